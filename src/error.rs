@@ -13,4 +13,8 @@ pub enum Error {
         /// What is wrong, and a value that would work.
         problem: String,
     },
+
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
 }

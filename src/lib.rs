@@ -3,5 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod error;
+pub mod params;
+mod text;
 
 pub use error::Error;
+pub use params::Params;

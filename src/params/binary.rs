@@ -1,0 +1,81 @@
+//! The one binary form of a set, which keys carry and Fiat–Shamir binds.
+
+use std::io::Read;
+
+use super::key::Key;
+use super::{Noise, Params, Samples, refusal};
+use crate::Error;
+
+impl Params {
+    /// Appends the binary form. Its layout is in docs/parameters.md.
+    pub(crate) fn encode(&self, out: &mut Vec<u8>) {
+        let samples = match self.samples {
+            Samples::Minimal => 0,
+            Samples::Paper => 1,
+        };
+        let (noise, sigma) = match self.noise {
+            Noise::Uniform { .. } => (0, 0.0),
+            Noise::Gaussian { sigma, .. } => (1, sigma),
+        };
+        out.push(self.name.len() as u8);
+        out.extend(self.name.as_bytes());
+        out.extend((self.security as u16).to_le_bytes());
+        out.extend(self.modulus.to_le_bytes());
+        out.extend(self.hash_dimension.to_le_bytes());
+        out.extend(self.encryption_dimension.to_le_bytes());
+        out.extend([samples, noise]);
+        out.extend(self.noise.bound().to_le_bytes());
+        out.extend(sigma.to_le_bytes());
+        out.extend(self.piece.to_le_bytes());
+        out.extend(self.opening_piece.to_le_bytes());
+    }
+
+    /// Reads exactly one binary form and validates it. Only what `encode` writes is accepted.
+    pub(crate) fn decode(input: &mut impl Read) -> Result<Self, Error> {
+        let [name_length] = take(input)?;
+        let name = &mut [0; u8::MAX as usize][..name_length.into()];
+        input.read_exact(name)?;
+        let security = u16::from_le_bytes(take(input)?).into();
+        let modulus = u32::from_le_bytes(take(input)?);
+        let hash_dimension = u32::from_le_bytes(take(input)?);
+        let encryption_dimension = u32::from_le_bytes(take(input)?);
+        let [samples, noise] = take(input)?;
+        let bound = u32::from_le_bytes(take(input)?);
+        let sigma = f64::from_le_bytes(take(input)?);
+        let piece = u32::from_le_bytes(take(input)?);
+        let opening_piece = u32::from_le_bytes(take(input)?);
+
+        let unknown = |key: Key, code| refusal(key.path(), format!("unknown code {code}"));
+        let name = str::from_utf8(name).map_err(|_| refusal(Key::Name.path(), "is not UTF-8"))?;
+        let samples = match samples {
+            0 => Samples::Minimal,
+            1 => Samples::Paper,
+            code => return Err(unknown(Key::Samples, code)),
+        };
+        let noise = match noise {
+            // Bits are compared, because −0.0 would be a second encoding.
+            0 if sigma.to_bits() == 0 => Noise::Uniform { bound },
+            0 => return Err(refusal(Key::NoiseSigma.path(), "uniform noise has none")),
+            1 => Noise::Gaussian { sigma, bound },
+            code => return Err(unknown(Key::NoiseKind, code)),
+        };
+        Self {
+            name: name.into(),
+            security,
+            modulus,
+            hash_dimension,
+            encryption_dimension,
+            samples,
+            noise,
+            piece,
+            opening_piece,
+        }
+        .validated()
+    }
+}
+
+fn take<const N: usize>(input: &mut impl Read) -> std::io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    input.read_exact(&mut bytes)?;
+    Ok(bytes)
+}

@@ -1,0 +1,99 @@
+//! The sizes that follow from a set and a depth.
+
+use num_bigint::BigUint;
+
+use super::{MAX_DEPTH, Params, Samples, refusal};
+use crate::Error;
+
+/// The sizes of a group of a given depth, from [`Params::at_depth`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Dimensions {
+    /// ℓ: the tree has 2^ℓ leaves.
+    pub depth: usize,
+    /// k = ⌈log₂ q⌉.
+    pub modulus_bits: usize,
+    /// n_H·k, the length of a tree node and of a member's public key.
+    pub node_bits: usize,
+    /// m = 2·n_H·k, the length of a hash input and of a member's secret key.
+    pub key_bits: usize,
+    /// m_E, the number of columns of B.
+    pub encryption_samples: usize,
+    /// Y = max(⌈q/5⌉, β·m_E), the bound on the decryption noise y.
+    pub noise_limit: u32,
+    /// κ = ⌈λ / log₂(3/2)⌉, the number of Stern rounds.
+    pub rounds: usize,
+    /// The length of a seed: λ bits, and at least 16 bytes.
+    pub seed_bytes: usize,
+    /// The length of a digest or a salt: twice that of a seed.
+    pub digest_bytes: usize,
+    /// D = 10·n_H·k·ℓ + 2m + 4m_E + 2ℓ − 3, the length of a Stern signature's witness.
+    pub sign_dimension: usize,
+}
+
+impl Params {
+    /// The sizes of a group of 2^`depth` members, if this set can run one.
+    pub fn at_depth(&self, depth: u32) -> Result<Dimensions, Error> {
+        if !(1..=MAX_DEPTH).contains(&depth) {
+            let deepest = self.deepest();
+            let advice = depth.clamp(1, deepest);
+            return Err(refusal(
+                "depth",
+                format!("must be from 1 to {MAX_DEPTH}, not {depth}; try depth = {advice}"),
+            ));
+        }
+        let dimensions = self.dimensions(depth);
+        match self.check_dimensions(&dimensions) {
+            Ok(()) => Ok(dimensions),
+            Err(fault) => Err(self.refuse_at_depth(fault, depth)),
+        }
+    }
+
+    /// Evaluates the formulas, for values within their limits. Nothing then exceeds 2³¹.
+    pub(super) fn dimensions(&self, depth: u32) -> Dimensions {
+        let modulus_bits = bit_length(self.modulus);
+        let rows = self.encryption_dimension + depth;
+        let samples = match self.samples {
+            Samples::Minimal => bit_length_of_power(self.modulus, rows) + 2 * self.security,
+            Samples::Paper => 2 * rows * modulus_bits,
+        };
+        let node_bits = self.hash_dimension * modulus_bits;
+        let key_bits = 2 * node_bits;
+        let sign_dimension = 10 * node_bits * depth + 2 * key_bits + 4 * samples + 2 * depth - 3;
+        let seed_bytes = self.security.div_ceil(8).max(16) as usize;
+        Dimensions {
+            depth: depth as usize,
+            modulus_bits: modulus_bits as usize,
+            node_bits: node_bits as usize,
+            key_bits: key_bits as usize,
+            encryption_samples: samples as usize,
+            noise_limit: self.modulus.div_ceil(5).max(self.noise.bound() * samples),
+            rounds: rounds(self.security),
+            seed_bytes,
+            digest_bytes: 2 * seed_bytes,
+            sign_dimension: sign_dimension as usize,
+        }
+    }
+}
+
+/// ⌊log₂ x⌋ + 1: the paper's δ of a bound, and k of an odd modulus.
+pub(super) fn bit_length(x: u32) -> u32 {
+    u32::BITS - x.leading_zeros()
+}
+
+/// The bit length of `base`^`exponent`, which for an odd base is ⌈exponent·log₂ base⌉.
+fn bit_length_of_power(base: u32, exponent: u32) -> u32 {
+    // The product is below 2¹⁸ and off by a few units in its last place, so by less than 10⁻⁹.
+    let estimate = f64::from(exponent) * libm::log2(base.into());
+    if (estimate - estimate.round()).abs() > 1e-7 {
+        estimate.ceil() as u32
+    } else {
+        BigUint::from(base).pow(exponent).bits() as u32
+    }
+}
+
+/// The least κ with (2/3)^κ ≤ 2^−λ. For λ ≤ 256 the quotient stays 10⁻³ away from any integer,
+/// so rounding cannot change the result.
+fn rounds(security: u32) -> usize {
+    (f64::from(security) / libm::log2(1.5)).ceil() as usize
+}
