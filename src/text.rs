@@ -142,3 +142,87 @@ impl<R: Read> Lines<R> {
         self.raw.drain(..2 * pairs.len());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(input: impl Read, limit: usize) -> Result<Vec<String>, TextError> {
+        let mut lines = Lines::new(input, limit);
+        let mut all = Vec::new();
+        while let Some((number, line)) = lines.next_line()? {
+            all.push(line.to_owned());
+            assert_eq!(number, all.len());
+        }
+        Ok(all)
+    }
+
+    fn utf16(text: &str, split: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(split).collect()
+    }
+
+    fn encodings(text: &str) -> impl Iterator<Item = Vec<u8>> {
+        [text.to_owned(), format!("\u{feff}{text}")]
+            .into_iter()
+            .flat_map(|text| {
+                let little = utf16(&text, u16::to_le_bytes);
+                [little, utf16(&text, u16::to_be_bytes), text.into_bytes()]
+            })
+    }
+
+    #[test]
+    fn every_encoding_and_line_end_reads_alike() {
+        let lines = ["one", "", " é 𝔽 ", "last"];
+        for end in ["\n", "\r\n", "\r"] {
+            for text in [lines.join(end), lines.join(end) + end] {
+                for bytes in encodings(&text) {
+                    assert_eq!(read(&bytes[..], 16).unwrap(), lines);
+                    let trickle = bytes[..1].chain(&bytes[1..]);
+                    assert_eq!(read(trickle, 16).unwrap(), lines);
+                }
+            }
+        }
+        assert!(read(io::empty(), 16).unwrap().is_empty());
+    }
+
+    #[test]
+    fn a_chunk_may_end_inside_a_character_or_a_line_end() {
+        for length in (CHUNK / 2 - 8..=CHUNK / 2).chain(CHUNK - 12..=CHUNK) {
+            let long = "a".repeat(length) + "𝔽";
+            for bytes in encodings(&format!("{long}\r\n\r\nb")) {
+                assert_eq!(read(&bytes[..], 2 * CHUNK).unwrap(), [&long, "", "b"]);
+            }
+        }
+    }
+
+    #[test]
+    fn marks_left_by_concatenation_are_dropped() {
+        let text = "\u{feff}a\n\u{feff}b\n";
+        assert_eq!(read(text.as_bytes(), 8).unwrap(), ["a", "b"]);
+    }
+
+    #[test]
+    fn a_long_line_is_refused_without_being_read_whole() {
+        assert_eq!(read(&b"abcd\r\n"[..], 4).unwrap(), ["abcd"]);
+        let error = read(&b"abcde\n"[..], 4).unwrap_err();
+        assert_eq!(error.to_string(), "line 1 is longer than 4 bytes");
+        let endless = b"a\n".chain(io::repeat(b'a'));
+        let error = read(endless, 100_000).unwrap_err();
+        assert!(matches!(error, TextError::TooLong { line: 2, .. }));
+    }
+
+    #[test]
+    fn broken_text_is_blamed_on_its_line() {
+        let start = utf16("a\nb", u16::to_le_bytes);
+        for bytes in [
+            b"a\ncaf\xe9\n".to_vec(),
+            b"a\nb\0\n".to_vec(),
+            [&start[..], b"c"].concat(),
+            [&start[..], &[0x00, 0xd8]].concat(),
+            [&start[..], &[0x00, 0xdc, b'\n', 0]].concat(),
+        ] {
+            let error = read(&bytes[..], 16).unwrap_err();
+            assert!(matches!(error, TextError::NotText { line: 2 }), "{bytes:?}");
+        }
+    }
+}

@@ -32,7 +32,7 @@ impl Params {
             let works = mended.check(depth).is_ok();
             works.then(|| (key.path(), mended.literal(key)))
         };
-        fault.keys.iter().filter_map(remedy).collect()
+        fault.keys.iter().take(2).filter_map(remedy).collect()
     }
 
     /// When no one change is enough, a change towards a set that is known to work.
@@ -52,7 +52,7 @@ impl Params {
         let mut mended = self.clone();
         match (key, &mut mended.noise) {
             (Key::Name, _) => mended.name = Self::example().name,
-            (Key::Samples, _) => mended.samples = Samples::Minimal,
+            (Key::Samples, _) if self.check(depth).is_err() => mended.samples = Samples::Minimal,
             (Key::Modulus, _) => mended.raise_modulus(depth),
             (Key::NoiseSigma, Noise::Gaussian { sigma, bound }) => {
                 *sigma = (f64::from(*bound) / 8.0).clamp(1.0, *SIGMA.end());

@@ -79,3 +79,64 @@ fn take<const N: usize>(input: &mut impl Read) -> std::io::Result<[u8; N]> {
     input.read_exact(&mut bytes)?;
     Ok(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn encoded(params: &Params) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        params.encode(&mut bytes);
+        bytes
+    }
+
+    #[test]
+    fn the_layout_is_as_documented() {
+        let fields: [&[u8]; 10] = [
+            b"\x05paper",
+            &[128, 0],
+            &[0x01, 0xf0, 0xff, 0x03],
+            &[0x20, 3, 0, 0],
+            &[0x20, 3, 0, 0],
+            &[1, 1],
+            &[192, 0, 0, 0],
+            &[0, 0, 0, 0, 0, 0, 0x38, 0x40],
+            &[0, 0, 1, 0],
+            &[1, 0, 0, 0],
+        ];
+        assert_eq!(encoded(&Params::builtin("paper").unwrap()), fields.concat());
+    }
+
+    #[test]
+    fn decoding_reads_exactly_what_was_written() {
+        for params in Params::builtins() {
+            let bytes = encoded(&params);
+            let mut input = &[&bytes[..], b"rest"].concat()[..];
+            assert_eq!(Params::decode(&mut input).unwrap(), params);
+            assert_eq!(input, b"rest");
+            for length in 0..bytes.len() {
+                let cut = Params::decode(&mut &bytes[..length]);
+                assert!(matches!(cut, Err(Error::Io(_))), "{length}: {cut:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_flipped_bit_is_refused_or_is_another_valid_set() {
+        for params in Params::builtins() {
+            let bytes = encoded(&params);
+            for bit in 0..8 * bytes.len() {
+                let mut changed = bytes.clone();
+                changed[bit / 8] ^= 1 << (bit % 8);
+                if let Ok(other) = Params::decode(&mut &changed[..]) {
+                    assert_ne!(other, params, "bit {bit}");
+                    assert_eq!(encoded(&other), changed);
+                    assert_eq!(
+                        Params::from_toml(other.to_toml().as_bytes()).unwrap(),
+                        other
+                    );
+                }
+            }
+        }
+    }
+}

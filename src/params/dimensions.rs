@@ -97,3 +97,38 @@ fn bit_length_of_power(base: u32, exponent: u32) -> u32 {
 fn rounds(security: u32) -> usize {
     (f64::from(security) / libm::log2(1.5)).ceil() as usize
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounds_are_the_fewest_that_reach_each_level() {
+        for security in 8..=256 {
+            let enough =
+                |rounds: u32| BigUint::from(3u8).pow(rounds).bits() > (rounds + security).into();
+            let fewest = (1..).find(|&rounds| enough(rounds)).unwrap();
+            assert_eq!(rounds(security), fewest as usize, "λ = {security}");
+        }
+    }
+
+    #[test]
+    fn bit_lengths_of_powers_are_exact() {
+        // With the last two bases, low powers are close enough to powers of two to be computed.
+        for base in [
+            3,
+            12289,
+            61441,
+            65537,
+            67104769,
+            (1 << 30) - 35,
+            (1 << 29) + 11,
+        ] {
+            let mut power = BigUint::from(1u8);
+            for exponent in 1..=8224 {
+                power *= base;
+                assert_eq!(u64::from(bit_length_of_power(base, exponent)), power.bits());
+            }
+        }
+    }
+}

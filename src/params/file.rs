@@ -181,6 +181,11 @@ impl<'a> Entries<'a> {
 
     fn read_integer(&mut self, integer: &Integer, params: &mut Params) {
         let Some(written) = self.required(integer.key, "an integer", DeValue::as_integer) else {
+            // A number in quotes is refused, but it is the best advice.
+            let quoted = self.get(integer.key).and_then(DeValue::as_str);
+            if let Some(value) = quoted.and_then(|text| text.trim().parse().ok()) {
+                (integer.set)(params, value);
+            }
             return;
         };
         // A value that does not fit is taken as the nearest that does, which no key allows.
@@ -194,11 +199,15 @@ impl<'a> Entries<'a> {
         (integer.set)(params, value);
     }
 
-    fn choice(&mut self, key: Key, options: [&str; 2]) -> Option<&'a str> {
+    /// The option that `key` names. One spelt nearly right is noted, and returned as advice.
+    fn choice(&mut self, key: Key, options: [&'static str; 2]) -> Option<&'static str> {
         let expected = format!("{:?} or {:?}", options[0], options[1]);
         self.required(key, &expected, |value| {
             value.as_str().filter(|word| options.contains(word))
-        })
+        });
+        let word = excerpt(self.get(key)?.as_str()?).to_lowercase();
+        let is_close = |option: &&str| strsim::damerau_levenshtein(&word, option) <= 2;
+        options.into_iter().find(is_close)
     }
 
     /// The value of `key`, converted. If it is missing or not as `expected`, that is noted.

@@ -8,13 +8,15 @@ use super::{Dimensions, MAX_DEPTH, Noise, Params};
 use crate::Error;
 
 const MAX_NAME_BYTES: usize = 64;
-pub(super) const SIGMA: RangeInclusive<f64> = 0.25..=4096.0;
+/// Narrower noise is nearly all zeros, and guessing it beats every attack that is estimated.
+pub(super) const SIGMA: RangeInclusive<f64> = 0.5..=4096.0;
 const MAX_MATRIX_BYTES: u64 = 2_000_000_000;
 const MAX_OPENING_COORDINATES: u64 = 1 << 27;
 
 /// What is wrong with a set.
 pub(super) struct Fault {
     /// The keys that could mend it, the likeliest culprit first. Never empty.
+    /// A third is a last resort, offered only when the first two cannot help.
     pub(super) keys: Vec<Key>,
     pub(super) problem: String,
 }

@@ -9,15 +9,18 @@
 //! ```
 
 mod advice;
+pub(crate) mod attacks;
 mod binary;
 mod dimensions;
 mod file;
+mod hardness;
 mod key;
 mod limits;
 
 use std::path::Path;
 
 pub use dimensions::Dimensions;
+pub use hardness::{Hardness, LweHardness, Reference, SisHardness};
 
 use crate::Error;
 
