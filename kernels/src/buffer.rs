@@ -1,0 +1,120 @@
+//! Aligned storage that is wiped on drop.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Pod;
+
+/// The bytes in a cache line, and in the widest vector register.
+pub(crate) const LINE: usize = 64;
+
+/// A slice on the heap that starts on a cache line, is wiped on drop and hidden from `Debug`.
+///
+/// It never reallocates, so it leaves no stray copies behind.
+pub struct Buffer<T: Pod> {
+    storage: Vec<T>,
+    start: usize,
+    len: usize,
+    secret: bool,
+}
+
+impl<T: Pod> Buffer<T> {
+    /// `len` zeros.
+    pub fn new(len: usize) -> Self {
+        // Aligning by hand keeps the allocator's fast path for zeroed memory.
+        let slack = LINE / size_of::<T>().max(1);
+        let storage: Vec<T> = bytemuck::zeroed_vec(len + slack);
+        let start = storage.as_ptr().align_offset(LINE).min(slack);
+        Self {
+            storage,
+            start,
+            len,
+            secret: true,
+        }
+    }
+
+    /// `len` zeros for data that is no secret, and so is not wiped.
+    pub fn public(len: usize) -> Self {
+        let mut buffer = Self::new(len);
+        buffer.secret = false;
+        buffer
+    }
+
+    /// The first `len` elements, with unspecified contents. Storage that is too short is wiped
+    /// and replaced.
+    pub fn reuse(&mut self, len: usize) -> &mut [T] {
+        if self.len < len {
+            *self = if self.secret {
+                Self::new(len)
+            } else {
+                Self::public(len)
+            };
+        }
+        &mut self[..len]
+    }
+}
+
+impl<T: Pod> Default for Buffer<T> {
+    fn default() -> Self {
+        Self {
+            storage: Vec::new(),
+            start: 0,
+            len: 0,
+            secret: true,
+        }
+    }
+}
+
+impl<T: Pod> From<&[T]> for Buffer<T> {
+    fn from(values: &[T]) -> Self {
+        let mut buffer = Self::new(values.len());
+        buffer.copy_from_slice(values);
+        buffer
+    }
+}
+
+impl<T: Pod> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::from(&self[..]);
+        copy.secret = self.secret;
+        copy
+    }
+}
+
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl<T: Pod> DerefMut for Buffer<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..self.start + self.len]
+    }
+}
+
+impl<T: Pod> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if self.secret {
+            wipe(self);
+        }
+    }
+}
+
+impl<T: Pod> fmt::Debug for Buffer<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Buffer")
+            .field("len", &self.len)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Zeroes `values` at the speed of `memset`, in a way that the optimiser must keep.
+pub(crate) fn wipe<T: Pod>(values: &mut [T]) {
+    bytemuck::fill_zeroes(values);
+    zeroize::optimization_barrier(values);
+}

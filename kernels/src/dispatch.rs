@@ -1,0 +1,69 @@
+//! The table of kernels. Each entry calls the function of its name in `scalar`, or the one in
+//! `vector` compiled for the back end's instruction set.
+
+use crate::backend::{Backend, Isa};
+use crate::shuffle::{Direction, Tape};
+use crate::sponge::State;
+use crate::{Field, Lane, Matrix};
+
+/// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
+/// `mul_add::avx2`.
+macro_rules! kernels {
+    ($($module:ident::$name:ident$(<$lane:ident>)?($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[inline]
+        pub(crate) fn $name$(<$lane: Lane>)?(backend: Backend, $($arg: $type),*) $(-> $result)? {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,popcnt")]
+            fn avx2$(<$lane: Lane>)?(simd: crate::simd::Avx2, $($arg: $type),*) $(-> $result)? {
+                crate::vector::$module::$name(simd, $($arg),*)
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi2,avx512vnni,popcnt")]
+            fn avx512$(<$lane: Lane>)?(simd: crate::simd::Avx512, $($arg: $type),*) $(-> $result)? {
+                crate::vector::$module::$name(simd, $($arg),*)
+            }
+            #[cfg(target_arch = "aarch64")]
+            #[target_feature(enable = "neon")]
+            fn neon$(<$lane: Lane>)?(simd: crate::simd::Neon, $($arg: $type),*) $(-> $result)? {
+                crate::vector::$module::$name(simd, $($arg),*)
+            }
+            match backend.0 {
+                Isa::Scalar => crate::scalar::$module::$name($($arg),*),
+                // SAFETY: the token exists only if the CPU has the features enabled above.
+                #[cfg(target_arch = "x86_64")]
+                Isa::Avx2(simd) => unsafe { avx2(simd, $($arg),*) },
+                // SAFETY: as above.
+                #[cfg(target_arch = "x86_64")]
+                Isa::Avx512(simd) => unsafe { avx512(simd, $($arg),*) },
+                // SAFETY: as above.
+                #[cfg(target_arch = "aarch64")]
+                Isa::Neon(simd) => unsafe { neon(simd, $($arg),*) },
+            }
+        }
+    )*};
+}
+
+kernels! {
+    keccak::keccak(state: &mut State);
+    keccak::absorb_blocks(state: &mut State, rate: usize, blocks: &[u8]);
+    keccak::squeeze_blocks(state: &mut State, rate: usize, blocks: &mut [u8]);
+
+    arithmetic::add<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::subtract<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::add_scaled<L>(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
+    arithmetic::centre<L>(field: &Field<L>, values: &mut [L]);
+    arithmetic::keep_uniform<L>(field: &Field<L>, words: &mut [L]) -> usize;
+
+    product::mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+    product::transposed_mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+
+    packing::match_plane<L>(values: &[L], mask: L, pattern: L, plane: &mut [u8]);
+    packing::add_plane<L>(values: &mut [L], weight: L, plane: &[u8]);
+    packing::narrow(values: &[u32], bytes: &mut [u8]);
+    packing::widen(values: &mut [u32], bytes: &[u8]);
+    packing::all_below<L>(values: &[L], bound: L) -> bool;
+
+    shuffle::swap_where<L>(left: &mut [L], right: &mut [L], plane: &[u8]);
+    shuffle::sort(keys: &mut [u32], tape: &mut Tape);
+    shuffle::replay(values: &mut [u32], tape: &Tape, direction: Direction);
+}

@@ -1,0 +1,50 @@
+//! Element-wise arithmetic and rejection sampling.
+
+use crate::secrecy::declassified;
+use crate::{Field, Lane};
+
+pub(crate) fn add<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = field.add(*sum, term);
+    }
+}
+
+pub(crate) fn subtract<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = field.sub(*sum, term);
+    }
+}
+
+pub(crate) fn add_scaled<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L) {
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = field.add(*sum, field.mul(term, factor));
+    }
+}
+
+pub(crate) fn centre<L: Lane>(field: &Field<L>, values: &mut [L]) {
+    for value in values {
+        *value = L::new(field.centred(*value) as u32);
+    }
+}
+
+/// Turns random words into uniform residues at the front of the slice, and counts them.
+pub(crate) fn keep_uniform<L: Lane>(field: &Field<L>, words: &mut [L]) -> usize {
+    keep_uniform_from(field, words, 0, 0)
+}
+
+/// Goes on from word `start`, with `kept` residues in place.
+#[inline]
+pub(crate) fn keep_uniform_from<L: Lane>(
+    field: &Field<L>,
+    words: &mut [L],
+    start: usize,
+    mut kept: usize,
+) -> usize {
+    for position in start..words.len() {
+        let product = u64::from(words[position].get()).wrapping_mul(u64::from(field.modulus()));
+        words[kept] = L::new((product >> L::BITS) as u32);
+        // Declassified: whether a word is skipped is independent of every residue that is kept.
+        kept += declassified(usize::from(L::new(product as u32) >= field.radix));
+    }
+    kept
+}

@@ -1,0 +1,7 @@
+//! Portable kernels: the fallback, and the oracle for the vector ones.
+
+pub(crate) mod arithmetic;
+pub(crate) mod keccak;
+pub(crate) mod packing;
+pub(crate) mod product;
+pub(crate) mod shuffle;

@@ -1,0 +1,53 @@
+//! Conditional swaps, and the bitonic network built from them. The tape has one bit a position.
+
+use super::packing::masks;
+use crate::Lane;
+use crate::secrecy::conceal;
+use crate::shuffle::{Direction, GROUP, Tape};
+
+#[inline(always)]
+fn swap<L: Lane>(a: &mut L, b: &mut L, mask: u32) {
+    let difference = (a.get() ^ b.get()) & mask;
+    (*a, *b) = (L::new(a.get() ^ difference), L::new(b.get() ^ difference));
+}
+
+pub(crate) fn swap_where<L: Lane>(left: &mut [L], right: &mut [L], plane: &[u8]) {
+    for ((left, right), &byte) in left.chunks_mut(8).zip(right.chunks_mut(8)).zip(plane) {
+        for ((a, b), mask) in left.iter_mut().zip(right).zip(masks::<L>(byte)) {
+            swap(a, b, mask.get());
+        }
+    }
+}
+
+/// Swaps the pairs of one stage for which `decide`, given the lower position and both values,
+/// returns 1.
+#[inline(always)]
+fn run_stage(values: &mut [u32], stage: usize, mut decide: impl FnMut(usize, u32, u32) -> u32) {
+    let half = 1 << stage.ilog2();
+    for pair in 0..values.len().next_power_of_two() / 2 {
+        let low = pair + (pair & !(half - 1));
+        if let Ok([a, b]) = values.get_disjoint_mut([low, low ^ stage]) {
+            let mut mask = decide(low, *a, *b).wrapping_neg();
+            conceal(&mut mask);
+            swap(a, b, mask);
+        }
+    }
+}
+
+pub(crate) fn sort(keys: &mut [u32], tape: &mut Tape) {
+    for (stage, swaps) in tape.record(keys.len(), keys.len() / GROUP) {
+        swaps.fill(0);
+        run_stage(keys, stage, |low, a, b| {
+            swaps[low / GROUP] |= u16::from(b < a) << (low % GROUP);
+            u32::from(b < a)
+        });
+    }
+}
+
+pub(crate) fn replay(values: &mut [u32], tape: &Tape, direction: Direction) {
+    for (stage, swaps) in tape.play(values.len(), values.len() / GROUP, direction) {
+        run_stage(values, stage, |low, _, _| {
+            u32::from(swaps[low / GROUP] >> (low % GROUP) & 1)
+        });
+    }
+}

@@ -1,0 +1,143 @@
+//! Secret permutations, sampled and applied with no secret address or branch.
+
+use crate::secrecy::declassified;
+use crate::{Backend, Buffer, Field, Lane, WideXof, dispatch};
+
+/// Whether to apply a permutation or its inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// The permutation.
+    Forward,
+    /// Its inverse.
+    Backward,
+}
+
+impl<L: Lane> Field<L> {
+    /// Exchanges `left[i]` and `right[i]` wherever bit i mod 8 of `plane[i / 8]` is set.
+    ///
+    /// # Panics
+    /// If the lengths differ, or `plane` does not have exactly the bytes for one bit a pair.
+    pub fn swap_where(&self, left: &mut [L], right: &mut [L], plane: &[u8]) {
+        assert_eq!(left.len(), right.len(), "lengths differ");
+        assert_eq!(plane.len(), left.len().div_ceil(8), "wrong plane length");
+        dispatch::swap_where(self.backend(), left, right, plane);
+    }
+}
+
+/// Keys and values are padded to a multiple of this: the 32-bit lanes of the widest register.
+pub(crate) const GROUP: usize = 16;
+
+/// Which comparators of a sorting network swapped, stage by stage.
+#[derive(Debug, Default)]
+pub(crate) struct Tape(Buffer<u16>);
+
+impl Tape {
+    /// The stages of the bitonic network on `len` values. Stage s compares positions i and i ^ s,
+    /// and moves the smaller key down. As all comparators point the same way, those that reach
+    /// past `len` can be left out.
+    fn stages(len: usize) -> impl DoubleEndedIterator<Item = usize> {
+        (1..=len.next_power_of_two().ilog2()).flat_map(|level| {
+            std::iter::once((1 << level) - 1).chain((0..level - 1).rev().map(|bit| 1 << bit))
+        })
+    }
+
+    /// Each stage for `len` values, with `words` to record it in.
+    pub(crate) fn record(
+        &mut self,
+        len: usize,
+        words: usize,
+    ) -> impl Iterator<Item = (usize, &mut [u16])> {
+        let tape = self.0.reuse(Self::stages(len).count() * words);
+        Self::stages(len).zip(tape.chunks_exact_mut(words))
+    }
+
+    /// What [`record`](Self::record) gave, in the order to replay it.
+    pub(crate) fn play(
+        &self,
+        len: usize,
+        words: usize,
+        direction: Direction,
+    ) -> Vec<(usize, &[u16])> {
+        let mut stages: Vec<_> = Self::stages(len).zip(self.0.chunks_exact(words)).collect();
+        if direction == Direction::Backward {
+            stages.reverse();
+        }
+        stages
+    }
+}
+
+/// A uniform secret permutation, held as the swaps that sort random keys. It starts out empty, and
+/// keeps its storage from one [`sample`](Self::sample) to the next.
+#[derive(Debug)]
+pub struct Shuffle {
+    backend: Backend,
+    len: usize,
+    tape: Tape,
+    words: Buffer<u32>,
+}
+
+impl Shuffle {
+    /// The most positions: beyond it, 32-bit keys would tie too often.
+    pub const MAX_LEN: usize = 1 << 17;
+
+    /// The permutation of nothing.
+    pub fn new(backend: Backend) -> Self {
+        Self {
+            backend,
+            len: 0,
+            tape: Tape::default(),
+            words: Buffer::default(),
+        }
+    }
+
+    /// Becomes the permutation that sorts the next `len` little-endian 32-bit words of `xof` into
+    /// ascending order. If two are equal, all are drawn again.
+    ///
+    /// # Panics
+    /// If `len` exceeds [`MAX_LEN`](Self::MAX_LEN).
+    pub fn sample(&mut self, xof: &mut WideXof, len: usize) {
+        assert!(len <= Self::MAX_LEN, "too many positions to shuffle");
+        self.len = len;
+        let keys = self.words.reuse(len.max(1).next_multiple_of(GROUP));
+        loop {
+            xof.fill(bytemuck::cast_slice_mut(&mut keys[..len]));
+            // Padding is never smaller than a key, so it stays where it is.
+            keys[len..].fill(u32::MAX);
+            dispatch::sort(self.backend, keys, &mut self.tape);
+            let neighbours = keys.iter().zip(keys[..len].iter().skip(1));
+            let tied = neighbours.fold(0u32, |tied, (a, b)| tied | u32::from(a == b));
+            // Declassified: a tie says nothing about the keys that are drawn next.
+            if declassified(tied) == 0 {
+                return;
+            }
+        }
+    }
+
+    /// Permutes the concatenation of `parts` in place.
+    ///
+    /// # Panics
+    /// If their total length is not the one last sampled.
+    pub fn apply<L: Lane>(&mut self, parts: &mut [&mut [L]], direction: Direction) {
+        let total: usize = parts.iter().map(|part| part.len()).sum();
+        assert_eq!(total, self.len, "wrong length for this permutation");
+        if total == 0 {
+            return;
+        }
+        let words = self.words.reuse(total.next_multiple_of(GROUP));
+        let mut start = 0;
+        for part in parts.iter() {
+            for (word, value) in words[start..].iter_mut().zip(part.iter()) {
+                *word = value.get();
+            }
+            start += part.len();
+        }
+        dispatch::replay(self.backend, words, &self.tape, direction);
+        let mut start = 0;
+        for part in parts {
+            for (value, word) in part.iter_mut().zip(&words[start..]) {
+                *value = L::new(*word);
+            }
+            start += part.len();
+        }
+    }
+}
