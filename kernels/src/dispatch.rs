@@ -2,6 +2,7 @@
 //! `vector` compiled for the back end's instruction set.
 
 use crate::backend::{Backend, Isa};
+use crate::ntt::Step;
 use crate::shuffle::{Direction, Tape};
 use crate::sponge::State;
 use crate::{Field, Lane, Matrix};
@@ -51,11 +52,15 @@ kernels! {
     arithmetic::add<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::subtract<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::add_scaled<L>(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
+    arithmetic::multiply<L>(field: &Field<L>, products: &mut [L], factors: &[L]);
+    arithmetic::dot<L>(field: &Field<L>, left: &[L], right: &[L]) -> L;
     arithmetic::centre<L>(field: &Field<L>, values: &mut [L]);
     arithmetic::keep_uniform<L>(field: &Field<L>, words: &mut [L]) -> usize;
 
     product::mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
     product::transposed_mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+
+    ntt::butterflies<L>(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]);
 
     packing::match_plane<L>(values: &[L], mask: L, pattern: L, plane: &mut [u8]);
     packing::add_plane<L>(values: &mut [L], weight: L, plane: &[u8]);

@@ -13,6 +13,9 @@ pub enum Error {
     /// The modulus is even, below 3, or too large for the lane type.
     #[error("the modulus {0} is not an odd number from 3 that fits the lanes (below 2^16 or 2^30)")]
     Modulus(u32),
+    /// The field has no multiplicative subgroup of this order for a transform.
+    #[error("a transform of size {0} needs a power of two that divides q - 1, and a prime q")]
+    NoSubgroup(usize),
     /// Packed bytes hold a value that is not below the modulus.
     #[error("a residue is not below the modulus")]
     Unreduced,

@@ -55,7 +55,7 @@ impl<L: Lane> Field<L> {
 
     /// Maps a value in [−q, q), in two's complement, to [0, q).
     #[inline(always)]
-    fn lift(&self, value: u32) -> L {
+    pub(crate) fn lift(&self, value: u32) -> L {
         let negative = (value as i32 >> 31) as u32;
         L::new(value.wrapping_add(negative & self.modulus()))
     }
@@ -151,6 +151,25 @@ impl<L: Lane> Field<L> {
     pub fn add_scaled(&self, sums: &mut [L], terms: &[L], factor: L) {
         assert_eq!(sums.len(), terms.len(), "lengths differ");
         dispatch::add_scaled(self.backend, self, sums, terms, factor);
+    }
+
+    /// Multiplies each of `products` by the factor in the same place.
+    ///
+    /// # Panics
+    /// If the lengths differ.
+    pub fn mul_by(&self, products: &mut [L], factors: &[L]) {
+        assert_eq!(products.len(), factors.len(), "lengths differ");
+        dispatch::multiply(self.backend, self, products, factors);
+    }
+
+    /// The inner product.
+    ///
+    /// # Panics
+    /// If the lengths differ.
+    #[inline]
+    pub fn dot(&self, left: &[L], right: &[L]) -> L {
+        assert_eq!(left.len(), right.len(), "lengths differ");
+        dispatch::dot(self.backend, self, left, right)
     }
 
     /// Fills `values` with exactly uniform residues.

@@ -1,4 +1,4 @@
-//! Vector kernels for lattice proofs: products mod q, shuffles, sampling, packing and
+//! Vector kernels for lattice proofs: products mod q, NTTs, shuffles, sampling, packing and
 //! eight-lane TurboSHAKE.
 //!
 //! Each kernel exists twice: as plain scalar code, and written once over a small vector trait that
@@ -32,6 +32,7 @@ mod error;
 mod field;
 mod lane;
 mod matrix;
+mod ntt;
 mod packing;
 mod scalar;
 pub mod secrecy;
@@ -48,5 +49,6 @@ pub use error::Error;
 pub use field::Field;
 pub use lane::Lane;
 pub use matrix::Matrix;
+pub use ntt::{Domain, Transform};
 pub use shuffle::{Direction, Shuffle};
 pub use sponge::{Strength, WideHash, WideXof, hash_each};

@@ -63,6 +63,16 @@ impl<L: Lane> Matrix<L> {
         self.columns
     }
 
+    /// The residues in row `number`.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    pub fn row(&self, number: usize) -> impl Iterator<Item = L> {
+        assert!(number < self.rows, "no such row");
+        let entries = &self.entries[number * self.stride..][..self.columns];
+        entries.iter().map(|entry| self.field.lift(entry.signed() as u32))
+    }
+
     /// Adds M·v to the sum that goes with each vector v.
     ///
     /// # Panics

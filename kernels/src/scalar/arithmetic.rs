@@ -21,6 +21,20 @@ pub(crate) fn add_scaled<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L],
     }
 }
 
+pub(crate) fn multiply<L: Lane>(field: &Field<L>, products: &mut [L], factors: &[L]) {
+    for (product, &factor) in products.iter_mut().zip(factors) {
+        *product = field.mul(*product, factor);
+    }
+}
+
+pub(crate) fn dot<L: Lane>(field: &Field<L>, left: &[L], right: &[L]) -> L {
+    // Sixteen products are below 2⁶⁴.
+    left.chunks(16).zip(right.chunks(16)).fold(L::ZERO, |sum, (left, right)| {
+        let products = left.iter().zip(right).map(|(a, b)| u64::from(a.get()).wrapping_mul(b.get().into()));
+        field.add(sum, field.reduce(products.fold(0, u64::wrapping_add)))
+    })
+}
+
 pub(crate) fn centre<L: Lane>(field: &Field<L>, values: &mut [L]) {
     for value in values {
         *value = L::new(field.centred(*value) as u32);

@@ -2,6 +2,7 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod keccak;
+pub(crate) mod ntt;
 pub(crate) mod packing;
 pub(crate) mod product;
 pub(crate) mod shuffle;

@@ -50,6 +50,41 @@ pub(crate) fn add_scaled<S: Simd, L: Lane>(
 }
 
 #[inline(always)]
+pub(crate) fn multiply<S: Simd, L: Lane>(simd: S, field: &Field<L>, products: &mut [L], factors: &[L]) {
+    let modular = Modular::new(simd, field);
+    let radix = modular.factor(field, field.radix);
+    let mut products = products.chunks_exact_mut(S::lanes::<L>());
+    let mut factors = factors.chunks_exact(S::lanes::<L>());
+    for (product, factor) in (&mut products).zip(&mut factors) {
+        let factor = modular.prepare(modular.mul(simd.load(factor), radix));
+        simd.store(product, modular.mul(simd.load(product), factor));
+    }
+    scalar::multiply(field, products.into_remainder(), factors.remainder());
+}
+
+#[inline(always)]
+pub(crate) fn dot<S: Simd, L: Lane>(simd: S, field: &Field<L>, left: &[L], right: &[L]) -> L {
+    let modular = Modular::new(simd, field);
+    let mut left = left.chunks_exact(S::lanes::<L>());
+    let mut right = right.chunks_exact(S::lanes::<L>());
+    // Each product lacks a factor R, which the total gets back.
+    let mut sums = simd.zero();
+    for (a, b) in (&mut left).zip(&mut right) {
+        sums = modular.add(sums, modular.mul(simd.load(a), modular.prepare(simd.load(b))));
+    }
+    let mut wide = simd.zero();
+    for terms in simd.spread::<L>(modular.centre(field, sums), simd.zero()) {
+        wide = simd.multiply_add::<L>(wide, terms, simd.splat(L::ONE));
+    }
+    // At most 2⁵·2¹⁵·2¹⁶ or 2⁴·2²⁹·2³⁰, with every factor strictly smaller.
+    let sum = field.reduce_signed(simd.total::<L>(wide).wrapping_mul(field.radix.get().into()));
+    match left.remainder() {
+        [] => sum,
+        rest => field.add(sum, scalar::dot(field, rest, right.remainder())),
+    }
+}
+
+#[inline(always)]
 pub(crate) fn centre<S: Simd, L: Lane>(simd: S, field: &Field<L>, values: &mut [L]) {
     let modular = Modular::new(simd, field);
     let mut values = values.chunks_exact_mut(S::lanes::<L>());

@@ -7,6 +7,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod keccak;
 mod modular;
+pub(crate) mod ntt;
 pub(crate) mod packing;
 pub(crate) mod product;
 pub(crate) mod shuffle;

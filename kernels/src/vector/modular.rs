@@ -66,7 +66,12 @@ impl<S: Simd, L: Lane> Modular<S, L> {
     /// Prepares the multiplier `factor`.
     #[inline(always)]
     pub(super) fn factor(self, field: &Field<L>, factor: L) -> Factor<S> {
-        let value = self.simd.splat(field.mul(factor, field.radix));
+        self.prepare(self.simd.splat(field.mul(factor, field.radix)))
+    }
+
+    /// Prepares the multipliers `value`/R.
+    #[inline(always)]
+    pub(super) fn prepare(self, value: S::V) -> Factor<S> {
         Factor {
             value,
             twisted: self.simd.mul_low::<L>(value, self.inverse),

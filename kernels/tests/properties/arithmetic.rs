@@ -24,6 +24,12 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
         [plus(1), plus(q - 1), plus(factor.get().into())],
         "{field:?}"
     );
+
+    let products = a.iter().zip(&b).map(|(a, b)| u64::from(a.get()) * u64::from(b.get()) % q);
+    let mut result = a.clone();
+    field.mul_by(&mut result, &b);
+    assert!(result.iter().map(|x| u64::from(x.get())).eq(products.clone()), "{field:?}");
+    assert_eq!(u64::from(field.dot(&a, &b).get()), products.sum::<u64>() % q, "{field:?}");
 }
 
 fn check_sampling<L: Lane>(field: Field<L>, len: usize, seed: u64) {

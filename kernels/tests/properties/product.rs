@@ -27,6 +27,7 @@ fn check<L: Lane>(
     let direct = Matrix::from_rows(field, rows.len(), columns, |i, row| {
         row.copy_from_slice(&rows[i])
     });
+    assert!(rows.iter().enumerate().all(|(i, row)| direct.row(i).eq(row.iter().copied())));
     let transposed = Matrix::from_rows(field, columns, rows.len(), |j, column| {
         column
             .iter_mut()
