@@ -1,9 +1,164 @@
 //! Everything that can go wrong.
 
+use std::io;
+
+use crate::{GroupId, Kind};
+
 /// Why an operation failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// A signature, opening or denial is not valid, be it forged, malformed, cut short, or made
+    /// for another group or epoch. No other error is a verdict on one.
+    #[error("the {kind} is not valid: {cause}")]
+    #[non_exhaustive]
+    Invalid {
+        /// Which input is at fault.
+        kind: Kind,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+
+    /// A proof fails one of the verifier's checks, which is named.
+    #[error("the proof does not hold ({0})")]
+    Rejected(&'static str),
+
+    /// The input ends too soon.
+    #[error("it is cut short")]
+    Truncated,
+
+    /// The input is not the one encoding of anything.
+    #[error("it is malformed: {0}")]
+    Malformed(String),
+
+    /// The input is another kind of file.
+    #[error("expected {}, but found {}", expected.with_article(), found.with_article())]
+    #[non_exhaustive]
+    WrongKind {
+        /// What was asked for.
+        expected: Kind,
+        /// What the header says.
+        found: Kind,
+    },
+
+    /// The input has a format version that this release does not know.
+    #[error("this {kind} has format version {version}, which this release of fdgs cannot read")]
+    #[non_exhaustive]
+    UnsupportedVersion {
+        /// What the header says that it is.
+        kind: Kind,
+        /// The version in the header.
+        version: u32,
+    },
+
+    /// The input belongs to another group.
+    #[error("the {kind} belongs to group {found}, not to group {expected}")]
+    #[non_exhaustive]
+    WrongGroup {
+        /// Which input.
+        kind: Kind,
+        /// The group in use.
+        expected: GroupId,
+        /// The group that the input names.
+        found: GroupId,
+    },
+
+    /// The tracer's key is not the one that the group was set up with.
+    #[error("this is the key of tracer {found}, but the group's tracer is {expected}")]
+    #[non_exhaustive]
+    WrongTracer {
+        /// The group's tracer.
+        expected: GroupId,
+        /// The tracer that the key belongs to.
+        found: GroupId,
+    },
+
+    /// The input was made for another epoch.
+    #[error("it was made for epoch {found}, not for epoch {expected}")]
+    #[non_exhaustive]
+    WrongEpoch {
+        /// The epoch in use.
+        expected: u64,
+        /// The epoch that the input names.
+        found: u64,
+    },
+
+    /// An epoch does not carry the manager's signature.
+    #[error("the epoch is forged or damaged: the group's manager did not sign it")]
+    ForgedEpoch,
+
+    /// A roster, or the path in a witness, opening or denial, does not lead to its epoch's root.
+    #[error("the {0} does not match its epoch's root")]
+    RootMismatch(Kind),
+
+    /// The epoch's tree does not hold this member.
+    #[error("not a member in epoch {epoch}: revoked, not yet published, or never admitted")]
+    #[non_exhaustive]
+    NotAMember {
+        /// The epoch that was searched.
+        epoch: u64,
+    },
+
+    /// A witness, or a denial, is for another member than the one given.
+    #[error("it is for another member, the one with index {index}")]
+    #[non_exhaustive]
+    WrongMember {
+        /// The member that it is for.
+        index: u32,
+    },
+
+    /// A member's public key cannot be admitted to any group.
+    #[error("the key {0}")]
+    UnusableKey(&'static str),
+
+    /// The key was admitted before. A revoked key cannot come back.
+    #[error("the key is already registered, with index {index}")]
+    #[non_exhaustive]
+    DuplicateKey {
+        /// The index that it has.
+        index: u32,
+    },
+
+    /// Every index has been issued. Indices are never reused.
+    #[error("the group is full: its tree has room for {capacity} members, revoked ones included")]
+    #[non_exhaustive]
+    GroupFull {
+        /// 2^depth.
+        capacity: u64,
+    },
+
+    /// No member was ever given this index.
+    #[error("no member has index {0}")]
+    UnknownIndex(u32),
+
+    /// The key was never admitted.
+    #[error("no member has this key")]
+    UnknownKey,
+
+    /// The member with this index is revoked already.
+    #[error("member {0} is already revoked")]
+    AlreadyRevoked(u32),
+
+    /// Nobody has joined or been revoked since the last epoch.
+    #[error("nothing to publish: nobody has joined or been revoked since the last epoch")]
+    NothingToPublish,
+
+    /// No epoch with this number has been published.
+    #[error("epoch {0} has not been published")]
+    UnknownEpoch(u64),
+
+    /// A denial was asked for the member who did sign.
+    #[error("this member made the signature, so no denial exists")]
+    IsSigner,
+
+    /// A valid signature decrypts to an empty leaf: the paper's ⊥. It takes a broken parameter set.
+    #[error("the signature opens to no member of its epoch")]
+    Untraceable,
+
+    /// An argument to the accumulator or the Stern engine does not fit.
+    #[error("{0}")]
+    Argument(String),
+
     /// A parameter set is unusable.
     #[error("{key}: {problem}")]
     #[non_exhaustive]
@@ -14,7 +169,35 @@ pub enum Error {
         problem: String,
     },
 
+    /// The source of randomness failed.
+    #[error("no randomness: {0}")]
+    Random(String),
+
     /// Reading or writing failed.
     #[error(transparent)]
-    Io(#[from] std::io::Error),
+    Io(io::Error),
+}
+
+impl Error {
+    pub(crate) fn malformed(problem: impl ToString) -> Self {
+        Self::Malformed(problem.to_string())
+    }
+
+    /// Turns a fault in an input of this `kind` into the verdict on it. A failing reader says
+    /// nothing about the input, and passes through.
+    pub(crate) fn invalid(self, kind: Kind) -> Self {
+        match self {
+            Self::Io(_) => self,
+            cause => Self::Invalid { kind, cause: Box::new(cause) },
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof => Self::Truncated,
+            _ => Self::Io(error),
+        }
+    }
 }

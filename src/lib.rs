@@ -1,10 +1,30 @@
-//! A fully dynamic, deniable lattice group signature.
-
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+pub mod accumulator;
+mod codec;
 mod error;
+mod hash;
+mod lanes;
+mod lattice;
 pub mod params;
+mod pool;
+mod proof;
+mod relation;
+mod scheme;
+mod secret;
+#[cfg(test)]
+mod testing;
 mod text;
 
+pub use codec::{GroupId, Kind};
 pub use error::Error;
+pub use fdgs_kernels::{self as kernels, Backend};
+pub use getrandom::SysRng;
 pub use params::Params;
+pub use proof::{ProofSystem, stern};
+pub use scheme::{
+    Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
+    Roster, Signature, TracerKey, TracerPublicKey, Witness,
+};
+pub use {rand_core, signature};

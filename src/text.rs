@@ -162,12 +162,10 @@ mod tests {
     }
 
     fn encodings(text: &str) -> impl Iterator<Item = Vec<u8>> {
-        [text.to_owned(), format!("\u{feff}{text}")]
-            .into_iter()
-            .flat_map(|text| {
-                let little = utf16(&text, u16::to_le_bytes);
-                [little, utf16(&text, u16::to_be_bytes), text.into_bytes()]
-            })
+        [text.to_owned(), format!("\u{feff}{text}")].into_iter().flat_map(|text| {
+            let little = utf16(&text, u16::to_le_bytes);
+            [little, utf16(&text, u16::to_be_bytes), text.into_bytes()]
+        })
     }
 
     #[test]

@@ -71,13 +71,7 @@ fn built_in_sets_have_their_stated_values() {
         let sizes = set.at_depth(MAX_DEPTH).unwrap();
         assert_eq!(sizes.digest_bytes, 2 * sizes.seed_bytes);
         let kinds = match set.name() {
-            "paper" => (
-                Samples::Paper,
-                Noise::Gaussian {
-                    sigma: 24.0,
-                    bound: 192,
-                },
-            ),
+            "paper" => (Samples::Paper, Noise::Gaussian { sigma: 24.0, bound: 192 }),
             _ => (Samples::Minimal, Noise::Uniform { bound: 1 }),
         };
         assert_eq!((set.samples(), set.noise()), kinds);
@@ -107,10 +101,7 @@ fn dimensions_match_an_independent_model() {
         let params = builtin(name);
         let sizes = params.at_depth(depth).unwrap();
         let (k, samples) = (sizes.modulus_bits, sizes.encryption_samples);
-        assert_eq!(
-            (k, samples, sizes.noise_limit, sizes.sign_dimension),
-            expected
-        );
+        assert_eq!((k, samples, sizes.noise_limit, sizes.sign_dimension), expected);
         assert_eq!(sizes.node_bits, params.hash_dimension() * k);
         assert_eq!(sizes.key_bits, 2 * sizes.node_bits);
     }
@@ -131,11 +122,8 @@ fn pieces_have_defaults_and_limits() {
 
 #[test]
 fn a_written_file_reads_back() {
-    let awkward = variant(&[
-        r#"name = "<b>\"é\" \\ 'x'""#,
-        GAUSSIAN,
-        "encryption.noise.sigma = 3.19",
-    ]);
+    let awkward =
+        variant(&[r#"name = "<b>\"é\" \\ 'x'""#, GAUSSIAN, "encryption.noise.sigma = 3.19"]);
     for params in Params::builtins().into_iter().chain([awkward]) {
         assert_eq!(parse(&params.to_toml()).unwrap(), params);
     }
@@ -145,29 +133,18 @@ fn a_written_file_reads_back() {
 fn load_takes_a_name_or_a_path() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("mine.toml");
-    for missing in [
-        Params::load(&path),
-        Params::load(folder.path()),
-        Params::builtin("mine"),
-    ] {
+    for missing in [Params::load(&path), Params::load(folder.path()), Params::builtin("mine")] {
         let (_, problem) = refusal(missing);
         assert!(problem.contains("lattice-128, lattice-192, lattice-256, paper, toy"));
     }
     std::fs::write(&path, DEFAULT).unwrap();
-    assert_eq!(
-        Params::load(&path).unwrap(),
-        Params::load("lattice-128").unwrap()
-    );
+    assert_eq!(Params::load(&path).unwrap(), Params::load("lattice-128").unwrap());
 
     let padded = |length: usize| DEFAULT.to_owned() + &"#".repeat(length - DEFAULT.len());
     std::fs::write(&path, padded(64_000)).unwrap();
     assert!(Params::load(&path).is_ok());
     std::fs::write(&path, padded(64_001)).unwrap();
-    assert!(
-        refusal(Params::load(&path))
-            .1
-            .contains("at most 64000 bytes")
-    );
+    assert!(refusal(Params::load(&path)).1.contains("at most 64000 bytes"));
 }
 
 #[test]
@@ -254,14 +231,8 @@ fn a_missing_or_mistyped_key_gets_a_value_that_works() {
     assert_refused(&[r#"modulus = "65537""#], "try modulus = 65537");
     let shouted = r#"encryption.samples = "PAPER""#;
     assert_refused(&[LARGEST_MODULUS, shouted], r#"samples = "paper""#);
-    assert_refused(
-        &[r#"encryption.samples = "few""#],
-        r#""minimal" or "paper""#,
-    );
-    assert_refused(
-        &[r#"encryption.noise.kind = "normal""#],
-        r#""uniform" or "gaussian""#,
-    );
+    assert_refused(&[r#"encryption.samples = "few""#], r#""minimal" or "paper""#);
+    assert_refused(&[r#"encryption.noise.kind = "normal""#], r#""uniform" or "gaussian""#);
     assert_refused(&["hash = 64"], "must be a table");
     assert_refused(&["stern = true"], "must be a table");
     let (key, _) = refusal(parse(&edited(DEFAULT, &["encryption.noise.sigma = 2"])));
@@ -279,14 +250,7 @@ fn a_value_past_its_limit_gets_one_that_works() {
         ("stern.piece", 1, 65536),
         ("stern.opening_piece", 1, 32768),
     ] {
-        for value in [
-            i64::MIN,
-            -1,
-            least - 1,
-            most + 1,
-            (1 << 32) + least,
-            i64::MAX,
-        ] {
+        for value in [i64::MIN, -1, least - 1, most + 1, (1 << 32) + least, i64::MAX] {
             let reason = format!("from {least} to {most}, not {value}");
             assert_refused(&[&format!("{key} = {value}")], &reason);
         }
@@ -313,29 +277,15 @@ fn an_unworkable_set_gets_a_value_that_works() {
     assert_refused(&["modulus = 12289"], "could break decryption");
     assert_refused(&["encryption.noise.bound = 2"], "could break decryption");
     assert_refused(&["encryption.noise.bound = 4096"], "could break decryption");
-    assert_refused(
-        &[LARGEST_MODULUS, "encryption.dimension = 8192"],
-        "matrices",
-    );
+    assert_refused(&[LARGEST_MODULUS, "encryption.dimension = 8192"], "matrices");
     assert_refused(&[LARGEST_MODULUS, "hash.dimension = 2048"], "matrices");
 }
 
 #[test]
 fn a_tree_too_deep_for_a_set_is_refused() {
-    let noisy = [
-        "modulus = 49139",
-        "encryption.dimension = 757",
-        "security = 133",
-    ];
-    let wide = [
-        LARGEST_MODULUS,
-        "encryption.dimension = 3900",
-        "encryption.noise.bound = 2048",
-    ];
-    for (edits, reason) in [
-        (noisy, "could break decryption"),
-        (wide, "opening's witness"),
-    ] {
+    let noisy = ["modulus = 49139", "encryption.dimension = 757", "security = 133"];
+    let wide = [LARGEST_MODULUS, "encryption.dimension = 3900", "encryption.noise.bound = 2048"];
+    for (edits, reason) in [(noisy, "could break decryption"), (wide, "opening's witness")] {
         let (_, problem) = refusal(variant(&edits).at_depth(MAX_DEPTH));
         assert!(problem.contains(reason), "{problem}");
         let mut offers = offers(&problem);
@@ -399,11 +349,9 @@ fn hardness_is_told_to_scripts_and_to_the_estimator() {
     assert_eq!(json["lwe"]["core_svp_bits"], hardness.weakest_bits);
     assert_eq!(json["sis"]["core_svp_bits"], hardness.sis.core_svp_bits);
     let call = hardness.estimator_call();
-    for part in [
-        "Uniform(-1, 1)",
-        "n=768, q=61441, Xs=noise, Xe=noise, m=12791",
-        "n=64, q=61441, m=2560",
-    ] {
+    for part in
+        ["Uniform(-1, 1)", "n=768, q=61441, Xs=noise, Xe=noise, m=12791", "n=64, q=61441, m=2560"]
+    {
         assert!(call.contains(part), "{call}");
     }
     let call = builtin("paper").hardness(10).unwrap().estimator_call();

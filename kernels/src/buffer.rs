@@ -25,12 +25,7 @@ impl<T: Pod> Buffer<T> {
         let slack = LINE / size_of::<T>().max(1);
         let storage: Vec<T> = bytemuck::zeroed_vec(len + slack);
         let start = storage.as_ptr().align_offset(LINE).min(slack);
-        Self {
-            storage,
-            start,
-            len,
-            secret: true,
-        }
+        Self { storage, start, len, secret: true }
     }
 
     /// `len` zeros for data that is no secret, and so is not wiped.
@@ -44,11 +39,7 @@ impl<T: Pod> Buffer<T> {
     /// and replaced.
     pub fn reuse(&mut self, len: usize) -> &mut [T] {
         if self.len < len {
-            *self = if self.secret {
-                Self::new(len)
-            } else {
-                Self::public(len)
-            };
+            *self = if self.secret { Self::new(len) } else { Self::public(len) };
         }
         &mut self[..len]
     }
@@ -56,12 +47,7 @@ impl<T: Pod> Buffer<T> {
 
 impl<T: Pod> Default for Buffer<T> {
     fn default() -> Self {
-        Self {
-            storage: Vec::new(),
-            start: 0,
-            len: 0,
-            secret: true,
-        }
+        Self { storage: Vec::new(), start: 0, len: 0, secret: true }
     }
 }
 
@@ -107,9 +93,7 @@ impl<T: Pod> Drop for Buffer<T> {
 
 impl<T: Pod> fmt::Debug for Buffer<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Buffer")
-            .field("len", &self.len)
-            .finish_non_exhaustive()
+        f.debug_struct("Buffer").field("len", &self.len).finish_non_exhaustive()
     }
 }
 

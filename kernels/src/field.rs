@@ -23,9 +23,8 @@ impl<L: Lane> Field<L> {
             return Err(Error::Modulus(modulus));
         }
         // q is its own inverse mod 8, and each Newton step doubles the correct bits.
-        let inverse = (0..4).fold(modulus, |x, _| {
-            x.wrapping_mul(2u32.wrapping_sub(modulus.wrapping_mul(x)))
-        });
+        let inverse =
+            (0..4).fold(modulus, |x, _| x.wrapping_mul(2u32.wrapping_sub(modulus.wrapping_mul(x))));
         Ok(Self {
             modulus: L::new(modulus),
             reciprocal: u64::MAX / u64::from(modulus),
@@ -109,16 +108,10 @@ impl<L: Lane> Field<L> {
 
     /// `base` to a public `exponent`. The time depends on the exponent alone.
     pub fn pow_vartime(&self, base: L, exponent: u32) -> L {
-        (0..u32::BITS - exponent.leading_zeros())
-            .rev()
-            .fold(L::ONE, |power, bit| {
-                let square = self.mul(power, power);
-                if exponent >> bit & 1 == 1 {
-                    self.mul(square, base)
-                } else {
-                    square
-                }
-            })
+        (0..u32::BITS - exponent.leading_zeros()).rev().fold(L::ONE, |power, bit| {
+            let square = self.mul(power, power);
+            if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
+        })
     }
 
     /// a⁻¹ for a prime q, and 0 for 0.

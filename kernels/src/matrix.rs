@@ -28,13 +28,7 @@ impl<L: Lane> Matrix<L> {
     ) -> Self {
         let stride = columns.max(1).next_multiple_of(LINE / size_of::<L>());
         let entries = Buffer::public(rows.next_multiple_of(2) * stride);
-        let mut matrix = Self {
-            field,
-            rows,
-            columns,
-            stride,
-            entries,
-        };
+        let mut matrix = Self { field, rows, columns, stride, entries };
         matrix.refill(fill);
         matrix
     }
@@ -44,8 +38,13 @@ impl<L: Lane> Matrix<L> {
         Self::from_rows(field, rows, columns, |_, row| field.sample(xof, row))
     }
 
-    /// Replaces the entries in place, as [`from_rows`](Self::from_rows) would write them.
-    pub fn refill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
+    /// Draws new entries in place, as [`uniform`](Self::uniform) would.
+    pub fn resample(&mut self, xof: &mut WideXof) {
+        let field = self.field;
+        self.refill(|_, row| field.sample(xof, row));
+    }
+
+    fn refill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
         let rows = self.entries.chunks_exact_mut(self.stride).take(self.rows);
         for (number, row) in rows.enumerate() {
             fill(number, &mut row[..self.columns]);
@@ -100,12 +99,6 @@ impl<L: Lane> Matrix<L> {
 
 fn check_shapes<L>(vectors: &[&[L]], inputs: usize, sums: &[&mut [L]], outputs: usize) {
     assert_eq!(vectors.len(), sums.len(), "each vector needs one sum");
-    assert!(
-        vectors.iter().all(|vector| vector.len() == inputs),
-        "wrong vector length"
-    );
-    assert!(
-        sums.iter().all(|sum| sum.len() == outputs),
-        "wrong sum length"
-    );
+    assert!(vectors.iter().all(|vector| vector.len() == inputs), "wrong vector length");
+    assert!(sums.iter().all(|sum| sum.len() == outputs), "wrong sum length");
 }

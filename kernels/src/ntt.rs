@@ -67,7 +67,11 @@ impl<L: Lane> Domain<L> {
             roots[0] = L::ONE;
             for level in 0..size.ilog2() - 1 {
                 let (known, next) = roots[..2 << level].split_at_mut(1 << level);
-                field.add_scaled(next, known, field.pow_vartime(root, (size >> (level + 2)) as u32));
+                field.add_scaled(
+                    next,
+                    known,
+                    field.pow_vartime(root, (size >> (level + 2)) as u32),
+                );
             }
             roots
         });
@@ -141,7 +145,13 @@ impl<L: Lane> Domain<L> {
 impl<L: Lane> Transform<L> {
     fn push(&mut self, butterfly: Butterfly, start: usize, half: usize, factor: L) {
         let montgomery = self.field.mul(factor, self.field.radix);
-        self.steps.push(Step { butterfly, start: start as u32, half: half as u32, factor, montgomery });
+        self.steps.push(Step {
+            butterfly,
+            start: start as u32,
+            half: half as u32,
+            factor,
+            montgomery,
+        });
     }
 
     /// Transforms every polynomial of `table` in place.
@@ -172,6 +182,7 @@ fn least_primitive_root<L: Lane>(field: &Field<L>) -> Option<L> {
     }
     // No prime below 2³⁰ has its least primitive root anywhere near 1000.
     (2..=order.min(1000)).map(L::new).find(|&g| {
-        field.pow_vartime(g, order) == L::ONE && cofactors.iter().all(|&e| field.pow_vartime(g, e) != L::ONE)
+        field.pow_vartime(g, order) == L::ONE
+            && cofactors.iter().all(|&e| field.pow_vartime(g, e) != L::ONE)
     })
 }

@@ -22,11 +22,7 @@ impl<L: Lane> Field<L> {
     /// # Panics
     /// If `bytes` does not have the length that [`packed_len`](Self::packed_len) gives.
     pub fn pack(&self, values: &[L], bytes: &mut [u8]) {
-        assert_eq!(
-            bytes.len(),
-            self.packed_len(values.len()),
-            "wrong packed length"
-        );
+        assert_eq!(bytes.len(), self.packed_len(values.len()), "wrong packed length");
         let (words, planes) = bytes.split_at_mut(self.word_bits() / 8 * values.len());
         match (self.word_bits(), L::BITS) {
             (0, _) => {}
@@ -45,11 +41,7 @@ impl<L: Lane> Field<L> {
     /// # Panics
     /// If `bytes` does not have the length that [`packed_len`](Self::packed_len) gives.
     pub fn unpack(&self, bytes: &[u8], values: &mut [L]) -> Result<(), Error> {
-        assert_eq!(
-            bytes.len(),
-            self.packed_len(values.len()),
-            "wrong packed length"
-        );
+        assert_eq!(bytes.len(), self.packed_len(values.len()), "wrong packed length");
         let (words, planes) = bytes.split_at(self.word_bits() / 8 * values.len());
         match (self.word_bits(), L::BITS) {
             (0, _) => values.fill(L::ZERO),
@@ -61,11 +53,7 @@ impl<L: Lane> Field<L> {
             self.read_plane(plane, L::new(1 << bit), values)?;
         }
         let reduced = dispatch::all_below(self.backend(), values, L::new(self.modulus()));
-        if reduced {
-            Ok(())
-        } else {
-            Err(Error::Unreduced)
-        }
+        if reduced { Ok(()) } else { Err(Error::Unreduced) }
     }
 
     /// Writes the plane that is set where `values` equal `symbol`.

@@ -82,12 +82,7 @@ impl Shuffle {
 
     /// The permutation of nothing.
     pub fn new(backend: Backend) -> Self {
-        Self {
-            backend,
-            len: 0,
-            tape: Tape::default(),
-            words: Buffer::default(),
-        }
+        Self { backend, len: 0, tape: Tape::default(), words: Buffer::default() }
     }
 
     /// Becomes the permutation that sorts the next `len` little-endian 32-bit words of `xof` into

@@ -130,19 +130,8 @@ impl WideXof {
             message[input.len()] = lane as u8;
         }
         let mut state = State::new();
-        state.absorb_each(
-            backend,
-            strength.rate(),
-            XOF_LANE,
-            input.len() + 1,
-            &messages,
-        );
-        Self {
-            state,
-            backend,
-            strength,
-            position: strength.block(),
-        }
+        state.absorb_each(backend, strength.rate(), XOF_LANE, input.len() + 1, &messages);
+        Self { state, backend, strength, position: strength.block() }
     }
 
     /// Writes the stream's next bytes.
@@ -182,13 +171,7 @@ pub struct WideHash {
 impl WideHash {
     /// The hash of nothing yet.
     pub fn new(backend: Backend, strength: Strength) -> Self {
-        Self {
-            state: State::new(),
-            backend,
-            strength,
-            position: 0,
-            length: 0,
-        }
+        Self { state: State::new(), backend, strength, position: 0, length: 0 }
     }
 
     /// Appends `input`.
@@ -240,8 +223,7 @@ impl WideHash {
             root.update(&chain);
         }
         wipe(&mut chain);
-        root.chain(self.length.to_le_bytes())
-            .finalize_xof_into(digest);
+        root.chain(self.length.to_le_bytes()).finalize_xof_into(digest);
     }
 }
 
@@ -259,19 +241,14 @@ pub fn hash_each(
     (digests, digest_len): (&mut [u8], usize),
 ) {
     assert!((0x01..=0x7f).contains(&domain), "domain byte out of range");
-    assert!(
-        message_len > 0 && (1..=136).contains(&digest_len),
-        "length out of range"
-    );
+    assert!(message_len > 0 && (1..=136).contains(&digest_len), "length out of range");
     let count = digests.len() / digest_len;
     assert!(
         digests.len() == count * digest_len && messages.len() == count * message_len,
         "each message needs one digest"
     );
     let mut state = State::new();
-    let batches = messages
-        .chunks(LANES * message_len)
-        .zip(digests.chunks_mut(LANES * digest_len));
+    let batches = messages.chunks(LANES * message_len).zip(digests.chunks_mut(LANES * digest_len));
     for (messages, digests) in batches {
         state.0 = [[0; LANES]; 25];
         state.absorb_each(backend, strength.rate(), domain, message_len, messages);

@@ -123,11 +123,7 @@ pub(crate) fn first(mut low: usize, mut high: usize, holds: impl Fn(usize) -> bo
 /// Where a function that falls and then rises is least, and its value there.
 fn minimum(low: usize, high: usize, function: impl Fn(usize) -> f64) -> (usize, f64) {
     let rises = |x| function(x) <= function(x + 1) && function(x).is_finite();
-    let best = if rises(low) {
-        low
-    } else {
-        first(low, high, rises)
-    };
+    let best = if rises(low) { low } else { first(low, high, rises) };
     (best, function(best))
 }
 
@@ -154,12 +150,7 @@ mod tests {
             (512, 61441, 8900, 0.816, 245, 71.5),
             (640, 61441, 10900, 0.816, 331, 96.7),
         ] {
-            let lwe = Lwe {
-                dimension,
-                modulus,
-                samples,
-                deviation,
-            };
+            let lwe = Lwe { dimension, modulus, samples, deviation };
             assert_eq!(lwe.primal_block_size(), block, "{lwe:?}");
             assert_close(core_svp_bits(block), bits, 0.001);
         }
@@ -177,11 +168,7 @@ mod tests {
             (128, 147457, 5120, 352.2, 422.6),
             (64, 257, 1024, 82.1, 103.2),
         ] {
-            let sis = Sis {
-                rows,
-                modulus,
-                columns,
-            };
+            let sis = Sis { rows, modulus, columns };
             assert_close(sis.reduction().1, reduction, 0.01);
             assert_close(sis.wagner_bits(), wagner, 0.001);
         }
@@ -193,12 +180,7 @@ mod tests {
             for dimension in [1, 32, 100, 500, 2000, 8192] {
                 for deviation in [0.46, 3.2, 24.0] {
                     let samples = 10 * dimension + 100;
-                    let lwe = Lwe {
-                        dimension,
-                        modulus,
-                        samples,
-                        deviation,
-                    };
+                    let lwe = Lwe { dimension, modulus, samples, deviation };
                     let scan = (MIN_BLOCK..).find(|&block| lwe.falls_to(block));
                     assert_eq!(Some(lwe.primal_block_size()), scan, "{lwe:?}");
                 }
@@ -211,11 +193,7 @@ mod tests {
         for modulus in [139u32, 12289, 1073741789] {
             for rows in [1, 3, 8, 20, 64, 300, 2048] {
                 let columns = 2 * rows * (modulus.ilog2() as usize + 1) + 512;
-                let sis = Sis {
-                    rows,
-                    modulus,
-                    columns,
-                };
+                let sis = Sis { rows, modulus, columns };
                 let step = 1 + columns / 300;
                 let ranks = |block: usize| (block.max(rows + 1)..=columns).step_by(step);
                 let scan = (MIN_BLOCK..=columns)

@@ -116,7 +116,7 @@ mod tests {
             assert_eq!(input, b"rest");
             for length in 0..bytes.len() {
                 let cut = Params::decode(&mut &bytes[..length]);
-                assert!(matches!(cut, Err(Error::Io(_))), "{length}: {cut:?}");
+                assert!(matches!(cut, Err(Error::Truncated)), "{length}: {cut:?}");
             }
         }
     }
@@ -131,10 +131,7 @@ mod tests {
                 if let Ok(other) = Params::decode(&mut &changed[..]) {
                     assert_ne!(other, params, "bit {bit}");
                     assert_eq!(encoded(&other), changed);
-                    assert_eq!(
-                        Params::from_toml(other.to_toml().as_bytes()).unwrap(),
-                        other
-                    );
+                    assert_eq!(Params::from_toml(other.to_toml().as_bytes()).unwrap(), other);
                 }
             }
         }

@@ -115,15 +115,7 @@ mod tests {
     #[test]
     fn bit_lengths_of_powers_are_exact() {
         // With the last two bases, low powers are close enough to powers of two to be computed.
-        for base in [
-            3,
-            12289,
-            61441,
-            65537,
-            67104769,
-            (1 << 30) - 35,
-            (1 << 29) + 11,
-        ] {
+        for base in [3, 12289, 61441, 65537, 67104769, (1 << 30) - 35, (1 << 29) + 11] {
             let mut power = BigUint::from(1u8);
             for exponent in 1..=8224 {
                 power *= base;

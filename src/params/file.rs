@@ -150,20 +150,15 @@ impl<'a> Entries<'a> {
             params.samples = Samples::Paper;
         }
         let has_sigma = self.get(Key::NoiseSigma).is_some();
-        match (
-            self.choice(Key::NoiseKind, ["uniform", "gaussian"]),
-            has_sigma,
-        ) {
+        match (self.choice(Key::NoiseKind, ["uniform", "gaussian"]), has_sigma) {
             (Some("uniform"), true) => {
                 let problem = r#"uniform noise has none; remove it, or try encryption.noise.kind = "gaussian""#;
                 return Err(refusal(Key::NoiseSigma.path(), problem));
             }
             (Some("gaussian"), _) | (None, true) => {
                 let sigma = self.required(Key::NoiseSigma, "a number", as_number);
-                params.noise = Noise::Gaussian {
-                    sigma: sigma.unwrap_or(1.0),
-                    bound: params.noise.bound(),
-                };
+                params.noise =
+                    Noise::Gaussian { sigma: sigma.unwrap_or(1.0), bound: params.noise.bound() };
             }
             _ => {}
         }
@@ -202,9 +197,7 @@ impl<'a> Entries<'a> {
     /// The option that `key` names. One spelt nearly right is noted, and returned as advice.
     fn choice(&mut self, key: Key, options: [&'static str; 2]) -> Option<&'static str> {
         let expected = format!("{:?} or {:?}", options[0], options[1]);
-        self.required(key, &expected, |value| {
-            value.as_str().filter(|word| options.contains(word))
-        });
+        self.required(key, &expected, |value| value.as_str().filter(|word| options.contains(word)));
         let word = excerpt(self.get(key)?.as_str()?).to_lowercase();
         let is_close = |option: &&str| strsim::damerau_levenshtein(&word, option) <= 2;
         options.into_iter().find(is_close)

@@ -13,11 +13,8 @@ const LEAST_SECURE_CLAIM: u32 = 112;
 const DIGEST_COLUMNS: usize = 512;
 
 /// Each ML-KEM set: its name, level, dimension and noise variance.
-const ML_KEM: [(&str, u32, usize, f64); 3] = [
-    ("ML-KEM-512", 128, 512, 1.5),
-    ("ML-KEM-768", 192, 768, 1.0),
-    ("ML-KEM-1024", 256, 1024, 1.0),
-];
+const ML_KEM: [(&str, u32, usize, f64); 3] =
+    [("ML-KEM-512", 128, 512, 1.5), ("ML-KEM-768", 192, 768, 1.0), ("ML-KEM-1024", 256, 1024, 1.0)];
 
 const OMITTED_ATTACKS: &[&str] = &[
     "dual and dual-hybrid attacks on LWE",
@@ -109,9 +106,7 @@ impl Hardness {
 
     /// A Sage script that puts both problems to the public lattice-estimator.
     pub fn estimator_call(&self) -> String {
-        let Self {
-            lwe, sis, modulus, ..
-        } = self;
+        let Self { lwe, sis, modulus, .. } = self;
         let noise = match self.noise {
             Noise::Uniform { bound } => format!("ND.Uniform(-{bound}, {bound})"),
             Noise::Gaussian { .. } => format!("ND.DiscreteGaussian({:.3})", lwe.deviation),
@@ -144,12 +139,7 @@ impl Params {
             ));
         }
         let hardness = self.estimate(&self.dimensions(depth.clamp(1, MAX_DEPTH)));
-        let Hardness {
-            lwe,
-            sis,
-            required_bits,
-            ..
-        } = hardness;
+        let Hardness { lwe, sis, required_bits, .. } = hardness;
         let shortfalls: Vec<_> = [
             ("LWE", lwe.core_svp_bits, "encryption"),
             ("SIS", sis.core_svp_bits.min(sis.wagner_bits), "hash"),
@@ -179,10 +169,7 @@ impl Params {
             modulus: self.modulus,
             columns: dimensions.key_bits + DIGEST_COLUMNS,
         });
-        let weakest_bits = lwe
-            .core_svp_bits
-            .min(sis.core_svp_bits)
-            .min(sis.wagner_bits);
+        let weakest_bits = lwe.core_svp_bits.min(sis.core_svp_bits).min(sis.wagner_bits);
         let references = references(weakest_bits);
         Hardness {
             lwe,

@@ -23,10 +23,7 @@ pub(super) struct Fault {
 
 impl Fault {
     pub(super) fn new(keys: &[Key], problem: impl Into<String>) -> Self {
-        Self {
-            keys: keys.to_vec(),
-            problem: problem.into(),
-        }
+        Self { keys: keys.to_vec(), problem: problem.into() }
     }
 }
 
@@ -136,7 +133,7 @@ impl Params {
     }
 }
 
-pub(super) fn is_odd_prime(n: u32) -> bool {
+pub(crate) fn is_odd_prime(n: u32) -> bool {
     let mut divisors = (3..=n.isqrt()).step_by(2);
     n > 2 && n % 2 == 1 && divisors.all(|divisor| !n.is_multiple_of(divisor))
 }

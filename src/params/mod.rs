@@ -21,6 +21,7 @@ use std::path::Path;
 
 pub use dimensions::Dimensions;
 pub use hardness::{Hardness, LweHardness, Reference, SisHardness};
+pub(crate) use limits::is_odd_prime;
 
 use crate::Error;
 
@@ -134,12 +135,7 @@ impl Params {
     /// [`opening_piece`](Self::opening_piece) for it.
     pub fn with_piece(&self, piece: usize) -> Result<Self, Error> {
         let piece = u32::try_from(piece).unwrap_or(u32::MAX);
-        Self {
-            piece,
-            opening_piece: default_opening_piece(piece),
-            ..self.clone()
-        }
-        .validated()
+        Self { piece, opening_piece: default_opening_piece(piece), ..self.clone() }.validated()
     }
 
     /// The set's name. It is free text, so escape it wherever it is embedded.
@@ -197,8 +193,5 @@ fn builtin_names() -> String {
 }
 
 fn refusal(key: impl Into<String>, problem: impl Into<String>) -> Error {
-    Error::Params {
-        key: key.into(),
-        problem: problem.into(),
-    }
+    Error::Params { key: key.into(), problem: problem.into() }
 }

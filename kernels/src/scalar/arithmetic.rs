@@ -30,7 +30,8 @@ pub(crate) fn multiply<L: Lane>(field: &Field<L>, products: &mut [L], factors: &
 pub(crate) fn dot<L: Lane>(field: &Field<L>, left: &[L], right: &[L]) -> L {
     // Sixteen products are below 2⁶⁴.
     left.chunks(16).zip(right.chunks(16)).fold(L::ZERO, |sum, (left, right)| {
-        let products = left.iter().zip(right).map(|(a, b)| u64::from(a.get()).wrapping_mul(b.get().into()));
+        let products =
+            left.iter().zip(right).map(|(a, b)| u64::from(a.get()).wrapping_mul(b.get().into()));
         field.add(sum, field.reduce(products.fold(0, u64::wrapping_add)))
     })
 }

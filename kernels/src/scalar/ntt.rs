@@ -3,7 +3,12 @@
 use crate::ntt::{Butterfly, Step};
 use crate::{Field, Lane};
 
-pub(crate) fn butterflies<L: Lane>(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]) {
+pub(crate) fn butterflies<L: Lane>(
+    field: &Field<L>,
+    table: &mut [L],
+    width: usize,
+    steps: &[Step<L>],
+) {
     for step in steps {
         let (low, high) = halves(table, width, step);
         butterfly(field, low, high, step);
@@ -11,7 +16,11 @@ pub(crate) fn butterflies<L: Lane>(field: &Field<L>, table: &mut [L], width: usi
 }
 
 #[inline(always)]
-pub(crate) fn halves<'a, L>(table: &'a mut [L], width: usize, step: &Step<L>) -> (&'a mut [L], &'a mut [L]) {
+pub(crate) fn halves<'a, L>(
+    table: &'a mut [L],
+    width: usize,
+    step: &Step<L>,
+) -> (&'a mut [L], &'a mut [L]) {
     let half = step.half as usize * width;
     table[step.start as usize * width..][..2 * half].split_at_mut(half)
 }

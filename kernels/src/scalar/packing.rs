@@ -4,9 +4,7 @@ use crate::Lane;
 
 pub(crate) fn match_plane<L: Lane>(values: &[L], mask: L, pattern: L, plane: &mut [u8]) {
     for (byte, values) in plane.iter_mut().zip(values.chunks(8)) {
-        let matches = values
-            .iter()
-            .map(|value| value.get() & mask.get() == pattern.get());
+        let matches = values.iter().map(|value| value.get() & mask.get() == pattern.get());
         *byte = matches.rfold(0, |byte, matches| byte << 1 | u8::from(matches));
     }
 }
@@ -42,7 +40,5 @@ pub(crate) fn widen(values: &mut [u32], bytes: &[u8]) {
 }
 
 pub(crate) fn all_below<L: Lane>(values: &[L], bound: L) -> bool {
-    values
-        .iter()
-        .fold(true, |all, &value| all & (value < bound))
+    values.iter().fold(true, |all, &value| all & (value < bound))
 }

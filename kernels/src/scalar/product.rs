@@ -8,17 +8,10 @@ pub(crate) fn mul_add<L: Lane>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut 
     for (vector, sums) in vectors.iter().zip(sums) {
         centred.copy_from_slice(vector);
         super::arithmetic::centre(field, &mut centred);
-        for (row, sum) in matrix
-            .entries
-            .chunks_exact(matrix.stride)
-            .zip(sums.iter_mut())
-        {
+        for (row, sum) in matrix.entries.chunks_exact(matrix.stride).zip(sums.iter_mut()) {
             for (row, centred) in row.chunks(terms).zip(centred.chunks(terms)) {
                 let products = row.iter().zip(centred).map(|(&a, &b)| product(a, b));
-                *sum = field.add(
-                    *sum,
-                    field.reduce_signed(products.fold(0, i64::wrapping_add)),
-                );
+                *sum = field.add(*sum, field.reduce_signed(products.fold(0, i64::wrapping_add)));
             }
         }
     }

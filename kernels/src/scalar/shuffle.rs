@@ -46,8 +46,6 @@ pub(crate) fn sort(keys: &mut [u32], tape: &mut Tape) {
 
 pub(crate) fn replay(values: &mut [u32], tape: &Tape, direction: Direction) {
     for (stage, swaps) in tape.play(values.len(), values.len() / GROUP, direction) {
-        run_stage(values, stage, |low, _, _| {
-            u32::from(swaps[low / GROUP] >> (low % GROUP) & 1)
-        });
+        run_stage(values, stage, |low, _, _| u32::from(swaps[low / GROUP] >> (low % GROUP) & 1));
     }
 }

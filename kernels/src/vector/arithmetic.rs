@@ -41,16 +41,18 @@ pub(crate) fn add_scaled<S: Simd, L: Lane>(
     let mut sums = sums.chunks_exact_mut(S::lanes::<L>());
     let mut terms = terms.chunks_exact(S::lanes::<L>());
     for (sum, term) in (&mut sums).zip(&mut terms) {
-        simd.store(
-            sum,
-            modular.sub(simd.load(sum), modular.mul(simd.load(term), negated)),
-        );
+        simd.store(sum, modular.sub(simd.load(sum), modular.mul(simd.load(term), negated)));
     }
     scalar::add_scaled(field, sums.into_remainder(), terms.remainder(), factor);
 }
 
 #[inline(always)]
-pub(crate) fn multiply<S: Simd, L: Lane>(simd: S, field: &Field<L>, products: &mut [L], factors: &[L]) {
+pub(crate) fn multiply<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    products: &mut [L],
+    factors: &[L],
+) {
     let modular = Modular::new(simd, field);
     let radix = modular.factor(field, field.radix);
     let mut products = products.chunks_exact_mut(S::lanes::<L>());

@@ -29,12 +29,7 @@ impl<S: Simd, L: Lane> Modular<S, L> {
     #[inline(always)]
     pub(super) fn new(simd: S, field: &Field<L>) -> Self {
         let modulus = simd.splat(L::new(field.modulus()));
-        Self {
-            simd,
-            modulus,
-            inverse: simd.splat(field.inverse),
-            lane: PhantomData,
-        }
+        Self { simd, modulus, inverse: simd.splat(field.inverse), lane: PhantomData }
     }
 
     /// a − b, for a < q and b ≤ q.
@@ -72,10 +67,7 @@ impl<S: Simd, L: Lane> Modular<S, L> {
     /// Prepares the multipliers `value`/R.
     #[inline(always)]
     pub(super) fn prepare(self, value: S::V) -> Factor<S> {
-        Factor {
-            value,
-            twisted: self.simd.mul_low::<L>(value, self.inverse),
-        }
+        Factor { value, twisted: self.simd.mul_low::<L>(value, self.inverse) }
     }
 
     /// v·c for any lanes v, reduced or not, by Montgomery's method: the two products agree in

@@ -31,12 +31,18 @@ pub(crate) fn butterflies<S: Simd, L: Lane>(
             }
             Butterfly::Low => {
                 for (low, high) in pairs {
-                    simd.store(low, modular.add(simd.load(low), modular.mul(simd.load(high), factor)));
+                    simd.store(
+                        low,
+                        modular.add(simd.load(low), modular.mul(simd.load(high), factor)),
+                    );
                 }
             }
             Butterfly::High => {
                 for (low, high) in pairs {
-                    simd.store(high, modular.sub(simd.load(low), modular.mul(simd.load(high), factor)));
+                    simd.store(
+                        high,
+                        modular.sub(simd.load(low), modular.mul(simd.load(high), factor)),
+                    );
                 }
             }
             Butterfly::Merge => {

@@ -36,11 +36,7 @@ fn split<S: Simd, L: Lane, const N: usize>(
         lows[whole..vector.len()].copy_from_slice(&vector[whole..]);
     }
     for at in (0..padded).step_by(S::lanes::<L>()) {
-        let value = simd.load(if at < whole {
-            &vector[at..]
-        } else {
-            &lows[at..]
-        });
+        let value = simd.load(if at < whole { &vector[at..] } else { &lows[at..] });
         let centred = modular.centre(field, value);
         if L::BITS == 16 {
             let low = simd.shift_right16(simd.mul_low::<L>(centred, simd.splat(L::new(256))), 8);
@@ -117,10 +113,8 @@ fn dot_tiles<S: Simd, L: Lane, const R: usize, const N: usize>(
                     for (accumulators, entry) in tile.iter_mut().zip(loaded) {
                         let mut sum = simd.multiply_add::<L>(accumulators[limb], entry, factor);
                         if L::BITS == 32 {
-                            let (entry, factor) = (
-                                simd.spread::<L>(entry, entry),
-                                simd.spread::<L>(factor, factor),
-                            );
+                            let (entry, factor) =
+                                (simd.spread::<L>(entry, entry), simd.spread::<L>(factor, factor));
                             sum = simd.multiply_add::<L>(sum, entry[1], factor[1]);
                         }
                         accumulators[limb] = sum;
@@ -173,23 +167,14 @@ impl<S: Simd, L: Lane> Reducer<S, L> {
             16 => (simd.splat(1u32 << 31), field.reduce(257 << 31)),
             _ => (simd.splat64(1 << 63), field.reduce(1 << 63)),
         };
-        Self {
-            modular,
-            bias,
-            surplus: simd.splat(surplus),
-            weights,
-        }
+        Self { modular, bias, surplus: simd.splat(surplus), weights }
     }
 
     #[inline(always)]
     fn add(&self, sum: S::V, accumulators: [[S::V; 2]; 2]) -> S::V {
         let modular = self.modular;
         let mut sum = modular.sub(sum, self.surplus);
-        for (pair, weights) in accumulators
-            .into_iter()
-            .zip(self.weights)
-            .take(limb_count::<L>())
-        {
+        for (pair, weights) in accumulators.into_iter().zip(self.weights).take(limb_count::<L>()) {
             let [low, high] = modular.simd.gather_halves::<L>(pair);
             sum = modular.sub(sum, modular.mul(low, weights[0]));
             sum = modular.sub(sum, modular.mul(high, weights[1]));

@@ -72,10 +72,7 @@ pub(crate) fn replay<S: Simd>(simd: S, values: &mut [u32], tape: &Tape, directio
         if stage < lanes {
             for (value, &kept) in values.chunks_exact_mut(lanes).zip(kept) {
                 let a = simd.load(value);
-                simd.store(
-                    value,
-                    simd.blend::<u32>(kept.into(), simd.exchange32(a, pattern), a),
-                );
+                simd.store(value, simd.blend::<u32>(kept.into(), simd.exchange32(a, pattern), a));
             }
             continue;
         }
@@ -85,10 +82,7 @@ pub(crate) fn replay<S: Simd>(simd: S, values: &mut [u32], tape: &Tape, directio
                 let a = simd.load(&values[low * lanes..]);
                 let b = simd.exchange32(simd.load(&values[high * lanes..]), pattern);
                 let upper = simd.blend::<u32>(kept[low].into(), a, b);
-                simd.store(
-                    &mut values[low * lanes..],
-                    simd.blend::<u32>(kept[low].into(), b, a),
-                );
+                simd.store(&mut values[low * lanes..], simd.blend::<u32>(kept[low].into(), b, a));
                 simd.store(&mut values[high * lanes..], simd.exchange32(upper, pattern));
             }
         }

@@ -10,20 +10,13 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     let factor = source.residues(&field, 1)[0];
     let plus = |factor: u64| -> Vec<L> {
         let sum = |(a, b): (&L, &L)| (u64::from(a.get()) + factor * u64::from(b.get())) % q;
-        a.iter()
-            .zip(&b)
-            .map(|pair| L::new(sum(pair) as u32))
-            .collect()
+        a.iter().zip(&b).map(|pair| L::new(sum(pair) as u32)).collect()
     };
     let mut results = [a.clone(), a.clone(), a.clone()];
     field.add_to(&mut results[0], &b);
     field.sub_from(&mut results[1], &b);
     field.add_scaled(&mut results[2], &b, factor);
-    assert_eq!(
-        results,
-        [plus(1), plus(q - 1), plus(factor.get().into())],
-        "{field:?}"
-    );
+    assert_eq!(results, [plus(1), plus(q - 1), plus(factor.get().into())], "{field:?}");
 
     let products = a.iter().zip(&b).map(|(a, b)| u64::from(a.get()) * u64::from(b.get()) % q);
     let mut result = a.clone();
@@ -52,10 +45,7 @@ fn check_sampling<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     let (mut next, mut expected_next) = ([0; 8], [0; 8]);
     xof.fill(&mut next);
     plain.fill(&mut expected_next);
-    assert_eq!(
-        next, expected_next,
-        "sampling must stop at the last word used"
-    );
+    assert_eq!(next, expected_next, "sampling must stop at the last word used");
 }
 
 proptest! {

@@ -99,28 +99,17 @@ fn bit(plane: &[u8], position: usize) -> bool {
 fn back_ends_parse_only_where_they_run() {
     println!("back ends under test: {:?}", Backend::available());
     for name in ["scalar", "avx2", "avx512", "neon"] {
-        let available = Backend::available()
-            .into_iter()
-            .find(|backend| backend.name() == name);
-        assert_eq!(
-            name.parse(),
-            available.ok_or(Error::UnavailableBackend(name.into()))
-        );
+        let available = Backend::available().into_iter().find(|backend| backend.name() == name);
+        assert_eq!(name.parse(), available.ok_or(Error::UnavailableBackend(name.into())));
     }
     assert_eq!("auto".parse(), Ok(Backend::best()));
-    assert_eq!(
-        "sse".parse::<Backend>(),
-        Err(Error::UnknownBackend("sse".into()))
-    );
+    assert_eq!("sse".parse::<Backend>(), Err(Error::UnknownBackend("sse".into())));
 }
 
 /// Lets a run under emulation prove that it exercised the instruction sets it meant to.
 #[test]
 fn detection_finds_the_expected_back_ends() {
-    let names: Vec<_> = Backend::available()
-        .into_iter()
-        .map(Backend::name)
-        .collect();
+    let names: Vec<_> = Backend::available().into_iter().map(Backend::name).collect();
     assert_eq!(names[0], "scalar");
     if let Ok(expected) = std::env::var("FDGS_EXPECT_BACKENDS") {
         assert_eq!(names.join(","), expected);
@@ -130,10 +119,7 @@ fn detection_finds_the_expected_back_ends() {
 #[test]
 fn unusable_moduli_are_refused() {
     for q in [0, 1, 2, 4096, 65537] {
-        assert_eq!(
-            Field::<u16>::new(q, Backend::SCALAR),
-            Err(Error::Modulus(q))
-        );
+        assert_eq!(Field::<u16>::new(q, Backend::SCALAR), Err(Error::Modulus(q)));
     }
     assert!(Field::<u32>::new((1 << 30) + 3, Backend::SCALAR).is_err());
 }

@@ -4,16 +4,31 @@ use proptest::prelude::*;
 use crate::{Source, bit, config, on_every_field};
 
 /// Primes with their least primitive roots.
-const PRIMES: [(u32, u32); 6] = [(257, 3), (12289, 11), (61441, 17), (65537, 3), (147457, 10), (998244353, 3)];
+const PRIMES: [(u32, u32); 6] =
+    [(257, 3), (12289, 11), (61441, 17), (65537, 3), (147457, 10), (998244353, 3)];
 
-fn check<L: Lane>(field: Field<L>, generator: u32, levels: u32, coset: u32, width: usize, seed: u64) {
+fn check<L: Lane>(
+    field: Field<L>,
+    generator: u32,
+    levels: u32,
+    coset: u32,
+    width: usize,
+    seed: u64,
+) {
     let (q, size, generator) = (field.modulus(), 1usize << levels, L::new(generator));
     let mut source = Source::new(seed);
     let coefficients = source.residues(&field, size * width);
     let mut expected = Vec::new();
     for position in 0..size as u32 {
-        let x = field.pow_vartime(generator, coset + ((q - 1) >> levels) * (position.reverse_bits() >> (32 - levels)));
-        let horner = |lane| (0..size).rfold(L::ZERO, |sum, i| field.add(field.mul(sum, x), coefficients[i * width + lane]));
+        let x = field.pow_vartime(
+            generator,
+            coset + ((q - 1) >> levels) * (position.reverse_bits() >> (32 - levels)),
+        );
+        let horner = |lane| {
+            (0..size).rfold(L::ZERO, |sum, i| {
+                field.add(field.mul(sum, x), coefficients[i * width + lane])
+            })
+        };
         expected.extend((0..width).map(horner));
     }
 
@@ -26,7 +41,8 @@ fn check<L: Lane>(field: Field<L>, generator: u32, levels: u32, coset: u32, widt
     assert_eq!(table, coefficients, "{field:?}");
 
     let coins = source.bytes(size);
-    let positions: Vec<_> = (0..size).filter(|&p| bit(&coins, 2 * p) && bit(&coins, 2 * p + 1)).collect();
+    let positions: Vec<_> =
+        (0..size).filter(|&p| bit(&coins, 2 * p) && bit(&coins, 2 * p + 1)).collect();
     domain.evaluation_at(coset, &positions).apply(&mut table);
     for p in positions {
         assert_eq!(table[p * width..][..width], expected[p * width..][..width], "{field:?}");

@@ -5,24 +5,16 @@ use crate::{Source, bit, config, length, modulus, on_every_field};
 
 fn plane_of(bits: impl Iterator<Item = bool>) -> Vec<u8> {
     let bits: Vec<bool> = bits.collect();
-    bits.chunks(8)
-        .map(|byte| (0..byte.len()).map(|i| u8::from(byte[i]) << i).sum())
-        .collect()
+    bits.chunks(8).map(|byte| (0..byte.len()).map(|i| u8::from(byte[i]) << i).sum()).collect()
 }
 
 fn plain_pack<L: Lane>(k: usize, values: &[L]) -> Vec<u8> {
     let mut bytes = Vec::new();
     if k >= 16 {
-        bytes.extend(
-            values
-                .iter()
-                .flat_map(|value| (value.get() as u16).to_le_bytes()),
-        );
+        bytes.extend(values.iter().flat_map(|value| (value.get() as u16).to_le_bytes()));
     }
     for bit in if k >= 16 { 16..k } else { 0..k } {
-        bytes.extend(plane_of(
-            values.iter().map(|value| value.get() >> bit & 1 == 1),
-        ));
+        bytes.extend(plane_of(values.iter().map(|value| value.get() >> bit & 1 == 1)));
     }
     bytes
 }
@@ -43,10 +35,7 @@ fn check_packing<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     }
     for unreduced in [field.modulus(), (1 << k) - 1].into_iter().take(len) {
         values[seed as usize % len] = L::new(unreduced);
-        assert_eq!(
-            field.unpack(&plain_pack(k, &values), &mut unpacked),
-            Err(Error::Unreduced)
-        );
+        assert_eq!(field.unpack(&plain_pack(k, &values), &mut unpacked), Err(Error::Unreduced));
     }
 }
 
@@ -55,19 +44,12 @@ fn check_planes<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     let (values, symbol) = (source.residues(&field, len), source.residues(&field, 1)[0]);
     let mut plane = vec![0xff; len.div_ceil(8)];
     field.write_plane(&values, symbol, &mut plane);
-    assert_eq!(
-        plane,
-        plane_of(values.iter().map(|&value| value == symbol)),
-        "{field:?}"
-    );
+    assert_eq!(plane, plane_of(values.iter().map(|&value| value == symbol)), "{field:?}");
 
     let (plane, mut sums) = (source.bytes(len.div_ceil(8)), values.clone());
     field.add_plane(&plane, symbol, &mut sums);
     for i in 0..len {
-        assert_eq!(
-            sums[i],
-            L::new(values[i].get() + u32::from(bit(&plane, i)) * symbol.get())
-        );
+        assert_eq!(sums[i], L::new(values[i].get() + u32::from(bit(&plane, i)) * symbol.get()));
     }
 }
 

@@ -13,10 +13,8 @@ fn check<L: Lane>(
 ) {
     let q = u128::from(field.modulus());
     let entry = |vector: &[L], row: usize| {
-        let products = rows[row]
-            .iter()
-            .zip(vector)
-            .map(|(a, b)| u128::from(a.get()) * u128::from(b.get()));
+        let products =
+            rows[row].iter().zip(vector).map(|(a, b)| u128::from(a.get()) * u128::from(b.get()));
         L::new(((products.sum::<u128>() + u128::from(start[row].get())) % q) as u32)
     };
     let expected: Vec<Vec<L>> = vectors
@@ -24,22 +22,15 @@ fn check<L: Lane>(
         .map(|vector| (0..rows.len()).map(|row| entry(vector, row)).collect())
         .collect();
 
-    let direct = Matrix::from_rows(field, rows.len(), columns, |i, row| {
-        row.copy_from_slice(&rows[i])
-    });
+    let direct =
+        Matrix::from_rows(field, rows.len(), columns, |i, row| row.copy_from_slice(&rows[i]));
     assert!(rows.iter().enumerate().all(|(i, row)| direct.row(i).eq(row.iter().copied())));
     let transposed = Matrix::from_rows(field, columns, rows.len(), |j, column| {
-        column
-            .iter_mut()
-            .zip(rows)
-            .for_each(|(entry, row)| *entry = row[j]);
+        column.iter_mut().zip(rows).for_each(|(entry, row)| *entry = row[j]);
     });
     let vectors: Vec<&[L]> = vectors.iter().map(Vec::as_slice).collect();
     let mut sums = vec![start.to_vec(); vectors.len()];
-    direct.mul_add(
-        &vectors,
-        &mut sums.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(),
-    );
+    direct.mul_add(&vectors, &mut sums.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
     assert_eq!(sums, expected, "direct, {field:?}");
     let mut sums = vec![start.to_vec(); vectors.len()];
     transposed.transposed_mul_add(
@@ -52,31 +43,17 @@ fn check<L: Lane>(
 fn check_random<L: Lane>(field: Field<L>, rows: usize, columns: usize, batch: usize, seed: u64) {
     let mut source = Source::new(seed);
     let start = source.residues(&field, rows);
-    let rows: Vec<_> = (0..rows)
-        .map(|_| source.residues(&field, columns))
-        .collect();
-    let vectors: Vec<_> = (0..batch)
-        .map(|_| source.residues(&field, columns))
-        .collect();
+    let rows: Vec<_> = (0..rows).map(|_| source.residues(&field, columns)).collect();
+    let vectors: Vec<_> = (0..batch).map(|_| source.residues(&field, columns)).collect();
     check(field, &rows, columns, &vectors, &start);
 }
 
 /// Long constant rows and vectors whose every product has the largest size and the same sign.
 fn check_extremes<L: Lane>(field: Field<L>) {
     let q = field.modulus();
-    let values = [
-        q / 2,
-        q / 2 + 1,
-        q - 1,
-        128,
-        q - 128,
-        ((q / 2) & !255) - 128,
-        q - ((q / 2) & !255) + 128,
-    ];
-    let constant: Vec<_> = values
-        .iter()
-        .map(|&value| vec![L::new(value); 2100])
-        .collect();
+    let values =
+        [q / 2, q / 2 + 1, q - 1, 128, q - 128, ((q / 2) & !255) - 128, q - ((q / 2) & !255) + 128];
+    let constant: Vec<_> = values.iter().map(|&value| vec![L::new(value); 2100]).collect();
     check(field, &constant, 2100, &constant, &[L::new(q - 1); 7]);
 }
 
@@ -96,16 +73,7 @@ proptest! {
 
 #[test]
 fn no_accumulator_overflows() {
-    for q in [
-        12289,
-        61441,
-        65521,
-        65535,
-        147457,
-        67104769,
-        1 << 28 | 1,
-        (1 << 30) - 1,
-    ] {
+    for q in [12289, 61441, 65521, 65535, 147457, 67104769, 1 << 28 | 1, (1 << 30) - 1] {
         on_every_field!(q, check_extremes());
     }
 }

@@ -12,14 +12,7 @@ fn check_swaps<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     let (mut left, mut right) = (a.clone(), b.clone());
     field.swap_where(&mut left, &mut right, &plane);
     for i in 0..len {
-        assert_eq!(
-            (left[i], right[i]),
-            if bit(&plane, i) {
-                (b[i], a[i])
-            } else {
-                (a[i], b[i])
-            }
-        );
+        assert_eq!((left[i], right[i]), if bit(&plane, i) { (b[i], a[i]) } else { (a[i], b[i]) });
     }
 }
 
@@ -34,10 +27,7 @@ fn plain_shuffle(len: usize, seed: u64) -> (Vec<u32>, usize) {
         xof.fill(bytemuck::cast_slice_mut(&mut keys));
         let mut order: Vec<u32> = (0..len as u32).collect();
         order.sort_by_key(|&i| keys[i as usize]);
-        if order
-            .windows(2)
-            .all(|pair| keys[pair[0] as usize] != keys[pair[1] as usize])
-        {
+        if order.windows(2).all(|pair| keys[pair[0] as usize] != keys[pair[1] as usize]) {
             return (order, draws);
         }
     }
@@ -52,10 +42,7 @@ fn check_shuffle<L: Lane>(backend: Backend, expected: &[u32], seed: u64) {
     let mut values = identity.clone();
     let (front, back) = values.split_at_mut(expected.len() / 3);
     shuffle.apply(&mut [front, back], Direction::Forward);
-    assert!(
-        values.iter().zip(expected).all(|(&a, &b)| a == L::new(b)),
-        "{backend}"
-    );
+    assert!(values.iter().zip(expected).all(|(&a, &b)| a == L::new(b)), "{backend}");
     shuffle.apply(&mut [&mut values], Direction::Backward);
     assert!(values == identity, "{backend}");
 }
@@ -100,11 +87,5 @@ fn all_orders_are_about_equally_likely() {
     }
     assert_eq!(counts.len(), 24);
     // χ² with 23 degrees of freedom exceeds 50 once in a thousand tries.
-    assert!(
-        counts
-            .values()
-            .map(|count| (count - 200.0).powi(2) / 200.0)
-            .sum::<f64>()
-            < 50.0
-    );
+    assert!(counts.values().map(|count| (count - 200.0).powi(2) / 200.0).sum::<f64>() < 50.0);
 }

@@ -20,15 +20,8 @@ fn strength() -> impl Strategy<Value = Strength> {
 
 /// Lengths at and around whole blocks of one lane and of all eight, at both rates.
 fn length() -> impl Strategy<Value = usize> {
-    let blocks = (
-        prop::sample::select(vec![136usize, 168, 1088, 1344]),
-        1usize..4,
-        0usize..5,
-    );
-    prop_oneof![
-        0usize..400,
-        blocks.prop_map(|(block, count, offset)| block * count + offset - 2)
-    ]
+    let blocks = (prop::sample::select(vec![136usize, 168, 1088, 1344]), 1usize..4, 0usize..5);
+    prop_oneof![0usize..400, blocks.prop_map(|(block, count, offset)| block * count + offset - 2)]
 }
 
 proptest! {

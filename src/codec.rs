@@ -1,0 +1,217 @@
+//! The header that every file starts with, and careful reading.
+
+use std::fmt;
+use std::io::{self, Read};
+
+use crate::Error;
+
+const MAGIC: &[u8; 4] = b"FDGS";
+
+/// The version of every format that this release writes.
+pub(crate) const VERSION: u8 = 1;
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A [`TracerKey`](crate::TracerKey).
+    TracerKey = 1,
+    /// A [`TracerPublicKey`](crate::TracerPublicKey).
+    TracerPublicKey,
+    /// The manager's secret key.
+    ManagerKey,
+    /// A [`GroupKey`](crate::GroupKey).
+    GroupKey,
+    /// A [`MemberKey`](crate::MemberKey).
+    MemberKey,
+    /// An [`Epoch`](crate::Epoch).
+    Epoch,
+    /// A [`Roster`](crate::Roster).
+    Roster,
+    /// A [`Witness`](crate::Witness).
+    Witness,
+    /// A group signature.
+    Signature,
+    /// The tracer's proof of who signed.
+    Opening,
+    /// The tracer's proof that a member did not sign.
+    Denial,
+    /// A [`MemberPublicKey`](crate::MemberPublicKey), which is a line of text.
+    MemberPublicKey,
+}
+
+impl Kind {
+    /// The kinds that have a binary header, in the order of their numbers.
+    const BINARY: [Self; 11] = [
+        Self::TracerKey,
+        Self::TracerPublicKey,
+        Self::ManagerKey,
+        Self::GroupKey,
+        Self::MemberKey,
+        Self::Epoch,
+        Self::Roster,
+        Self::Witness,
+        Self::Signature,
+        Self::Opening,
+        Self::Denial,
+    ];
+
+    pub(crate) fn with_article(self) -> String {
+        let article = if matches!(self, Self::Epoch | Self::Opening) { "an" } else { "a" };
+        format!("{article} {self}")
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::TracerKey => "tracer's secret key",
+            Self::TracerPublicKey => "tracer's public key",
+            Self::ManagerKey => "manager's secret key",
+            Self::GroupKey => "group key",
+            Self::MemberKey => "member's secret key",
+            Self::Epoch => "epoch",
+            Self::Roster => "roster",
+            Self::Witness => "witness",
+            Self::Signature => "signature",
+            Self::Opening => "opening",
+            Self::Denial => "denial",
+            Self::MemberPublicKey => "member's public key",
+        })
+    }
+}
+
+/// The short name of a group, shown as 32 hexadecimal digits: the start of its key's hash. A
+/// tracer's keys, which come before any group, have one of their own.
+///
+/// It tells files apart. Signatures are bound to the whole hash.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct GroupId(pub(crate) [u8; 16]);
+
+impl GroupId {
+    /// The name that `digest` starts with.
+    pub(crate) fn of(digest: &[u8]) -> Self {
+        Self(std::array::from_fn(|i| digest[i]))
+    }
+
+    /// The bytes that files carry.
+    pub fn as_bytes(&self) -> &[u8; 16] {
+        &self.0
+    }
+
+    /// Refuses an input of this `kind` that names another group.
+    pub(crate) fn check(self, kind: Kind, found: Self) -> Result<(), Error> {
+        if found == self { Ok(()) } else { Err(Error::WrongGroup { kind, expected: self, found }) }
+    }
+}
+
+impl fmt::Display for GroupId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:032x}", u128::from_be_bytes(self.0))
+    }
+}
+
+impl fmt::Debug for GroupId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The start of every binary file: magic, kind, version, group.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Header {
+    pub(crate) kind: Kind,
+    pub(crate) id: GroupId,
+}
+
+impl Header {
+    pub(crate) const LEN: usize = 22;
+
+    /// What a member's public key, the one text format, starts with.
+    pub(crate) const TEXT_MAGIC: &str = "fdgs-member-";
+
+    pub(crate) fn to_bytes(self) -> Vec<u8> {
+        [&MAGIC[..], &[self.kind as u8, VERSION], &self.id.0].concat()
+    }
+
+    /// Reads a header of any kind, and returns its version unchecked.
+    pub(crate) fn read_any(input: &mut impl Read) -> Result<(Self, u8), Error> {
+        let magic = input.array::<4>()?;
+        Self::read_after(magic, input)
+    }
+
+    fn read_after(magic: [u8; 4], input: &mut impl Read) -> Result<(Self, u8), Error> {
+        if magic != *MAGIC {
+            return Err(Error::malformed("it does not start like an fdgs file"));
+        }
+        let [number, version] = input.array()?;
+        let kind = Kind::BINARY.into_iter().find(|&kind| kind as u8 == number);
+        let kind =
+            kind.ok_or_else(|| Error::malformed(format!("its kind, {number}, is unknown")))?;
+        Ok((Self { kind, id: GroupId(input.array()?) }, version))
+    }
+
+    /// Reads a header that must be of the `expected` kind and of a known version.
+    pub(crate) fn read(input: &mut impl Read, expected: Kind) -> Result<Self, Error> {
+        let magic = input.array::<4>()?;
+        if Self::TEXT_MAGIC.as_bytes().starts_with(&magic) {
+            return Err(Error::WrongKind { expected, found: Kind::MemberPublicKey });
+        }
+        match Self::read_after(magic, input)? {
+            (Self { kind: found, .. }, _) if found != expected => {
+                Err(Error::WrongKind { expected, found })
+            }
+            (header, VERSION) => Ok(header),
+            (_, version) => {
+                Err(Error::UnsupportedVersion { kind: expected, version: version.into() })
+            }
+        }
+    }
+
+    /// Reads a header that must equal this one.
+    pub(crate) fn expect(self, input: &mut impl Read) -> Result<(), Error> {
+        self.id.check(self.kind, Self::read(input, self.kind)?.id)
+    }
+}
+
+/// Reading of fixed-size fields. Integers are little-endian.
+pub(crate) trait ReadFields: Read {
+    fn array<const N: usize>(&mut self) -> Result<[u8; N], Error> {
+        let mut bytes = [0; N];
+        self.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn u32(&mut self) -> Result<u32, Error> {
+        self.array().map(u32::from_le_bytes)
+    }
+
+    fn u64(&mut self) -> Result<u64, Error> {
+        self.array().map(u64::from_le_bytes)
+    }
+
+    /// Appends `len` bytes to `bytes`. The length must come from validated parameters.
+    fn append(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Error> {
+        bytes.reserve_exact(len);
+        let read = Read::take(self, len as u64).read_to_end(bytes)?;
+        if read == len { Ok(()) } else { Err(Error::Truncated) }
+    }
+
+    /// The next `len` bytes. The length must come from validated parameters.
+    fn vec(&mut self, len: usize) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        self.append(&mut bytes, len)?;
+        Ok(bytes)
+    }
+
+    /// Refuses a trailing byte.
+    fn end(&mut self) -> Result<(), Error> {
+        match self.read_exact(&mut [0]) {
+            Ok(()) => Err(Error::malformed("bytes follow its end")),
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(()),
+            Err(error) => Err(error.into()),
+        }
+    }
+}
+
+impl<R: Read + ?Sized> ReadFields for R {}

@@ -1,0 +1,24 @@
+//! Public matrices, and the three primitives built on them: the SIS hash, the KTX commitment and
+//! Regev encryption.
+
+mod commitment;
+pub(crate) mod gadget;
+mod matrix;
+mod noise;
+mod regev;
+mod sis;
+
+pub(crate) use commitment::Commitment;
+pub(crate) use matrix::SeededMatrix;
+pub(crate) use regev::{Ciphertext, DecryptionKey, EncryptionKey, Regev};
+pub(crate) use sis::SisHash;
+
+/// A batch of vectors that lie side by side, each of positive length `len`.
+pub(crate) fn batch<L>(values: &[L], len: usize) -> Vec<&[L]> {
+    values.chunks_exact(len).collect()
+}
+
+/// Like [`batch`], for results.
+pub(crate) fn batch_mut<L>(values: &mut [L], len: usize) -> Vec<&mut [L]> {
+    values.chunks_exact_mut(len).collect()
+}

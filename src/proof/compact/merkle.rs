@@ -1,0 +1,108 @@
+//! The Merkle tree over salted columns, and multi-proofs in it.
+
+use fdgs_kernels::hash_each;
+use rayon::prelude::*;
+
+use crate::Error;
+use crate::hash::Hashes;
+
+/// TurboSHAKE's domain bytes for leaves and for inner nodes.
+const LEAF: u8 = 0x04;
+const NODE: u8 = 0x05;
+
+/// Nodes that one thread hashes at a time.
+const SHARE: usize = 512;
+
+/// Hashes each salted column of `leaf_len` bytes to its digest.
+#[inline(never)]
+pub(super) fn hash_leaves(hashes: &Hashes, leaves: &[u8], leaf_len: usize, digests: &mut [u8]) {
+    hash_each(
+        hashes.backend,
+        hashes.strength,
+        LEAF,
+        (leaves, leaf_len),
+        (digests, hashes.digest_len),
+    );
+}
+
+fn hash_pairs(hashes: &Hashes, children: &[u8], parents: &mut [u8]) {
+    let len = hashes.digest_len;
+    hash_each(hashes.backend, hashes.strength, NODE, (children, 2 * len), (parents, len));
+}
+
+/// Every level of a tree, from the leaves' digests up to the root.
+pub(super) struct Tree {
+    levels: Vec<Vec<u8>>,
+}
+
+impl Tree {
+    /// The tree over `digests`, whose number is a power of two.
+    #[inline(never)]
+    pub(super) fn new(hashes: &Hashes, digests: Vec<u8>) -> Self {
+        let (share, mut levels) = (SHARE * hashes.digest_len, vec![digests]);
+        while let Some(children) = levels.last().filter(|level| level.len() > hashes.digest_len) {
+            let mut parents = vec![0; children.len() / 2];
+            let shares = children.par_chunks(2 * share).zip(parents.par_chunks_mut(share));
+            shares.for_each(|(children, parents)| hash_pairs(hashes, children, parents));
+            levels.push(parents);
+        }
+        Self { levels }
+    }
+
+    pub(super) fn root(&self) -> &[u8] {
+        &self.levels[self.levels.len() - 1]
+    }
+
+    /// The multi-proof for the leaves at ascending `positions`.
+    pub(super) fn prove(&self, positions: &[usize]) -> Vec<u8> {
+        let len = self.root().len();
+        let nodes = siblings(positions, self.levels.len() - 1).into_iter();
+        nodes
+            .flat_map(|(height, position)| &self.levels[height][position * len..][..len])
+            .copied()
+            .collect()
+    }
+}
+
+/// The height and position of each node in the multi-proof for ascending `positions`: the siblings
+/// that cannot be computed, from the leaves upwards and from left to right.
+pub(crate) fn siblings(positions: &[usize], depth: usize) -> Vec<(usize, usize)> {
+    let (mut known, mut needed) = (positions.to_vec(), Vec::new());
+    for height in 0..depth {
+        let families = known.chunk_by(|a, b| a / 2 == b / 2);
+        needed.extend(
+            families.clone().filter(|family| family.len() == 1).map(|only| (height, only[0] ^ 1)),
+        );
+        known = families.map(|family| family[0] / 2).collect();
+    }
+    needed
+}
+
+/// The root that the leaves with these `digests`, at ascending `positions`, and their `proof` imply.
+pub(super) fn root(
+    hashes: &Hashes,
+    depth: usize,
+    positions: &[usize],
+    mut digests: Vec<u8>,
+    mut proof: &[u8],
+) -> Result<Vec<u8>, Error> {
+    let (len, mut known) = (hashes.digest_len, positions.to_vec());
+    let short = || Error::Rejected("its Merkle path has the wrong length");
+    for _ in 0..depth {
+        let (mut children, mut computed) = (Vec::new(), &digests[..]);
+        for family in known.chunk_by(|a, b| a / 2 == b / 2) {
+            for child in [family[0] & !1, family[0] | 1] {
+                let node = if family.contains(&child) {
+                    computed.split_off(..len)
+                } else {
+                    proof.split_off(..len)
+                };
+                children.extend_from_slice(node.ok_or_else(short)?);
+            }
+        }
+        known = known.chunk_by(|a, b| a / 2 == b / 2).map(|family| family[0] / 2).collect();
+        digests.truncate(known.len() * len);
+        hash_pairs(hashes, &children, &mut digests);
+    }
+    if proof.is_empty() { Ok(digests) } else { Err(short()) }
+}

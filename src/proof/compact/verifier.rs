@@ -1,0 +1,218 @@
+//! The verifier.
+
+use std::io::Read;
+
+use fdgs_kernels::{Buffer, Lane, Transform};
+use rayon::prelude::*;
+
+use super::session::{Challenges, Opened, Responses, Session};
+use super::{Compact, Relation, merkle};
+use crate::Error;
+use crate::codec::ReadFields;
+use crate::lattice::batch;
+use crate::pool::Pool;
+
+impl<L: Lane> Compact<L> {
+    /// Reads exactly one proof, and checks it. The plan fixes every length, so a polynomial cannot
+    /// be short, nor a column be missing or repeated, without the reading or the checks failing.
+    pub(crate) fn verify(
+        &self,
+        relation: &dyn Relation<L>,
+        context: &[u8],
+        input: &mut dyn Read,
+    ) -> Result<(), Error> {
+        let session = self.session(relation)?;
+        let (plan, digest_len) = (&session.plan, self.hashes.digest_len);
+        let (salt, root) = (input.vec(digest_len)?, input.vec(digest_len)?);
+        let digest = session.commitment_digest(context, &salt, &root);
+
+        let bytes = input.vec(self.field.packed_len(plan.response_len()))?;
+        let responses = Responses::from_bytes(&self.field, plan, &bytes)?;
+        let columns = session.choose_columns(&mut session.column_stream(&digest, &bytes));
+
+        let nodes = merkle::siblings(&columns, plan.columns().ilog2() as usize).len();
+        let opened = Opened {
+            leaves: input.vec(plan.queries * session.leaf_len())?,
+            path: input.vec(nodes * digest_len)?,
+        };
+        session.check(&root, &session.challenges(&digest), &responses, &columns, &opened)
+    }
+}
+
+/// Evaluates polynomials at the chosen columns, with transforms pruned to them.
+struct Evaluator<L: Lane> {
+    size: usize,
+    /// For each coset that has some of the columns: its transform, and their positions.
+    cosets: Vec<(Transform<L>, Vec<usize>)>,
+}
+
+impl<L: Lane> Evaluator<L> {
+    fn new(session: &Session<'_, L>, columns: &[usize]) -> Self {
+        let size = session.plan.size;
+        let cosets = columns.chunk_by(|a, b| a / size == b / size).map(|columns| {
+            let positions: Vec<usize> = columns.iter().map(|column| column % size).collect();
+            (session.domain.evaluation_at(1 + (columns[0] / size) as u32, &positions), positions)
+        });
+        Self { size, cosets: cosets.collect() }
+    }
+
+    /// One line of values for each column, from a table of `coefficients`.
+    #[inline(never)]
+    fn evaluate(&self, coefficients: &[L], scratch: &mut Buffer<L>) -> Vec<L> {
+        let (width, table) = (coefficients.len() / self.size, scratch.reuse(coefficients.len()));
+        let mut lines = Vec::new();
+        for (transform, positions) in &self.cosets {
+            table.copy_from_slice(coefficients);
+            transform.apply(table);
+            positions
+                .iter()
+                .for_each(|position| lines.extend_from_slice(&table[position * width..][..width]));
+        }
+        lines
+    }
+}
+
+impl<L: Lane> Session<'_, L> {
+    /// The interactive verifier's decision, for messages of the lengths that the plan gives.
+    pub(super) fn check(
+        &self,
+        root: &[u8],
+        challenges: &Challenges<L>,
+        responses: &Responses<L>,
+        columns: &[usize],
+        opened: &Opened,
+    ) -> Result<(), Error> {
+        let (plan, sets) = (&self.plan, self.plan.sets);
+        let table = self.read_columns(root, columns, opened)?;
+        let lines = batch(&table, self.width(plan.column_len()));
+
+        for (set, &sum) in challenges.sums.iter().enumerate() {
+            let values = responses.lin[set..plan.size * sets].iter().step_by(sets);
+            if self.field.reduce(values.map(|value| u64::from(value.get())).sum()) != sum {
+                return Err(Error::Rejected("its linear constraints do not add up"));
+            }
+        }
+
+        let (evaluator, interpolation) =
+            (Evaluator::new(self, columns), self.domain.interpolation(0));
+        let tables = Pool::<[Buffer<L>; 2]>::default();
+        let lin_of = |set: usize, [table, scratch]: &mut [Buffer<L>; 2]| -> Vec<L> {
+            let weights = self.weights_on_subgroup(challenges, set, table);
+            interpolation.apply(weights);
+            let weights = evaluator.evaluate(weights, scratch);
+            let pairs = weights.chunks_exact(self.width(plan.rows())).zip(&lines);
+            pairs.map(|(weights, line)| self.lin_at(set, weights, line)).collect()
+        };
+        let (lins, ([low, lin, quad], low_due, quad_due)): (Vec<Vec<L>>, _) = rayon::join(
+            || {
+                (0..sets)
+                    .into_par_iter()
+                    .map(|set| tables.with(|tables| lin_of(set, tables)))
+                    .collect()
+            },
+            || {
+                (
+                    self.responses_at(responses, columns, &evaluator),
+                    self.low_at(challenges, &lines),
+                    self.quad_at(challenges, &lines),
+                )
+            },
+        );
+
+        let lin_due =
+            (0..columns.len()).flat_map(|column| lins.iter().map(move |values| values[column]));
+        if low != *low_due {
+            Err(Error::Rejected("its rows are not all polynomials of low degree"))
+        } else if !lin.into_iter().eq(lin_due) {
+            Err(Error::Rejected("its linear response disagrees with an opened column"))
+        } else if quad != *quad_due {
+            Err(Error::Rejected("its quadratic response disagrees with an opened column"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The opened columns as a table, if they lie under `root`.
+    fn read_columns(
+        &self,
+        root: &[u8],
+        columns: &[usize],
+        opened: &Opened,
+    ) -> Result<Vec<L>, Error> {
+        let (leaf_len, column_len) = (self.leaf_len(), self.plan.column_len());
+        let mut digests = vec![0; columns.len() * self.hashes.digest_len];
+        merkle::hash_leaves(&self.hashes, &opened.leaves, leaf_len, &mut digests);
+        if merkle::root(
+            &self.hashes,
+            self.plan.columns().ilog2() as usize,
+            columns,
+            digests,
+            &opened.path,
+        )? != root
+        {
+            return Err(Error::Rejected("its opened columns are not the committed ones"));
+        }
+        let mut table = vec![L::ZERO; columns.len() * self.width(column_len)];
+        for (line, leaf) in
+            table.chunks_exact_mut(self.width(column_len)).zip(opened.leaves.chunks_exact(leaf_len))
+        {
+            self.field
+                .unpack(&leaf[self.hashes.seed_len..], &mut line[..column_len])
+                .map_err(Error::malformed)?;
+        }
+        Ok(table)
+    }
+
+    /// The values of `low`, `lin` and `quad` at `columns`, in lines of one for each set.
+    ///
+    /// A polynomial of degree below 2K is G₀ + μ·(G₁ − G₀), where G₀ and G₁, of degree below K,
+    /// agree with it on H and on coset 1, and μ is the linear function of x^K that is 0 on H and 1
+    /// on coset 1.
+    #[inline(never)]
+    fn responses_at(
+        &self,
+        responses: &Responses<L>,
+        columns: &[usize],
+        evaluator: &Evaluator<L>,
+    ) -> [Vec<L>; 3] {
+        let (field, size, sets) = (&self.field, self.plan.size, self.plan.sets);
+        let (width, mut scratch) = (self.width(3 * sets), Buffer::public(0));
+        let (lin_first, lin_second) = responses.lin.split_at(size * sets);
+        let (quad_first, quad_second) = responses.quad.split_at(self.plan.queries * sets);
+        let mut at_columns = |coset: u32, parts: [&[L]; 3]| {
+            let mut table = Buffer::public(size * width);
+            for (kind, values) in parts.into_iter().enumerate() {
+                // Filling from the end leaves `quad` zero on the witness points.
+                for (line, values) in
+                    table.chunks_exact_mut(width).rev().zip(values.chunks_exact(sets).rev())
+                {
+                    line[kind * sets..][..sets].copy_from_slice(values);
+                }
+            }
+            self.domain.interpolation(coset).apply(&mut table);
+            evaluator.evaluate(&table, &mut scratch)
+        };
+        let first = at_columns(0, [&responses.low, lin_first, quad_first]);
+        let second = at_columns(1, [&[], lin_second, quad_second]);
+
+        let rise = |coset: u32| field.sub(self.domain.power_on(coset), L::ONE);
+        let scale = field.invert(rise(1));
+        let slopes: Vec<L> =
+            (1..=super::plan::COSETS as u32).map(|coset| field.mul(rise(coset), scale)).collect();
+        let mut values = [(); 3].map(|()| Vec::with_capacity(columns.len() * sets));
+        for (column, (first, second)) in
+            columns.iter().zip(first.chunks_exact(width).zip(second.chunks_exact(width)))
+        {
+            let blend = |lane: usize| {
+                field.add(
+                    first[lane],
+                    field.mul(slopes[column / size], field.sub(second[lane], first[lane])),
+                )
+            };
+            values[0].extend(&first[..sets]);
+            values[1].extend((sets..2 * sets).map(blend));
+            values[2].extend((2 * sets..3 * sets).map(blend));
+        }
+        values
+    }
+}

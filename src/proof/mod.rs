@@ -1,0 +1,135 @@
+//! Two zero-knowledge arguments of knowledge, made non-interactive by Fiat and Shamir's transform.
+//! Nothing here knows of groups.
+
+pub(crate) mod compact;
+mod pipeline;
+pub mod stern;
+
+use std::fmt;
+use std::io::{Read, Write};
+use std::str::FromStr;
+
+use fdgs_kernels::{Buffer, Lane};
+
+use crate::Error;
+
+/// How a signature, opening or denial proves its claim. Both work on the same keys and epochs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ProofSystem {
+    /// The paper's Stern-like protocol: tens of megabytes.
+    #[default]
+    Stern = 1,
+    /// A Ligero-style argument, which is not the paper's: some hundred kilobytes.
+    Compact,
+}
+
+impl ProofSystem {
+    /// Every proof system.
+    pub const ALL: &[Self] = &[Self::Stern, Self::Compact];
+
+    /// `stern` or `compact`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stern => "stern",
+            Self::Compact => "compact",
+        }
+    }
+
+    pub(crate) fn from_byte(byte: u8) -> Result<Self, Error> {
+        let known = Self::ALL.iter().copied().find(|&system| system as u8 == byte);
+        known.ok_or_else(|| Error::malformed(format!("its proof system, {byte}, is unknown")))
+    }
+}
+
+impl fmt::Display for ProofSystem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for ProofSystem {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = Self::ALL.iter().copied().find(|system| system.name() == name);
+        known.ok_or_else(|| {
+            Error::Argument(format!("unknown proof system {name:?}; choose stern or compact"))
+        })
+    }
+}
+
+/// A claim that is stated for both proof systems.
+pub(crate) trait Statement<L: Lane> {
+    /// What the prover knows.
+    type Secret;
+
+    fn stern(&self) -> impl stern::Relation<L>;
+    fn stern_witness(&self, secret: &Self::Secret) -> Buffer<L>;
+
+    fn compact(&self) -> impl compact::Relation<L>;
+    fn compact_witness(&self, secret: &Self::Secret) -> Buffer<L>;
+}
+
+/// Both proof systems, for one parameter set.
+#[derive(Debug)]
+pub(crate) struct Provers<L: Lane> {
+    pub(crate) stern: stern::Stern<L>,
+    pub(crate) compact: compact::Compact<L>,
+}
+
+impl<L: Lane> Provers<L> {
+    /// Refuses a statement that `system` cannot handle with this set.
+    pub(crate) fn check(
+        &self,
+        system: ProofSystem,
+        statement: &impl Statement<L>,
+    ) -> Result<(), Error> {
+        match system {
+            ProofSystem::Stern => Ok(()),
+            ProofSystem::Compact => self.compact.plan(&statement.compact()).map(drop),
+        }
+    }
+
+    /// Proves `statement`, whether or not `secret` satisfies it. `context` must determine the
+    /// statement, and `seed` must be secret and never be used with another context or secret.
+    pub(crate) fn prove<S: Statement<L>>(
+        &self,
+        system: ProofSystem,
+        statement: &S,
+        secret: &S::Secret,
+        (context, seed): (&[u8], &[u8]),
+        output: &mut dyn Write,
+    ) -> Result<(), Error> {
+        match system {
+            ProofSystem::Stern => self.stern.prove_seeded(
+                &statement.stern(),
+                statement.stern_witness(secret),
+                context,
+                seed,
+                output,
+            ),
+            ProofSystem::Compact => self.compact.prove(
+                &statement.compact(),
+                &statement.compact_witness(secret),
+                context,
+                seed,
+                output,
+            ),
+        }
+    }
+
+    /// Reads exactly one proof, and checks it.
+    pub(crate) fn verify(
+        &self,
+        system: ProofSystem,
+        statement: &impl Statement<L>,
+        context: &[u8],
+        input: &mut dyn Read,
+    ) -> Result<(), Error> {
+        match system {
+            ProofSystem::Stern => self.stern.verify_prefix(&statement.stern(), context, input),
+            ProofSystem::Compact => self.compact.verify(&statement.compact(), context, input),
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The signing relation as the paper's section 4.4 states it. With v₀ = u and v_ℓ = p:
+//!
+//! ```text
+//! A·(ext(jᵢ, vᵢ) + ext(1 − jᵢ, wᵢ)) − G·vᵢ₋₁ = 0    for i = 1 … ℓ, with G·u moved to the right
+//! A·x − G·p = 0
+//! (B·r_b, P_b·r_b + ⌊q/2⌋·j) = c_b                  for b = 1, 2
+//! ```
+
+use fdgs_kernels::{Buffer, Lane};
+
+use super::{Signer, Signing};
+use crate::lattice::{batch, batch_mut, gadget};
+use crate::params::Dimensions;
+use crate::proof::stern::{self, Block};
+use crate::relation::{take, take_mut};
+
+/// The blocks after the ℓ selectors j: vᵢ and wᵢ for each level, then x, r₁ and r₂.
+pub(crate) fn blocks(dimensions: &Dimensions, piece: usize) -> Vec<Block> {
+    let bits = |len: usize| Block::binary(len).in_pieces(piece);
+    let node = bits(dimensions.node_bits);
+    let levels = (0..dimensions.depth).flat_map(|level| {
+        let on_path = if level + 1 == dimensions.depth { node.nonzero() } else { node };
+        [on_path.also_selected(level, false), node.selected(level, true)]
+    });
+    let samples = dimensions.encryption_samples;
+    levels.chain([dimensions.key_bits, samples, samples].map(bits)).collect()
+}
+
+pub(super) fn witness<L: Lane>(statement: &Signing<'_, L>, signer: &Signer<L>) -> Buffer<L> {
+    let parts = [&signer.index, &signer.children, &signer.key, &signer.coins];
+    let mut witness = Buffer::new(parts.iter().map(|part| part.len()).sum());
+    let mut rest = &mut witness[..];
+    let [_, children, ..] = parts.map(|part| {
+        let copy = take_mut(&mut rest, part.len());
+        copy.copy_from_slice(part);
+        copy
+    });
+    // (left, right) becomes (vᵢ, wᵢ).
+    let node_bits = statement.dimensions.node_bits;
+    let mut swaps = Buffer::<u8>::new(node_bits.div_ceil(8));
+    for (children, bit) in children.chunks_exact_mut(2 * node_bits).zip(signer.index.iter()) {
+        let (left, right) = children.split_at_mut(node_bits);
+        swaps.fill((bit.get() as u8).wrapping_neg());
+        statement.hash.field.swap_where(left, right, &swaps);
+    }
+    witness
+}
+
+pub(super) struct Relation<'a, L: Lane> {
+    statement: &'a Signing<'a, L>,
+    target: Vec<L>,
+}
+
+impl<'a, L: Lane> Relation<'a, L> {
+    pub(super) fn new(statement: &'a Signing<'a, L>) -> Self {
+        let zeros = vec![L::ZERO; statement.dimensions.depth * statement.root.len()];
+        let [first, second] = statement.ciphertexts;
+        Self { statement, target: [&statement.root[..], &zeros, first, second].concat() }
+    }
+}
+
+impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
+    fn blocks(&self) -> Vec<Block> {
+        blocks(self.statement.dimensions, self.statement.piece)
+    }
+
+    fn selectors(&self) -> usize {
+        self.statement.dimensions.depth
+    }
+
+    fn target(&self) -> &[L] {
+        &self.target
+    }
+
+    fn prepare(&self) {
+        self.statement.hash.matrix.expand();
+        self.statement.regev.matrix.expand();
+    }
+
+    fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
+        let Signing { dimensions, hash, regev, keys, .. } = self.statement;
+        let Dimensions { depth, node_bits, key_bits, .. } = **dimensions;
+        let (field, rows) = (&hash.field, hash.matrix.rows());
+        let minus_g: Vec<L> =
+            gadget::powers_of_two(field).into_iter().map(|power| field.neg(power)).collect();
+
+        let mut preimages = Buffer::new((depth + 1) * key_bits);
+        let (mut coins, mut heads) = (Vec::new(), Vec::new());
+        let (mut coins_by_key, mut tails_by_key) = ([vec![], vec![]], [vec![], vec![]]);
+        for (mut input, output) in inputs.iter().copied().zip(outputs) {
+            let index = take(&mut input, depth);
+            let (tree, ciphertexts) = output.split_at_mut((depth + 1) * rows);
+            for (preimage, below) in
+                preimages.chunks_exact_mut(key_bits).zip(tree[rows..].chunks_exact_mut(rows))
+            {
+                gadget::add_combined(field, below, take(&mut input, node_bits), &minus_g);
+                preimage.copy_from_slice(take(&mut input, key_bits));
+                field.add_to(preimage, take(&mut input, key_bits));
+            }
+            preimages[depth * key_bits..].copy_from_slice(take(&mut input, key_bits));
+            hash.matrix.mul_add(&batch(&preimages, key_bits), &mut batch_mut(tree, rows));
+
+            for (key, ciphertext) in
+                ciphertexts.chunks_exact_mut(regev.ciphertext_len()).enumerate()
+            {
+                let (r, (head, tail)) =
+                    (take(&mut input, regev.samples()), ciphertext.split_at_mut(regev.dimension()));
+                field.add_scaled(tail, index, regev.half());
+                coins.push(r);
+                heads.push(head);
+                coins_by_key[key].push(r);
+                tails_by_key[key].push(tail);
+            }
+        }
+        // B is by far the largest matrix: one pass serves r₁ and r₂ of the whole batch.
+        regev.matrix.mul_add(&coins, &mut heads);
+        for ((key, coins), mut tails) in keys.iter().zip(coins_by_key).zip(tails_by_key) {
+            key.mul_add(&coins, &mut tails);
+        }
+    }
+}

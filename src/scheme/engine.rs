@@ -1,0 +1,114 @@
+//! The paper's GSetup and the tracer's public key, in the lane type that the modulus calls for.
+
+use std::sync::Arc;
+
+use fdgs_kernels::{Backend, Buffer, Field, Lane, Matrix};
+
+use crate::hash::Hashes;
+use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};
+use crate::params::Dimensions;
+use crate::proof::Provers;
+use crate::proof::compact::Compact;
+use crate::proof::stern::Stern;
+use crate::relation::opening::{Claim, Opening};
+use crate::relation::signing::Signing;
+use crate::{Error, Params, lanes};
+
+/// Everything public that signing and verifying compute with.
+#[derive(Debug)]
+pub(crate) struct Engine<L: Lane> {
+    pub(crate) params: Params,
+    pub(crate) dimensions: Dimensions,
+    pub(crate) field: Field<L>,
+    pub(crate) hashes: Hashes,
+    pub(crate) hash: Arc<SisHash<L>>,
+    pub(crate) regev: Regev<L>,
+    /// P₁ and P₂.
+    pub(crate) keys: [EncryptionKey<L>; 2],
+    pub(crate) provers: Provers<L>,
+}
+
+impl<L: Lane> Engine<L> {
+    /// `setup` is the encoding of the parameters, the depth and the public seed. `rows` gives the
+    /// entries of P₁, and then of P₂.
+    pub(crate) fn new(
+        params: &Params,
+        dimensions: Dimensions,
+        setup: &[u8],
+        backend: Backend,
+        mut rows: impl FnMut(&Regev<L>) -> Result<Buffer<L>, Error>,
+    ) -> Result<Self, Error> {
+        let (field, hashes) =
+            (lanes::field(params, backend)?, Hashes::new(params.security(), backend));
+        let seed = Hashes::strongest(backend).digest("setup", &[setup]);
+        let regev = Regev::new(field, hashes, &seed, params, &dimensions);
+        let mut key = || {
+            let (rows, len) = (rows(&regev)?, regev.samples());
+            let copy =
+                |number: usize, row: &mut [L]| row.copy_from_slice(&rows[number * len..][..len]);
+            Ok::<_, Error>(Matrix::from_rows(field, dimensions.depth, len, copy))
+        };
+        Ok(Self {
+            params: params.clone(),
+            dimensions,
+            field,
+            hashes,
+            hash: Arc::new(SisHash::new(field, hashes, &seed, params.hash_dimension())),
+            keys: [key()?, key()?],
+            regev,
+            provers: Provers {
+                stern: Stern::new(params, &seed, backend)?,
+                compact: Compact::new(field, params.security()),
+            },
+        })
+    }
+
+    pub(crate) fn prepare(&self) {
+        self.hash.matrix.expand();
+        self.regev.matrix.expand();
+        self.provers.stern.prepare();
+    }
+
+    /// bin(`index`): its ℓ bits, highest first.
+    pub(crate) fn index_bits(&self, index: u32) -> Buffer<L> {
+        let mut bits = Buffer::new(self.dimensions.depth);
+        bits.iter_mut()
+            .rev()
+            .enumerate()
+            .for_each(|(height, bit)| *bit = L::new(index >> height & 1));
+        bits
+    }
+
+    pub(crate) fn signing<'a>(
+        &'a self,
+        root: &[u8],
+        ciphertexts: &'a [Ciphertext<L>; 2],
+    ) -> Signing<'a, L> {
+        let Self { dimensions, hash, regev, keys, .. } = self;
+        Signing {
+            dimensions,
+            piece: self.params.piece(),
+            hash,
+            regev,
+            keys,
+            root: hash.value(root),
+            ciphertexts,
+        }
+    }
+
+    pub(crate) fn opening<'a>(
+        &'a self,
+        ciphertext: &'a [L],
+        claim: Claim,
+        index: u32,
+    ) -> Opening<'a, L> {
+        let Self { params, dimensions, regev, keys: [key, _], .. } = self;
+        Opening { params, dimensions, regev, key, ciphertext, claim, index: self.index_bits(index) }
+    }
+
+    pub(crate) fn pack(&self, values: &[L], bytes: &mut Vec<u8>) {
+        let start = bytes.len();
+        bytes.resize(start + self.field.packed_len(values.len()), 0);
+        self.field.pack(values, &mut bytes[start..]);
+    }
+}

@@ -1,0 +1,31 @@
+//! The group signature: keys, epochs, and the paper's algorithms on them.
+
+pub(crate) mod authority;
+mod engine;
+mod epoch;
+pub(crate) mod group;
+mod manager;
+mod member;
+mod membership;
+mod message;
+mod opening;
+mod preamble;
+mod public_key;
+pub(crate) mod roster;
+mod sealed;
+mod signing;
+mod tracer;
+mod traits;
+mod witness;
+
+pub use epoch::Epoch;
+pub use group::GroupKey;
+pub use manager::Manager;
+pub use member::MemberKey;
+pub use membership::{Member, MemberRef};
+pub use message::Message;
+pub use public_key::MemberPublicKey;
+pub use roster::Roster;
+pub use tracer::{TracerKey, TracerPublicKey};
+pub use traits::{GroupSigner, Signature};
+pub use witness::Witness;

@@ -1,0 +1,111 @@
+//! A member's public key, and its line of text.
+
+use std::fmt;
+use std::str::FromStr;
+
+use base64ct::{Base64UrlUnpadded, Encoding};
+use fdgs_kernels::Backend;
+
+use super::GroupKey;
+use crate::codec::{Header, VERSION};
+use crate::hash::Hashes;
+use crate::{Error, GroupId, Kind};
+
+const CHECKSUM_LEN: usize = 6;
+
+/// The paper's upk = bin(A·x), which becomes the member's leaf.
+///
+/// It is written, with `Display`, and read, with `FromStr`, as one line of text that names its
+/// group and has a checksum.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct MemberPublicKey {
+    group: GroupId,
+    leaf: Box<[u8]>,
+}
+
+impl MemberPublicKey {
+    /// More than the line of any set within the limits takes.
+    pub(crate) const MAX_LINE: usize = 16 << 10;
+
+    pub(crate) fn new(group: GroupId, leaf: &[u8]) -> Self {
+        Self { group, leaf: leaf.into() }
+    }
+
+    /// The group that the key was made for.
+    pub fn group_id(&self) -> GroupId {
+        self.group
+    }
+
+    pub(crate) fn leaf(&self) -> &[u8] {
+        &self.leaf
+    }
+
+    /// What the paper's Issue asks of a key, but for being new: it is of this `group`, it is not the
+    /// empty leaf, and it is the one encoding of a vector mod q.
+    pub(crate) fn check(&self, group: &GroupKey) -> Result<(), Error> {
+        group.id().check(Kind::MemberPublicKey, self.group)?;
+        if self.leaf.len() != group.hasher().node_len() {
+            Err(Error::UnusableKey("has the wrong length for this group"))
+        } else if self.leaf.iter().all(|&byte| byte == 0) {
+            Err(Error::UnusableKey("is zero, which stands for an empty leaf"))
+        } else if !group.hasher().is_canonical(&self.leaf) {
+            Err(Error::UnusableKey("is not canonical: it does not encode a vector mod q"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn checksum(&self) -> [u8; CHECKSUM_LEN] {
+        let digest = Hashes::new(128, Backend::SCALAR)
+            .digest("member/checksum", &[self.group.as_bytes(), &self.leaf]);
+        std::array::from_fn(|i| digest[i])
+    }
+}
+
+impl fmt::Display for MemberPublicKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let key = Base64UrlUnpadded::encode_string(&[&self.leaf[..], &self.checksum()].concat());
+        write!(f, "{}{VERSION}:{}:{key}", Header::TEXT_MAGIC, self.group)
+    }
+}
+
+impl fmt::Debug for MemberPublicKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl FromStr for MemberPublicKey {
+    type Err = Error;
+
+    /// Reads one line. Spaces around it do not matter.
+    fn from_str(line: &str) -> Result<Self, Error> {
+        let Some(line) = line.trim().strip_prefix(Header::TEXT_MAGIC) else {
+            return Err(Error::malformed(format!(
+                "a member's public key starts with {}",
+                Header::TEXT_MAGIC
+            )));
+        };
+        if line.len() > Self::MAX_LINE {
+            return Err(Error::malformed("it is longer than any member's public key"));
+        }
+        let (version, rest) = line.split_once(':').ok_or(Error::Truncated)?;
+        match version.parse::<u32>().ok().filter(|number| number.to_string() == version) {
+            Some(number) if number == u32::from(VERSION) => {}
+            Some(version) => {
+                return Err(Error::UnsupportedVersion { kind: Kind::MemberPublicKey, version });
+            }
+            None => return Err(Error::malformed("its version is not a number")),
+        }
+
+        let (group, key) = rest.split_once(':').ok_or(Error::Truncated)?;
+        let id = u128::from_str_radix(group, 16).ok().map(|id| GroupId(id.to_be_bytes()));
+        let group = id.filter(|id| id.to_string() == group);
+        let group = group
+            .ok_or_else(|| Error::malformed("its group is not 32 lower-case hexadecimal digits"))?;
+        let damaged = || Error::malformed("its checksum is wrong, so it was mistyped or cut short");
+        let bytes = Base64UrlUnpadded::decode_vec(key).map_err(|_| damaged())?;
+        let (leaf, checksum) = bytes.split_last_chunk().ok_or_else(damaged)?;
+        Some(Self::new(group, leaf)).filter(|key| key.checksum() == *checksum).ok_or_else(damaged)
+    }
+}

@@ -1,0 +1,212 @@
+//! Rosters: an epoch with its whole tree, read a few nodes at a time.
+
+mod layout;
+
+use std::fmt;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
+
+use layout::Layout;
+pub(crate) use layout::write;
+
+use super::membership::Membership;
+use super::{Epoch, GroupKey, MemberRef, Witness};
+use crate::codec::ReadFields;
+use crate::{Error, Kind};
+
+/// Rosters of up to this many leaves are checked whole on opening. It is also how many nodes a
+/// check reads at a time.
+const CHECKED_AT_ONCE: u64 = 1024;
+
+const MISMATCH: Error = Error::RootMismatch(Kind::Roster);
+
+trait Source: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Source for T {}
+
+/// The paper's info_τ: an epoch and its tree. It is public, so that members find their witnesses
+/// without telling anyone, and the tracer needs it to name a signer's key.
+///
+/// A lookup reads O(depth) nodes, and is checked against the signed root.
+pub struct Roster {
+    epoch: Epoch,
+    layout: Layout,
+    source: Mutex<Box<dyn Source>>,
+}
+
+impl Roster {
+    /// Opens a roster of `group` that fills `source`, such as a `File` or a `Cursor`.
+    ///
+    /// This checks the manager's signature and the length, and for up to 1024 leaves the whole tree.
+    pub fn open(
+        group: &GroupKey,
+        mut source: impl Read + Seek + Send + 'static,
+    ) -> Result<Self, Error> {
+        source.rewind()?;
+        let epoch = Epoch::read_start(group, Kind::Roster, &mut source)?;
+        let (leaves, members) = (source.u64()?, source.u64()?);
+        if leaves > 1 << group.depth() || members > leaves {
+            return Err(Error::malformed("it counts more members than its tree has room for"));
+        }
+        let node_len = group.hasher().node_len() as u64;
+        let layout = Layout { start: source.stream_position()?, leaves, members, node_len };
+        match source.seek(SeekFrom::End(0))?.cmp(&layout.level(group.depth())) {
+            std::cmp::Ordering::Less => return Err(Error::Truncated),
+            std::cmp::Ordering::Greater => return Err(Error::malformed("bytes follow its end")),
+            std::cmp::Ordering::Equal => {}
+        }
+        let roster = Self { epoch, layout, source: Mutex::new(Box::new(source)) };
+        if leaves <= CHECKED_AT_ONCE {
+            roster.check()?;
+        }
+        Ok(roster)
+    }
+
+    /// Copies the roster to `output`.
+    pub fn write_to(&self, mut output: impl Write) -> Result<(), Error> {
+        let mut source = self.source.lock().unwrap_or_else(PoisonError::into_inner);
+        source.rewind()?;
+        io::copy(&mut *source, &mut output)?;
+        Ok(output.flush()?)
+    }
+
+    /// The epoch.
+    pub fn epoch(&self) -> &Epoch {
+        &self.epoch
+    }
+
+    /// How many members the epoch has, by the roster's own count, which [`check`](Self::check) confirms.
+    pub fn member_count(&self) -> u64 {
+        self.layout.members
+    }
+
+    /// The witness of `member`, or [`Error::NotAMember`].
+    ///
+    /// Before a key is said to be missing, the whole roster is [checked](Self::check), which takes
+    /// a few seconds for a million members.
+    pub fn witness<'a>(&self, member: impl Into<MemberRef<'a>>) -> Result<Witness, Error> {
+        Ok(Witness { epoch: self.epoch.clone(), membership: self.membership(member.into())? })
+    }
+
+    pub(super) fn membership(&self, member: MemberRef<'_>) -> Result<Membership, Error> {
+        let (group, absent) =
+            (self.epoch.group(), Error::NotAMember { epoch: self.epoch.number() });
+        let index = match member {
+            MemberRef::Index(index) if u64::from(index) >> group.depth() != 0 => {
+                return Err(Error::UnknownIndex(index));
+            }
+            MemberRef::Index(index) => index,
+            MemberRef::Key(key) => {
+                key.check(group)?;
+                match self.find(key.leaf())? {
+                    Some(index) => index,
+                    None => return self.check().and(Err(absent)),
+                }
+            }
+        };
+        let mut siblings = Vec::new();
+        for height in 0..group.depth() {
+            siblings.extend(self.nodes(height, u64::from(index >> height ^ 1), 1)?);
+        }
+        Membership::new(
+            &self.epoch,
+            Kind::Roster,
+            index,
+            &self.nodes(0, index.into(), 1)?,
+            &siblings,
+        )
+    }
+
+    /// Checks every node against the signed root, and the table of keys against the leaves, in
+    /// constant memory.
+    pub fn check(&self) -> Result<(), Error> {
+        let (hasher, depth) = (self.epoch.group().hasher(), self.epoch.group().depth());
+        let is_member = |leaf: &[u8]| leaf.iter().any(|&byte| byte != 0);
+        let mut members = 0;
+        for height in 1..=depth {
+            let width = self.layout.width(height).max(1);
+            for first in (0..width).step_by(CHECKED_AT_ONCE as usize) {
+                let count = CHECKED_AT_ONCE.min(width - first);
+                let children = self.nodes(height - 1, 2 * first, 2 * count)?;
+                let stored = if height == depth {
+                    self.epoch.root().to_vec()
+                } else {
+                    self.nodes(height, first, count)?
+                };
+                let (mut hashed, nodes) =
+                    (vec![0; stored.len()], children.chunks_exact(hasher.node_len()));
+                hasher.hash_pairs(&children, &mut hashed);
+                if hashed != stored || !nodes.clone().all(|node| hasher.is_node(node)) {
+                    return Err(MISMATCH);
+                }
+                members += nodes.filter(|node| height == 1 && is_member(node)).count() as u64;
+            }
+        }
+
+        let (mut previous, mut reach) = (None, 0);
+        for rank in 0..self.layout.members {
+            let entry = self.entry(rank)?;
+            if !is_member(&entry.0) || previous.is_some_and(|previous| previous >= entry) {
+                return Err(MISMATCH);
+            }
+            reach = reach.max(u64::from(entry.1) + 1);
+            previous = Some(entry);
+        }
+        if (members, reach) == (self.layout.members, self.layout.leaves) {
+            Ok(())
+        } else {
+            Err(MISMATCH)
+        }
+    }
+
+    /// The index of `leaf`, by binary search in the table.
+    fn find(&self, leaf: &[u8]) -> Result<Option<u32>, Error> {
+        let (mut low, mut high) = (0, self.layout.members);
+        while low < high {
+            let middle = low.midpoint(high);
+            let (found, index) = self.entry(middle)?;
+            match found[..].cmp(leaf) {
+                std::cmp::Ordering::Less => low = middle + 1,
+                std::cmp::Ordering::Greater => high = middle,
+                std::cmp::Ordering::Equal => return Ok(Some(index)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The leaf and the index at `rank` in the table.
+    fn entry(&self, rank: u64) -> Result<(Vec<u8>, u32), Error> {
+        let mut index = [0; 4];
+        self.read_at(self.layout.start + 4 * rank, &mut index)?;
+        let index = u32::from_le_bytes(index);
+        Ok((self.nodes(0, index.into(), 1)?, index))
+    }
+
+    /// `count` nodes at `height`, from position `first`. Those that are not stored are zero.
+    fn nodes(&self, height: u32, first: u64, count: u64) -> Result<Vec<u8>, Error> {
+        let (len, stored) =
+            (self.layout.node_len, self.layout.width(height).saturating_sub(first).min(count));
+        let mut nodes = vec![0; (count * len) as usize];
+        if stored > 0 {
+            self.read_at(
+                self.layout.level(height) + first * len,
+                &mut nodes[..(stored * len) as usize],
+            )?;
+        }
+        Ok(nodes)
+    }
+
+    fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), Error> {
+        let mut source = self.source.lock().unwrap_or_else(PoisonError::into_inner);
+        source.seek(SeekFrom::Start(offset))?;
+        Ok(source.read_exact(bytes)?)
+    }
+}
+
+impl fmt::Debug for Roster {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Roster")
+            .field("epoch", &self.epoch)
+            .field("members", &self.layout.members)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,47 @@
+//! The file of a secret key: a header, the secret, and a checksum over both.
+
+use std::io::Read;
+
+use fdgs_kernels::secrecy::declassify;
+use fdgs_kernels::{Backend, Buffer};
+use zeroize::Zeroizing;
+
+use crate::Error;
+use crate::codec::{Header, ReadFields};
+use crate::hash::Hashes;
+use crate::secret::declassify_equal;
+
+pub(crate) const CHECKSUM_LEN: usize = 16;
+
+fn checksum(header: &[u8], secret: &[u8], backend: Backend) -> Buffer<u8> {
+    Buffer::from(
+        &Hashes::strongest(backend).digest_long(secret, "checksum", &[header])[..CHECKSUM_LEN],
+    )
+}
+
+pub(super) fn seal(header: Header, secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>> {
+    let header = header.to_bytes();
+    let mut bytes =
+        Zeroizing::new([&header[..], secret, &checksum(&header, secret, backend)].concat());
+    // Declassified: the key leaves the library here, for its owner to store.
+    declassify(&mut bytes);
+    bytes
+}
+
+/// Reads the rest of a file, whose `header` has been read: a secret of `len` bytes.
+pub(super) fn unseal(
+    header: Header,
+    len: usize,
+    backend: Backend,
+    mut input: impl Read,
+) -> Result<Buffer<u8>, Error> {
+    let (mut secret, mut stored) = (Buffer::new(len), Buffer::new(CHECKSUM_LEN));
+    input.read_exact(&mut secret)?;
+    input.read_exact(&mut stored)?;
+    input.end()?;
+    // Declassified: whether the file is intact.
+    if !declassify_equal(&stored, &checksum(&header.to_bytes(), &secret, backend)) {
+        return Err(Error::malformed("its checksum is wrong, so it has been damaged"));
+    }
+    Ok(secret)
+}

@@ -1,0 +1,180 @@
+//! The paper's Sign and Verify.
+
+use std::io::{Read, Write};
+
+use fdgs_kernels::secrecy::classify;
+use fdgs_kernels::{Buffer, Lane};
+use rand_core::TryCryptoRng;
+use rayon::prelude::*;
+
+use super::engine::Engine;
+use super::{Epoch, MemberKey, Message, Witness, preamble};
+use crate::codec::ReadFields;
+use crate::lanes::on_lanes;
+use crate::lattice::Ciphertext;
+use crate::relation::signing::Signer;
+use crate::secret::{declassify_equal, fresh};
+use crate::{Error, Kind, ProofSystem};
+
+impl MemberKey {
+    /// Signs `message` for the epoch of `witness`, and streams the signature to `output`.
+    ///
+    /// The work is spread over the current rayon pool. `rng` gives 32 bytes, which are hashed with
+    /// the key and the statement, so a weak generator does not expose the key.
+    pub fn sign<R: TryCryptoRng + ?Sized>(
+        &self,
+        witness: &Witness,
+        message: impl Into<Message>,
+        system: ProofSystem,
+        mut output: impl Write,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        self.sign_hashed(witness, &message.into(), system, &fresh(rng)?, &mut output)
+    }
+
+    /// Refuses a witness that is not for this key.
+    pub(super) fn check_witness(&self, witness: &Witness) -> Result<(), Error> {
+        self.group.id().check(Kind::Witness, witness.epoch.group().id())?;
+        // Declassified: the caller is told whether there is a signature.
+        if !declassify_equal(self.public().leaf(), &witness.membership.leaf) {
+            return Err(Error::WrongMember { index: witness.membership.path.index() });
+        }
+        Ok(())
+    }
+
+    fn sign_hashed(
+        &self,
+        witness: &Witness,
+        message: &Message,
+        system: ProofSystem,
+        fresh: &[u8],
+        output: &mut dyn Write,
+    ) -> Result<(), Error> {
+        self.check_witness(witness)?;
+        let (epoch, children) = (&witness.epoch, &witness.membership.children);
+        let mut index = Buffer::from(&[witness.membership.path.index()][..]);
+        classify(&mut index);
+        let statement = preamble::context(
+            epoch,
+            message,
+            &[],
+            &preamble::start(epoch, Kind::Signature, system),
+        );
+        let parts: [&[u8]; 4] = [fresh, &self.seed, bytemuck::cast_slice(&index), &statement];
+        let seed = self.group.tracer().hashes().digest("sign/hedge", &parts);
+
+        on_lanes!(self.group.tracer().engine(), engine => {
+            let signer = engine.signer(index[0], children, &self.preimage, &seed);
+            let ciphertexts = engine.regev.encrypt_twice(&engine.keys, &signer.index, &signer.coins);
+            engine.write_signature(epoch, message, system, (&ciphertexts, &signer), &seed, output)
+        })?;
+        Ok(output.flush()?)
+    }
+}
+
+impl<L: Lane> Engine<L> {
+    /// The signer's side of the relation, with the encryption's coins drawn from `seed`.
+    pub(super) fn signer(
+        &self,
+        index: u32,
+        children: &[u8],
+        preimage: &[u8],
+        seed: &[u8],
+    ) -> Signer<L> {
+        let mut coins = Buffer::new(2 * self.regev.samples());
+        let mut plane = Buffer::new(coins.len().div_ceil(8));
+        self.hashes.stream("sign/encryption", &[seed]).fill(&mut plane);
+        self.field.add_plane(&plane, L::ONE, &mut coins);
+        Signer {
+            index: self.index_bits(index),
+            children: self.hash.bits(children),
+            key: self.hash.bits(preimage),
+            coins,
+        }
+    }
+
+    /// Writes a signature with these ciphertexts, whether or not the signer's side fits them.
+    pub(super) fn write_signature(
+        &self,
+        epoch: &Epoch,
+        message: &Message,
+        system: ProofSystem,
+        (ciphertexts, signer): (&[Ciphertext<L>; 2], &Signer<L>),
+        seed: &[u8],
+        output: &mut dyn Write,
+    ) -> Result<(), Error> {
+        let statement = self.signing(epoch.root(), ciphertexts);
+        self.provers.check(system, &statement)?;
+        let mut preamble = preamble::start(epoch, Kind::Signature, system);
+        ciphertexts.iter().for_each(|ciphertext| self.pack(ciphertext, &mut preamble));
+        output.write_all(&preamble)?;
+        let context = preamble::context(epoch, message, &[], &preamble);
+        self.provers.prove(system, &statement, signer, (&context, seed), output)
+    }
+
+    /// Reads a signature to its end. If it is valid, returns its proof system and first ciphertext.
+    pub(super) fn verify(
+        &self,
+        epoch: &Epoch,
+        message: &Message,
+        mut input: &mut dyn Read,
+    ) -> Result<(ProofSystem, Ciphertext<L>), Error> {
+        let mut read = || {
+            let system = preamble::read_start(epoch, Kind::Signature, &mut input)?;
+            let mut preamble = preamble::start(epoch, Kind::Signature, system);
+            let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.regev.ciphertext_len()]);
+            for ciphertext in &mut ciphertexts {
+                let packed = input.vec(self.field.packed_len(ciphertext.len()))?;
+                self.field.unpack(&packed, ciphertext).map_err(Error::malformed)?;
+                preamble.extend(packed);
+            }
+            let context = preamble::context(epoch, message, &[], &preamble);
+            self.provers.verify(
+                system,
+                &self.signing(epoch.root(), &ciphertexts),
+                &context,
+                input,
+            )?;
+            input.end()?;
+            let [first, _] = ciphertexts;
+            Ok((system, first))
+        };
+        read().map_err(|error: Error| error.invalid(Kind::Signature))
+    }
+}
+
+impl Epoch {
+    /// Checks that `signature`, read to its end, is one on `message` by a member of this epoch, and
+    /// returns its proof system. If not, the error is [`Error::Invalid`].
+    ///
+    /// The work is spread over the current rayon pool.
+    pub fn verify(
+        &self,
+        message: impl Into<Message>,
+        mut signature: impl Read,
+    ) -> Result<ProofSystem, Error> {
+        self.verify_hashed(&message.into(), &mut signature)
+    }
+
+    fn verify_hashed(
+        &self,
+        message: &Message,
+        signature: &mut dyn Read,
+    ) -> Result<ProofSystem, Error> {
+        on_lanes!(self.group().tracer().engine(), engine => Ok(engine.verify(self, message, signature)?.0))
+    }
+
+    /// [`verify`](Self::verify) for many pairs of message and signature at once, with the results
+    /// in the same order.
+    pub fn verify_many<M: Into<Message> + Send, S: Read + Send>(
+        &self,
+        pairs: impl IntoIterator<Item = (M, S), IntoIter: Send>,
+    ) -> Vec<Result<ProofSystem, Error>> {
+        let numbered = pairs.into_iter().enumerate().par_bridge();
+        let mut results: Vec<_> = numbered
+            .map(|(number, (message, signature))| (number, self.verify(message, signature)))
+            .collect();
+        results.sort_unstable_by_key(|&(number, _)| number);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}

@@ -1,0 +1,279 @@
+//! The tracer's keys: the paper's GSetup, and its half of GKgen.
+
+use std::fmt;
+use std::io::Read;
+use std::sync::Arc;
+
+use fdgs_kernels::secrecy::{classify, declassify};
+use fdgs_kernels::{Backend, Buffer, Lane};
+use rand_core::TryCryptoRng;
+use zeroize::Zeroizing;
+
+use super::engine::Engine;
+use super::sealed::{seal, unseal};
+use crate::accumulator::Hasher;
+use crate::codec::{Header, ReadFields};
+use crate::hash::Hashes;
+use crate::lanes::{self, Lanes, on_lanes};
+use crate::lattice::{DecryptionKey, Regev};
+use crate::params::Dimensions;
+use crate::secret::{SEED_LEN, fresh};
+use crate::{Error, GroupId, Kind, Params};
+
+pub(super) type Engines = Lanes<Engine<u16>, Engine<u32>>;
+
+/// What the tracer hands to the manager: the parameters, the depth, the seed of the public
+/// matrices, and two encryption keys. Clones share their memory.
+#[derive(Clone)]
+pub struct TracerPublicKey(Arc<Public>);
+
+struct Public {
+    engine: Engines,
+    /// The encoding, without a header.
+    body: Vec<u8>,
+    digest: Buffer<u8>,
+}
+
+/// The key that opens signatures: the paper's tsk = (S₁, E₁).
+#[derive(Clone)]
+pub struct TracerKey {
+    public: TracerPublicKey,
+    /// The residues of S₁ and E₁, as the bytes of their lanes.
+    pub(super) secret: Buffer<u8>,
+}
+
+impl TracerKey {
+    /// Makes the keys for a group of up to 2^`depth` members, on the best back end.
+    pub fn generate<R: TryCryptoRng + ?Sized>(
+        params: &Params,
+        depth: u32,
+        rng: &mut R,
+    ) -> Result<Self, Error> {
+        Self::generate_on(Backend::best(), params, depth, rng)
+    }
+
+    /// Like [`generate`](Self::generate). Everything made from these keys uses `backend`.
+    pub fn generate_on<R: TryCryptoRng + ?Sized>(
+        backend: Backend,
+        params: &Params,
+        depth: u32,
+        rng: &mut R,
+    ) -> Result<Self, Error> {
+        let (dimensions, mut setup) = (params.at_depth(depth)?, Vec::new());
+        params.encode(&mut setup);
+        setup.push(depth as u8);
+        let mut coins = Hashes::strongest(backend).stream("tracer/coins", &[&fresh(rng)?, &setup]);
+        let mut seed = [0; SEED_LEN];
+        coins.fill(&mut seed);
+        // Declassified: this is the seed of the public matrices.
+        declassify(&mut seed);
+        setup.extend(seed);
+        if lanes::is_narrow(params) {
+            Self::build(backend, params, dimensions, setup, Lanes::Narrow, |regev| {
+                regev.generate(&mut coins)
+            })
+        } else {
+            Self::build(backend, params, dimensions, setup, Lanes::Wide, |regev| {
+                regev.generate(&mut coins)
+            })
+        }
+    }
+
+    /// The keys for the two decryption keys that `draw` gives, of which the second is forgotten.
+    pub(super) fn build<L: Lane>(
+        backend: Backend,
+        params: &Params,
+        dimensions: Dimensions,
+        setup: Vec<u8>,
+        wrap: fn(Engine<L>) -> Engines,
+        mut draw: impl FnMut(&Regev<L>) -> Result<DecryptionKey<L>, Error>,
+    ) -> Result<Self, Error> {
+        let mut secret = None;
+        let engine = Engine::new(params, dimensions, &setup, backend, |regev| {
+            let key = draw(regev)?;
+            secret.get_or_insert_with(|| Buffer::from(bytemuck::cast_slice::<L, u8>(&key.0)));
+            Ok(regev.public_rows(&key))
+        })?;
+        let mut body = setup;
+        for key in &engine.keys {
+            engine
+                .pack(&(0..key.rows()).flat_map(|row| key.row(row)).collect::<Vec<_>>(), &mut body);
+        }
+        Ok(Self {
+            public: TracerPublicKey::new(wrap(engine), body, backend),
+            secret: secret.unwrap_or_default(),
+        })
+    }
+
+    /// The public half.
+    pub fn public(&self) -> &TracerPublicKey {
+        &self.public
+    }
+
+    /// The key as a file. Keep it secret.
+    pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
+        let packed = on_lanes!(self.public.engine(), engine => {
+            let key = self.decryption_key();
+            let mut packed = Buffer::new(engine.field.packed_len(key.0.len()));
+            engine.field.pack(&key.0, &mut packed);
+            packed
+        });
+        seal(Header { kind: Kind::TracerKey, id: self.public.id() }, &packed, self.public.backend())
+    }
+
+    /// Reads the secret key that goes with `public`, which is also [`GroupKey::tracer`](crate::GroupKey::tracer).
+    pub fn read(public: &TracerPublicKey, mut input: impl Read) -> Result<Self, Error> {
+        let header = Header::read(&mut input, Kind::TracerKey)?;
+        public.check_id(header.id)?;
+        let mut secret = on_lanes!(public.engine(), engine => {
+            let mut key = Buffer::new(engine.dimensions.depth * engine.regev.key_row_len());
+            let packed = unseal(header, engine.field.packed_len(key.len()), public.backend(), input)?;
+            engine.field.unpack(&packed, &mut key).map_err(Error::malformed)?;
+            Buffer::from(bytemuck::cast_slice::<_, u8>(&key))
+        });
+        classify(&mut secret);
+        Ok(Self { public: public.clone(), secret })
+    }
+
+    /// `L` must be the engine's lane type.
+    pub(super) fn decryption_key<L: Lane>(&self) -> DecryptionKey<L> {
+        DecryptionKey(bytemuck::cast_slice(&self.secret).into())
+    }
+}
+
+impl TracerPublicKey {
+    fn new(engine: Engines, body: Vec<u8>, backend: Backend) -> Self {
+        let digest = Hashes::strongest(backend).digest_long(&body, "tracer", &[]);
+        Self(Arc::new(Public { engine, body, digest }))
+    }
+
+    /// Reads the key, for use on the best back end.
+    pub fn read(input: impl Read) -> Result<Self, Error> {
+        Self::read_on(Backend::best(), input)
+    }
+
+    /// Like [`read`](Self::read). Everything made from this key uses `backend`.
+    pub fn read_on(backend: Backend, mut input: impl Read) -> Result<Self, Error> {
+        let header = Header::read(&mut input, Kind::TracerPublicKey)?;
+        let key = Self::read_body(backend, &mut input)?;
+        input.end()?;
+        check_name(header, key.id()).map(|()| key)
+    }
+
+    pub(super) fn read_body(backend: Backend, input: &mut impl Read) -> Result<Self, Error> {
+        let (params, [depth]) = (Params::decode(input)?, input.array()?);
+        let (dimensions, mut body) = (params.at_depth(depth.into())?, Vec::new());
+        params.encode(&mut body);
+        body.push(depth);
+        input.append(&mut body, SEED_LEN)?;
+
+        let (setup_len, entries) = (body.len(), dimensions.depth * dimensions.encryption_samples);
+        input.append(&mut body, 2 * lanes::field::<u32>(&params, backend)?.packed_len(entries))?;
+        let (setup, keys) = body.split_at(setup_len);
+        let engine = if lanes::is_narrow(&params) {
+            Lanes::Narrow(unpack_engine(&params, dimensions, setup, backend, keys)?)
+        } else {
+            Lanes::Wide(unpack_engine(&params, dimensions, setup, backend, keys)?)
+        };
+        Ok(Self::new(engine, body, backend))
+    }
+
+    /// The key as a file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        [&Header { kind: Kind::TracerPublicKey, id: self.id() }.to_bytes(), self.body()].concat()
+    }
+
+    /// The short name that both of the tracer's files carry.
+    pub fn id(&self) -> GroupId {
+        GroupId::of(self.digest())
+    }
+
+    /// The parameter set.
+    pub fn params(&self) -> &Params {
+        on_lanes!(self.engine(), engine => &engine.params)
+    }
+
+    /// ℓ: a group has room for 2^ℓ members.
+    pub fn depth(&self) -> u32 {
+        on_lanes!(self.engine(), engine => engine.dimensions.depth as u32)
+    }
+
+    /// The back end that operations on this key use.
+    pub fn backend(&self) -> Backend {
+        self.hashes().backend
+    }
+
+    pub(super) fn check_id(&self, found: GroupId) -> Result<(), Error> {
+        if found == self.id() {
+            Ok(())
+        } else {
+            Err(Error::WrongTracer { expected: self.id(), found })
+        }
+    }
+
+    pub(super) fn engine(&self) -> &Engines {
+        &self.0.engine
+    }
+
+    pub(super) fn hashes(&self) -> Hashes {
+        on_lanes!(self.engine(), engine => engine.hashes)
+    }
+
+    pub(super) fn hasher(&self) -> Hasher {
+        Hasher(match self.engine() {
+            Lanes::Narrow(engine) => Lanes::Narrow(engine.hash.clone()),
+            Lanes::Wide(engine) => Lanes::Wide(engine.hash.clone()),
+        })
+    }
+
+    pub(super) fn body(&self) -> &[u8] {
+        &self.0.body
+    }
+
+    pub(super) fn digest(&self) -> &[u8] {
+        &self.0.digest
+    }
+}
+
+/// The engine for the two packed encryption `keys`.
+fn unpack_engine<L: Lane>(
+    params: &Params,
+    dimensions: Dimensions,
+    setup: &[u8],
+    backend: Backend,
+    keys: &[u8],
+) -> Result<Engine<L>, Error> {
+    let mut halves = keys.chunks_exact(keys.len() / 2);
+    Engine::new(params, dimensions, setup, backend, |regev| {
+        let mut rows = Buffer::public(dimensions.depth * regev.samples());
+        regev
+            .field
+            .unpack(halves.next().ok_or(Error::Truncated)?, &mut rows)
+            .map_err(Error::malformed)?;
+        Ok(rows)
+    })
+}
+
+/// A public key's name is the start of its hash, and so doubles as its checksum.
+pub(super) fn check_name(header: Header, computed: GroupId) -> Result<(), Error> {
+    if header.id == computed {
+        return Ok(());
+    }
+    Err(Error::malformed("it does not hash to the id in its header, so it has been damaged"))
+}
+
+impl fmt::Debug for TracerPublicKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut key = f.debug_struct("TracerPublicKey");
+        key.field("id", &self.id())
+            .field("params", &self.params().name())
+            .field("depth", &self.depth())
+            .finish()
+    }
+}
+
+impl fmt::Debug for TracerKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TracerKey").field("public", &self.public).finish_non_exhaustive()
+    }
+}
