@@ -56,6 +56,14 @@ impl Kind {
         Self::Denial,
     ];
 
+    /// What a file that begins with `start` claims to be, whatever its version. Twelve bytes tell.
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start.strip_prefix(MAGIC) {
+            Some([number, ..]) => Self::BINARY.into_iter().find(|&kind| kind as u8 == *number),
+            _ => start.starts_with(Header::TEXT_MAGIC.as_bytes()).then_some(Self::MemberPublicKey),
+        }
+    }
+
     pub(crate) fn with_article(self) -> String {
         let article = if matches!(self, Self::Epoch | Self::Opening) { "an" } else { "a" };
         format!("{article} {self}")

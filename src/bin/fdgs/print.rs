@@ -1,0 +1,44 @@
+//! Text for the user. Results go to standard output, and all else to standard error.
+//!
+//! A reader that has gone away, as `head` does, changes nothing about how a command ends.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, Write};
+
+use fdgs::Params;
+
+use crate::Failure;
+
+/// Prints a result and a line end.
+pub fn line(text: impl Display) -> Result<(), Failure> {
+    stream(|out| writeln!(out, "{text}"))
+}
+
+/// Prints whatever `write` writes, through a buffer.
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::new(error).about("standard output"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a line on standard error.
+pub fn note(text: impl Display) {
+    // There is nowhere left to report a failure to.
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// Prints a warning on standard error.
+pub fn warning(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// Warns if the set is insecure, or weaker than it claims, at this `depth`.
+pub fn warn_if_weak(params: &Params, depth: u32) {
+    if let Some(text) = params.warning(depth) {
+        warning(text);
+    }
+}
