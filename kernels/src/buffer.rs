@@ -24,6 +24,7 @@ impl<T: Pod> Buffer<T> {
         // Aligning by hand keeps the allocator's fast path for zeroed memory.
         let slack = LINE / size_of::<T>().max(1);
         let storage: Vec<T> = bytemuck::zeroed_vec(len + slack);
+        advise_huge_pages(&storage);
         let start = storage.as_ptr().align_offset(LINE).min(slack);
         Self { storage, start, len, secret: true }
     }
@@ -102,3 +103,27 @@ pub(crate) fn wipe<T: Pod>(values: &mut [T]) {
     bytemuck::fill_zeroes(values);
     zeroize::optimization_barrier(values);
 }
+
+/// Asks for 2 MiB pages inside a large allocation. They save most of the faults when it is first
+/// touched, and most of the address translations when a matrix streams through the cache.
+#[cfg(target_os = "linux")]
+fn advise_huge_pages<T>(values: &[T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let range = values.as_ptr_range();
+    let (start, end) =
+        (range.start.addr().next_multiple_of(HUGE_PAGE), range.end.addr() & !(HUGE_PAGE - 1));
+    if start < end {
+        // SAFETY: the range lies inside `values`, and this advice changes no byte of it. If it is
+        // refused, small pages will do.
+        unsafe {
+            libc::madvise(
+                range.start.with_addr(start).cast_mut().cast(),
+                end - start,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages<T>(_: &[T]) {}

@@ -5,7 +5,7 @@ use crate::backend::{Backend, Isa};
 use crate::ntt::Step;
 use crate::shuffle::{Direction, Tape};
 use crate::sponge::State;
-use crate::{Field, Lane, Matrix};
+use crate::{Field, Lane, Panel};
 
 /// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
 /// `mul_add::avx2`.
@@ -57,8 +57,8 @@ kernels! {
     arithmetic::centre<L>(field: &Field<L>, values: &mut [L]);
     arithmetic::keep_uniform<L>(field: &Field<L>, words: &mut [L]) -> usize;
 
-    product::mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
-    product::transposed_mul_add<L>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+    product::mul_add<L>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+    product::transposed_mul_add<L>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
 
     ntt::butterflies<L>(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]);
 

@@ -48,7 +48,7 @@ pub use buffer::Buffer;
 pub use error::Error;
 pub use field::Field;
 pub use lane::Lane;
-pub use matrix::Matrix;
+pub use matrix::{Matrix, Panel, PanelMut};
 pub use ntt::{Domain, Transform};
 pub use shuffle::{Direction, Shuffle};
 pub use sponge::{Strength, WideHash, WideXof, hash_each};

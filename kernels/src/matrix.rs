@@ -1,24 +1,51 @@
 //! Public matrices, and their products with batches of vectors.
 
+use std::ops::Range;
+
 use crate::buffer::LINE;
 use crate::{Buffer, Field, Lane, WideXof, dispatch};
 
 /// A public matrix mod q. The vectors that it multiplies may be secret.
 ///
-/// Both products take a batch, so that each entry is fetched once for many vectors. They are
-/// fastest when the matrix fits the second-level cache; cut a larger one into panels of rows.
+/// Both products take a batch, so that each entry is fetched once for many vectors.
 #[derive(Clone, Debug)]
 pub struct Matrix<L: Lane> {
-    pub(crate) field: Field<L>,
+    field: Field<L>,
     rows: usize,
     columns: usize,
     /// The row length in memory: whole cache lines.
+    stride: usize,
+    /// Entries in (−q/2, q/2), in two's complement, and one spare row, so that rows can be paired.
+    entries: Buffer<L>,
+}
+
+/// Some consecutive rows of a [`Matrix`], to share a product among threads.
+#[derive(Clone, Copy, Debug)]
+pub struct Panel<'a, L: Lane> {
+    pub(crate) field: &'a Field<L>,
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
     pub(crate) stride: usize,
-    /// Entries in (−q/2, q/2), in two's complement, padded with zeros to an even number of rows.
-    pub(crate) entries: Buffer<L>,
+    /// The rows, and one more if their number is odd.
+    pub(crate) entries: &'a [L],
+}
+
+/// Some consecutive rows of a [`Matrix`], to share their drawing among threads.
+#[derive(Debug)]
+pub struct PanelMut<'a, L: Lane> {
+    field: &'a Field<L>,
+    columns: usize,
+    stride: usize,
+    entries: &'a mut [L],
 }
 
 impl<L: Lane> Matrix<L> {
+    /// The matrix of zeros.
+    pub fn zeros(field: Field<L>, rows: usize, columns: usize) -> Self {
+        let stride = columns.max(1).next_multiple_of(LINE / size_of::<L>());
+        Self { field, rows, columns, stride, entries: Buffer::public((rows + 1) * stride) }
+    }
+
     /// The matrix whose rows `fill` writes, in order, given each row's number.
     pub fn from_rows(
         field: Field<L>,
@@ -26,30 +53,16 @@ impl<L: Lane> Matrix<L> {
         columns: usize,
         fill: impl FnMut(usize, &mut [L]),
     ) -> Self {
-        let stride = columns.max(1).next_multiple_of(LINE / size_of::<L>());
-        let entries = Buffer::public(rows.next_multiple_of(2) * stride);
-        let mut matrix = Self { field, rows, columns, stride, entries };
-        matrix.refill(fill);
+        let mut matrix = Self::zeros(field, rows, columns);
+        if let Some(mut whole) = matrix.panels_mut(rows.max(1)).next() {
+            whole.fill(fill);
+        }
         matrix
     }
 
     /// A uniform matrix, drawn row by row as by [`Field::sample`].
     pub fn uniform(field: Field<L>, rows: usize, columns: usize, xof: &mut WideXof) -> Self {
         Self::from_rows(field, rows, columns, |_, row| field.sample(xof, row))
-    }
-
-    /// Draws new entries in place, as [`uniform`](Self::uniform) would.
-    pub fn resample(&mut self, xof: &mut WideXof) {
-        let field = self.field;
-        self.refill(|_, row| field.sample(xof, row));
-    }
-
-    fn refill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
-        let rows = self.entries.chunks_exact_mut(self.stride).take(self.rows);
-        for (number, row) in rows.enumerate() {
-            fill(number, &mut row[..self.columns]);
-            dispatch::centre(self.field.backend(), &self.field, row);
-        }
     }
 
     /// The number of rows.
@@ -67,12 +80,56 @@ impl<L: Lane> Matrix<L> {
     /// # Panics
     /// If there is no such row.
     pub fn row(&self, number: usize) -> impl Iterator<Item = L> {
-        assert!(number < self.rows, "no such row");
-        let entries = &self.entries[number * self.stride..][..self.columns];
+        let entries = &self.panel(number..number + 1).entries[..self.columns];
         entries.iter().map(|entry| self.field.lift(entry.signed() as u32))
     }
 
+    /// The given `rows`.
+    ///
+    /// # Panics
+    /// If they reach past the last.
+    pub fn panel(&self, rows: Range<usize>) -> Panel<'_, L> {
+        assert!(rows.start <= rows.end && rows.end <= self.rows, "no such rows");
+        let entries = &self.entries[rows.start * self.stride..]
+            [..rows.len().next_multiple_of(2) * self.stride];
+        Panel {
+            field: &self.field,
+            rows: rows.len(),
+            columns: self.columns,
+            stride: self.stride,
+            entries,
+        }
+    }
+
+    /// All rows, `height` at a time.
+    ///
+    /// # Panics
+    /// If `height` is 0.
+    pub fn panels_mut(&mut self, height: usize) -> impl Iterator<Item = PanelMut<'_, L>> {
+        let (field, columns, stride) = (&self.field, self.columns, self.stride);
+        let panels = self.entries[..self.rows * stride].chunks_mut(height.saturating_mul(stride));
+        panels.map(move |entries| PanelMut { field, columns, stride, entries })
+    }
+
     /// Adds M·v to the sum that goes with each vector v.
+    ///
+    /// # Panics
+    /// If the shapes do not fit.
+    pub fn mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.panel(0..self.rows).mul_add(vectors, sums);
+    }
+
+    /// Adds Mᵀ·v to the sum that goes with each vector v.
+    ///
+    /// # Panics
+    /// If the shapes do not fit.
+    pub fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.panel(0..self.rows).transposed_mul_add(vectors, sums);
+    }
+}
+
+impl<L: Lane> Panel<'_, L> {
+    /// [`Matrix::mul_add`] for these rows.
     ///
     /// # Panics
     /// If the shapes do not fit.
@@ -81,7 +138,7 @@ impl<L: Lane> Matrix<L> {
         dispatch::mul_add(self.field.backend(), self, vectors, sums);
     }
 
-    /// Adds Mᵀ·v to the sum that goes with each vector v.
+    /// [`Matrix::transposed_mul_add`] for these rows.
     ///
     /// # Panics
     /// If the shapes do not fit.
@@ -90,10 +147,32 @@ impl<L: Lane> Matrix<L> {
         dispatch::transposed_mul_add(self.field.backend(), self, vectors, sums);
     }
 
-    /// How many products of two centred residues an `i64` can hold: at least 32.
+    /// The greatest power of two of products of centred residues that an `i64` can hold: at least 32.
     pub(crate) fn wide_terms(&self) -> usize {
-        let largest = u64::from(self.field.modulus() / 2).pow(2);
-        (i64::MAX as u64 / largest).min(1 << 30) as usize
+        // A centred residue is below 2^(k−1) in size.
+        1 << (65 - 2 * self.field.bits()).min(30)
+    }
+}
+
+impl<L: Lane> PanelMut<'_, L> {
+    /// Draws these rows, one by one, as by [`Field::sample`].
+    pub fn sample(&mut self, xof: &mut WideXof) {
+        let field = self.field;
+        if self.columns < self.stride {
+            return self.fill(|_, row| field.sample(xof, row));
+        }
+        // Rows with no padding between them are drawn faster in longer runs.
+        for run in self.entries.chunks_mut(4096) {
+            field.sample(xof, run);
+            dispatch::centre(field.backend(), field, run);
+        }
+    }
+
+    fn fill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
+        for (number, row) in self.entries.chunks_exact_mut(self.stride).enumerate() {
+            fill(number, &mut row[..self.columns]);
+            dispatch::centre(self.field.backend(), self.field, row);
+        }
     }
 }
 

@@ -4,17 +4,20 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fdgs_kernels::{Buffer, Field, Lane, Matrix};
+use fdgs_kernels::{Buffer, Field, Lane, Matrix, PanelMut};
 use rayon::prelude::*;
 
 use super::batch_mut;
 use crate::hash::Hashes;
+use crate::pool::Pool;
 
-/// The columns that are drawn from one stream and stored together. It is part of the format, and
-/// keeps a panel of B within the second-level cache.
+/// The columns that are drawn from one stream. It is part of the format.
 const PANEL: usize = 256;
 
-/// A wide matrix, expanded on first use in panels of columns. Each panel is stored transposed.
+/// Matrices with fewer entries are not worth waking other threads for.
+const SMALL: usize = 1 << 18;
+
+/// A wide matrix, expanded on first use. It is stored transposed.
 #[derive(Debug)]
 pub(crate) struct SeededMatrix<L: Lane> {
     field: Field<L>,
@@ -23,8 +26,8 @@ pub(crate) struct SeededMatrix<L: Lane> {
     seed: Vec<u8>,
     rows: usize,
     columns: usize,
-    panels: Vec<OnceLock<Matrix<L>>>,
-    used: AtomicBool,
+    transpose: OnceLock<Matrix<L>>,
+    streamed: AtomicBool,
 }
 
 impl<L: Lane> SeededMatrix<L> {
@@ -35,17 +38,8 @@ impl<L: Lane> SeededMatrix<L> {
         seed: &[u8],
         (rows, columns): (usize, usize),
     ) -> Self {
-        let panels = (0..columns.div_ceil(PANEL)).map(|_| OnceLock::new()).collect();
-        Self {
-            field,
-            hashes,
-            label,
-            seed: seed.to_vec(),
-            rows,
-            columns,
-            panels,
-            used: false.into(),
-        }
+        let (transpose, streamed) = Default::default();
+        Self { field, hashes, label, seed: seed.to_vec(), rows, columns, transpose, streamed }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -56,102 +50,111 @@ impl<L: Lane> SeededMatrix<L> {
         self.columns
     }
 
-    /// Expands what is still missing, on all threads.
+    /// Expands the matrix on all threads, unless that has been done. Call it before handing out
+    /// jobs that use the matrix, or each of them may expand a copy.
     pub(crate) fn expand(&self) {
-        if self.panels.iter().any(|panel| panel.get().is_none()) {
-            (0..self.panels.len()).into_par_iter().for_each(|number| _ = self.panel(number));
-        }
+        self.transpose();
     }
 
-    fn span(&self, number: usize) -> Range<usize> {
-        number * PANEL..self.columns.min((number + 1) * PANEL)
+    fn transpose(&self) -> &Matrix<L> {
+        // Not under the lock: a thread that waits for its panels takes up other jobs meanwhile,
+        // and one of those may want this very matrix.
+        self.transpose.get().unwrap_or_else(|| {
+            let mut transpose = Matrix::zeros(self.field, self.columns, self.rows);
+            let panels: Vec<_> = transpose.panels_mut(PANEL).enumerate().collect();
+            let panels = panels.into_par_iter().with_min_len(SMALL / (PANEL * self.rows));
+            panels.for_each(|(number, panel)| self.expand_panel(number, panel));
+            self.transpose.get_or_init(|| transpose)
+        })
     }
 
-    fn panel(&self, number: usize) -> &Matrix<L> {
-        self.panels[number].get_or_init(|| self.expand_panel(number, None))
-    }
-
-    /// Draws a panel, into the storage of a `spare` one if that has the right shape.
     #[inline(never)]
-    fn expand_panel(&self, number: usize, spare: Option<Matrix<L>>) -> Matrix<L> {
-        let mut stream =
-            self.hashes.stream(self.label, &[&self.seed, &(number as u32).to_le_bytes()]);
-        let columns = self.span(number).len();
-        match spare.filter(|spare| spare.rows() == columns) {
-            Some(mut panel) => {
-                panel.resample(&mut stream);
-                panel
-            }
-            None => Matrix::uniform(self.field, columns, self.rows, &mut stream),
-        }
-    }
-
-    /// Runs of panels, a few for each thread.
-    fn shares(&self) -> Vec<Range<usize>> {
-        let (count, share) =
-            (self.panels.len(), self.panels.len().div_ceil(4 * rayon::current_num_threads()));
-        (0..count).step_by(share).map(|first| first..count.min(first + share)).collect()
-    }
-
-    fn mul_add_panels(&self, panels: Range<usize>, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        for number in panels {
-            let parts: Vec<&[L]> =
-                vectors.iter().map(|vector| &vector[self.span(number)]).collect();
-            self.panel(number).transposed_mul_add(&parts, sums);
-        }
+    fn expand_panel(&self, number: usize, mut panel: PanelMut<'_, L>) {
+        let number = (number as u32).to_le_bytes();
+        panel.sample(&mut self.hashes.stream(self.label, &[&self.seed, &number]));
     }
 
     /// Adds M·v to the sum that goes with each vector v, on this thread.
     pub(crate) fn mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        self.mul_add_panels(0..self.panels.len(), vectors, sums);
+        self.transpose().transposed_mul_add(vectors, sums);
+    }
+
+    /// Adds Mᵀ·v to the sum that goes with each vector v, on this thread.
+    pub(crate) fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.transpose().mul_add(vectors, sums);
     }
 
     /// Like [`mul_add`](Self::mul_add), on all threads.
     pub(crate) fn par_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        let partial = |panels: Range<usize>| {
+        let transpose = self.transpose();
+        let partial = |columns: Range<usize>| {
+            let parts: Vec<&[L]> = vectors.iter().map(|vector| &vector[columns.clone()]).collect();
             let mut terms = Buffer::<L>::new(vectors.len() * self.rows);
-            self.mul_add_panels(panels, vectors, &mut batch_mut(&mut terms, self.rows));
+            transpose
+                .panel(columns)
+                .transposed_mul_add(&parts, &mut batch_mut(&mut terms, self.rows));
             terms
         };
-        for terms in self.shares().into_par_iter().map(partial).collect::<Vec<_>>() {
+        for terms in self.spans(self.share()).into_par_iter().map(partial).collect::<Vec<_>>() {
             for (sum, terms) in sums.iter_mut().zip(terms.chunks_exact(self.rows)) {
                 self.field.add_to(sum, terms);
             }
         }
     }
 
-    /// Adds Mᵀ·v to the sum that goes with each vector v, on this thread.
-    pub(crate) fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        for (number, mut parts) in self.split(sums).into_iter().enumerate() {
-            self.panel(number).mul_add(vectors, &mut parts);
-        }
-    }
-
     /// Like [`transposed_mul_add`](Self::transposed_mul_add), on all threads.
     ///
-    /// A process that checks one compact signature needs B just once, and fresh memory costs more
-    /// than drawing it. So the first call keeps no panel that is not stored already.
+    /// A process that checks one compact signature needs B just once, and touching fresh memory
+    /// costs about as much as drawing it. So the first call stores nothing.
     pub(crate) fn par_transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        let keep = self.used.swap(true, Ordering::Relaxed);
-        let spares = crate::pool::Pool::<Option<Matrix<L>>>::default();
-        self.split(sums).into_par_iter().enumerate().for_each(|(number, mut parts)| {
-            if keep || self.panels[number].get().is_some() {
-                self.panel(number).mul_add(vectors, &mut parts);
-            } else {
-                let panel = self.expand_panel(number, spares.take());
-                panel.mul_add(vectors, &mut parts);
-                spares.give(Some(panel));
-            }
-        });
+        if self.transpose.get().is_some() || self.streamed.swap(true, Ordering::Relaxed) {
+            let transpose = self.transpose();
+            let shares = self.split(sums, self.share()).into_par_iter().with_max_len(1);
+            return shares.for_each(|(columns, mut parts)| {
+                transpose.panel(columns).mul_add(vectors, &mut parts)
+            });
+        }
+        let spares = Pool::<Option<Matrix<L>>>::default();
+        self.split(sums, PANEL).into_par_iter().enumerate().for_each(
+            |(number, (columns, mut parts))| {
+                let mut spare =
+                    spares.take().unwrap_or_else(|| Matrix::zeros(self.field, PANEL, self.rows));
+                spare
+                    .panels_mut(columns.len())
+                    .take(1)
+                    .for_each(|panel| self.expand_panel(number, panel));
+                spare.panel(0..columns.len()).mul_add(vectors, &mut parts);
+                spares.give(Some(spare));
+            },
+        );
     }
 
-    /// For each panel, its part of every one of `sums`.
-    fn split<'a>(&self, sums: &'a mut [&mut [L]]) -> Vec<Vec<&'a mut [L]>> {
-        let mut parts: Vec<Vec<&mut [L]>> =
-            self.panels.iter().map(|_| Vec::with_capacity(sums.len())).collect();
+    /// The columns in one job, such that each thread gets a few.
+    fn share(&self) -> usize {
+        let even = self.columns.div_ceil(4 * rayon::current_num_threads());
+        even.max(SMALL / self.rows).next_multiple_of(32)
+    }
+
+    fn spans(&self, width: usize) -> Vec<Range<usize>> {
+        (0..self.columns)
+            .step_by(width)
+            .map(|first| first..self.columns.min(first + width))
+            .collect()
+    }
+
+    /// Each run of `width` columns, with its part of every one of `sums`.
+    fn split<'a>(
+        &self,
+        sums: &'a mut [&mut [L]],
+        width: usize,
+    ) -> Vec<(Range<usize>, Vec<&'a mut [L]>)> {
+        let mut jobs: Vec<_> =
+            self.spans(width).into_iter().map(|span| (span, Vec::new())).collect();
         for sum in sums {
-            parts.iter_mut().zip(sum.chunks_mut(PANEL)).for_each(|(parts, part)| parts.push(part));
+            jobs.iter_mut()
+                .zip(sum.chunks_mut(width))
+                .for_each(|((_, parts), part)| parts.push(part));
         }
-        parts
+        jobs
     }
 }

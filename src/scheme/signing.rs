@@ -170,6 +170,7 @@ impl Epoch {
         &self,
         pairs: impl IntoIterator<Item = (M, S), IntoIter: Send>,
     ) -> Vec<Result<ProofSystem, Error>> {
+        self.group().prepare();
         let numbered = pairs.into_iter().enumerate().par_bridge();
         let mut results: Vec<_> = numbered
             .map(|(number, (message, signature))| (number, self.verify(message, signature)))

@@ -1,14 +1,14 @@
 //! Matrix–vector products on centred residues, summed in 64 bits and reduced as late as possible.
 
-use crate::{Buffer, Lane, Matrix};
+use crate::{Buffer, Lane, Panel};
 
-pub(crate) fn mul_add<L: Lane>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-    let (field, terms) = (&matrix.field, matrix.wide_terms());
-    let mut centred = Buffer::<L>::new(matrix.columns());
+pub(crate) fn mul_add<L: Lane>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+    let (field, terms) = (panel.field, panel.wide_terms());
+    let mut centred = Buffer::<L>::new(panel.columns);
     for (vector, sums) in vectors.iter().zip(sums) {
         centred.copy_from_slice(vector);
         super::arithmetic::centre(field, &mut centred);
-        for (row, sum) in matrix.entries.chunks_exact(matrix.stride).zip(sums.iter_mut()) {
+        for (row, sum) in panel.entries.chunks_exact(panel.stride).zip(sums.iter_mut()) {
             for (row, centred) in row.chunks(terms).zip(centred.chunks(terms)) {
                 let products = row.iter().zip(centred).map(|(&a, &b)| product(a, b));
                 *sum = field.add(*sum, field.reduce_signed(products.fold(0, i64::wrapping_add)));
@@ -18,14 +18,14 @@ pub(crate) fn mul_add<L: Lane>(matrix: &Matrix<L>, vectors: &[&[L]], sums: &mut 
 }
 
 pub(crate) fn transposed_mul_add<L: Lane>(
-    matrix: &Matrix<L>,
+    panel: &Panel<'_, L>,
     vectors: &[&[L]],
     sums: &mut [&mut [L]],
 ) {
-    let (field, terms) = (&matrix.field, matrix.wide_terms());
-    let mut wide = Buffer::<i64>::new(matrix.columns());
+    let (field, terms) = (panel.field, panel.wide_terms());
+    let mut wide = Buffer::<i64>::new(panel.columns);
     for (vector, sums) in vectors.iter().zip(sums) {
-        let mut rows = matrix.entries.chunks_exact(matrix.stride);
+        let mut rows = panel.entries.chunks_exact(panel.stride);
         for factors in vector.chunks(terms) {
             wide.fill(0);
             for (&factor, row) in factors.iter().zip(&mut rows) {

@@ -38,6 +38,22 @@ impl Avx2 {
 
 type V = __m256i;
 
+/// `vpmulhuw`. Given the intrinsic and an operand that is constant in a loop, the compiler widens
+/// everything to 32 bits, which takes three times as long.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_high16(a: V, b: V) -> V {
+    let product;
+    // SAFETY: one instruction of the enabled set, on registers alone.
+    unsafe {
+        std::arch::asm!(
+            "vpmulhuw {}, {}, {}", lateout(ymm_reg) product, in(ymm_reg) a, in(ymm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    product
+}
+
 impl Simd for Avx2 {
     type V = V;
     const REGISTERS: usize = 16;
@@ -47,6 +63,8 @@ impl Simd for Avx2 {
             by_width!(L: _mm256_set1_epi16(value.get() as i16), _mm256_set1_epi32(value.signed()))
         }
         fn splat64(self, value: u64) -> V { _mm256_set1_epi64x(value as i64) }
+
+        fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 
         fn and(self, a: V, b: V) -> V { _mm256_and_si256(a, b) }
         fn xor(self, a: V, b: V) -> V { _mm256_xor_si256(a, b) }
@@ -65,7 +83,7 @@ impl Simd for Avx2 {
             by_width!(L: _mm256_mullo_epi16(a, b), _mm256_mullo_epi32(a, b))
         }
         fn mul_high<L>(self, a: V, b: V) -> V {
-            by_width!(L: _mm256_mulhi_epu16(a, b), {
+            by_width!(L: mul_high16(a, b), {
                 let even = _mm256_srli_epi64::<32>(_mm256_mul_epu32(a, b));
                 let odd = _mm256_mul_epu32(_mm256_srli_epi64::<32>(a), _mm256_srli_epi64::<32>(b));
                 _mm256_blend_epi32::<0xaa>(even, odd)

@@ -25,6 +25,22 @@ impl Avx512 {
 
 type V = __m512i;
 
+/// `vpmulhuw`. Given the intrinsic and an operand that is constant in a loop, the compiler widens
+/// everything to 32 bits, which takes three times as long.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn mul_high16(a: V, b: V) -> V {
+    let product;
+    // SAFETY: one instruction of the enabled set, on registers alone.
+    unsafe {
+        std::arch::asm!(
+            "vpmulhuw {}, {}, {}", lateout(zmm_reg) product, in(zmm_reg) a, in(zmm_reg) b,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    product
+}
+
 impl Simd for Avx512 {
     type V = V;
     const REGISTERS: usize = 32;
@@ -34,6 +50,8 @@ impl Simd for Avx512 {
             by_width!(L: _mm512_set1_epi16(value.get() as i16), _mm512_set1_epi32(value.signed()))
         }
         fn splat64(self, value: u64) -> V { _mm512_set1_epi64(value as i64) }
+
+        fn prefetch(self, address: *const u8) { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 
         fn and(self, a: V, b: V) -> V { _mm512_and_si512(a, b) }
         fn xor(self, a: V, b: V) -> V { _mm512_xor_si512(a, b) }
@@ -51,7 +69,7 @@ impl Simd for Avx512 {
             by_width!(L: _mm512_mullo_epi16(a, b), _mm512_mullo_epi32(a, b))
         }
         fn mul_high<L>(self, a: V, b: V) -> V {
-            by_width!(L: _mm512_mulhi_epu16(a, b), {
+            by_width!(L: mul_high16(a, b), {
                 let odd = _mm512_mul_epu32(_mm512_srli_epi64::<32>(a), _mm512_srli_epi64::<32>(b));
                 _mm512_mask_shuffle_epi32::<0xf5>(odd, 0x5555, _mm512_mul_epu32(a, b))
             })

@@ -52,6 +52,9 @@ pub(crate) trait Simd: Copy {
     fn splat<L: Lane>(self, value: L) -> Self::V;
     fn splat64(self, value: u64) -> Self::V;
 
+    /// Asks for a cache line. Any address will do, since nothing is read.
+    fn prefetch(self, address: *const u8);
+
     fn and(self, a: Self::V, b: Self::V) -> Self::V;
     fn xor(self, a: Self::V, b: Self::V) -> Self::V;
     #[inline(always)]
@@ -118,12 +121,13 @@ static SET_BITS: [[u8; 8]; 256] = {
     table
 };
 
-/// Implements methods of [`Simd`] whose only unsafe operations are intrinsics on registers.
+/// Implements methods of [`Simd`] whose only unsafe operations are instructions on registers.
 macro_rules! instructions {
     ($(fn $name:ident$(<$lane:ident>)?($self:ident $(, $arg:ident: $type:ty)*) $(-> $result:ty)? $body:block)*) => {$(
         #[inline(always)]
         fn $name$(<$lane: Lane>)?($self $(, $arg: $type)*) $(-> $result)? {
-            // SAFETY: `self` proves that the CPU has these instructions, and none takes a pointer.
+            // SAFETY: `self` proves that the CPU has these instructions, and none goes through a
+            // pointer: a prefetch is only a hint, and cannot fault.
             unsafe { $body }
         }
     )*};

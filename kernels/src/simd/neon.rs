@@ -41,6 +41,10 @@ impl Simd for Neon {
         }
         fn splat64(self, value: u64) -> V { cast(vdupq_n_u64(value)) }
 
+        fn prefetch(self, address: *const u8) {
+            std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags))
+        }
+
         fn and(self, a: V, b: V) -> V { vandq_u32(a, b) }
         fn xor(self, a: V, b: V) -> V { veorq_u32(a, b) }
         fn chi(self, a: V, b: V, c: V) -> V { veorq_u32(a, vbicq_u32(c, b)) }

@@ -1,5 +1,6 @@
 //! Keccak-p[1600, 12] with one state in each 64-bit lane.
 
+use crate::secrecy::conceal;
 use crate::simd::Simd;
 use crate::sponge::{LANES, State};
 
@@ -39,39 +40,55 @@ macro_rules! five_times {
     };
 }
 
+/// Twenty-five registers' worth of state. Its alignment makes the compiler align the stack, so
+/// that no spilt register straddles two cache lines.
+#[repr(align(64))]
+struct Words<V>([V; 25]);
+
 #[inline(always)]
-fn round<S: Simd>(simd: S, from: &[S::V; 25], to: &mut [S::V; 25], constant: u64) {
-    let (mut parity, mut rotated, mut row) = ([simd.zero(); 5], [simd.zero(); 5], [simd.zero(); 5]);
+fn round<S: Simd>(simd: S, from: &mut Words<S::V>, to: &mut Words<S::V>, constant: u64) {
+    let (mut parity, mut effect, mut row) = ([simd.zero(); 5], [simd.zero(); 5], [simd.zero(); 5]);
+    let words = &mut from.0;
     five_times!(x => {
-        parity[x] = simd.xor3(simd.xor3(from[x], from[x + 5], from[x + 10]), from[x + 15], from[x + 20]);
-        rotated[x] = simd.rotate64(parity[x], 1);
+        parity[x] = simd.xor3(simd.xor3(words[x], words[x + 5], words[x + 10]), words[x + 15], words[x + 20]);
+    });
+    // θ is applied at once if the state fits the registers, and otherwise as each word is loaded.
+    let in_registers = S::REGISTERS > 25;
+    five_times!(x => {
+        let (left, right) = (parity[(x + 4) % 5], simd.rotate64(parity[(x + 1) % 5], 1));
+        if in_registers {
+            five_times!(y => { words[x + 5 * y] = simd.xor3(words[x + 5 * y], left, right); });
+        } else {
+            effect[x] = simd.xor(left, right);
+        }
     });
     five_times!(y => {
         five_times!(x => {
-            // π brings word (x + 3y, x) to (x, y); θ and ρ are applied on the way.
+            // π brings word (x + 3y, x) to (x, y), and ρ rotates it on the way.
             let column = (x + 3 * y) % 5;
-            let word = simd.xor3(from[column + 5 * x], parity[(column + 4) % 5], rotated[(column + 1) % 5]);
+            let word = simd.xor(words[column + 5 * x], effect[column]);
             row[x] = simd.rotate64(word, ROTATIONS[column + 5 * x]);
         });
         five_times!(x => {
-            to[x + 5 * y] = simd.chi(row[x], row[(x + 1) % 5], row[(x + 2) % 5]);
+            to.0[x + 5 * y] = simd.chi(row[x], row[(x + 1) % 5], row[(x + 2) % 5]);
         });
     });
-    to[0] = simd.xor(to[0], simd.splat64(constant));
+    to.0[0] = simd.xor(to.0[0], simd.splat64(constant));
 }
 
 #[inline(always)]
 pub(crate) fn keccak<S: Simd>(simd: S, state: &mut State) {
+    conceal(&mut Words([0u8; 25]));
     for lane in (0..LANES).step_by(S::lanes::<u64>()) {
-        let (mut even, mut odd) = ([simd.zero(); 25], [simd.zero(); 25]);
-        for (word, row) in even.iter_mut().zip(&state.0) {
+        let (mut even, mut odd) = (Words([simd.zero(); 25]), Words([simd.zero(); 25]));
+        for (word, row) in even.0.iter_mut().zip(&state.0) {
             *word = simd.load(&row[lane..]);
         }
         for constants in ROUND_CONSTANTS.as_chunks::<2>().0 {
-            round(simd, &even, &mut odd, constants[0]);
-            round(simd, &odd, &mut even, constants[1]);
+            round(simd, &mut even, &mut odd, constants[0]);
+            round(simd, &mut odd, &mut even, constants[1]);
         }
-        for (word, row) in even.iter().zip(&mut state.0) {
+        for (word, row) in even.0.iter().zip(&mut state.0) {
             simd.store(&mut row[lane..], *word);
         }
     }

@@ -1,4 +1,4 @@
-use fdgs_kernels::{Field, Lane, Matrix};
+use fdgs_kernels::{Field, Lane, Matrix, Strength, WideXof};
 use proptest::prelude::*;
 
 use crate::{Source, config, modulus, on_every_field};
@@ -57,8 +57,37 @@ fn check_extremes<L: Lane>(field: Field<L>) {
     check(field, &constant, 2100, &constant, &[L::new(q - 1); 7]);
 }
 
+/// Panels draw the rows, and give the products, that the whole matrix has there.
+fn check_panels<L: Lane>(field: Field<L>, columns: usize, height: usize, seed: u64) {
+    let stream = || WideXof::new(field.backend(), Strength::Bits128, &seed.to_le_bytes());
+    let (whole, mut pieced, mut xof) = (
+        Matrix::uniform(field, 20, columns, &mut stream()),
+        Matrix::zeros(field, 20, columns),
+        stream(),
+    );
+    pieced.panels_mut(height).for_each(|mut panel| panel.sample(&mut xof));
+    assert!((0..20).all(|row| whole.row(row).eq(pieced.row(row))));
+
+    let mut source = Source::new(seed);
+    let (across, down) = (source.residues(&field, columns), source.residues(&field, 20));
+    let [mut direct, mut transposed] =
+        [20, columns].map(|len| [(); 2].map(|()| vec![L::ZERO; len]));
+    whole.mul_add(&[&across], &mut [&mut direct[0]]);
+    whole.transposed_mul_add(&[&down], &mut [&mut transposed[0]]);
+    for rows in [0..height, height..20] {
+        whole.panel(rows.clone()).mul_add(&[&across], &mut [&mut direct[1][rows.clone()]]);
+        whole.panel(rows.clone()).transposed_mul_add(&[&down[rows]], &mut [&mut transposed[1]]);
+    }
+    assert_eq!((&direct[0], &transposed[0]), (&direct[1], &transposed[1]), "{field:?}");
+}
+
 proptest! {
     #![proptest_config(config(96))]
+
+    #[test]
+    fn panels_add_up_to_the_matrix(q in modulus(), columns in prop_oneof![Just(64usize), 1usize..70], height in 1usize..=20, seed: u64) {
+        on_every_field!(q, check_panels(columns, height, seed));
+    }
 
     #[test]
     fn products_match_the_definition(
