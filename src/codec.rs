@@ -38,6 +38,8 @@ pub enum Kind {
     Denial,
     /// A [`MemberPublicKey`](crate::MemberPublicKey), which is a line of text.
     MemberPublicKey,
+    /// The database in a manager's folder.
+    Store,
 }
 
 impl Kind {
@@ -60,6 +62,7 @@ impl Kind {
     pub fn of(start: &[u8]) -> Option<Self> {
         match start.strip_prefix(MAGIC) {
             Some([number, ..]) => Self::BINARY.into_iter().find(|&kind| kind as u8 == *number),
+            _ if start.starts_with(b"redb\x1a\x0a") => Some(Self::Store),
             _ => start.starts_with(Header::TEXT_MAGIC.as_bytes()).then_some(Self::MemberPublicKey),
         }
     }
@@ -85,6 +88,7 @@ impl fmt::Display for Kind {
             Self::Opening => "opening",
             Self::Denial => "denial",
             Self::MemberPublicKey => "member's public key",
+            Self::Store => "manager's store",
         })
     }
 }
@@ -142,12 +146,7 @@ impl Header {
         [&MAGIC[..], &[self.kind as u8, VERSION], &self.id.0].concat()
     }
 
-    /// Reads a header of any kind, and returns its version unchecked.
-    pub(crate) fn read_any(input: &mut impl Read) -> Result<(Self, u8), Error> {
-        let magic = input.array::<4>()?;
-        Self::read_after(magic, input)
-    }
-
+    /// Reads the rest of a header of any kind, and returns its version unchecked.
     fn read_after(magic: [u8; 4], input: &mut impl Read) -> Result<(Self, u8), Error> {
         if magic != *MAGIC {
             return Err(Error::malformed("it does not start like an fdgs file"));

@@ -155,6 +155,48 @@ pub enum Error {
     #[error("the signature opens to no member of its epoch")]
     Untraceable,
 
+    /// One entry of a list is at fault, so nothing was done for any.
+    #[error("entry {position} of the list: {cause}")]
+    #[non_exhaustive]
+    Entry {
+        /// Which, counted from 0.
+        position: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+
+    /// A list names one member twice.
+    #[error("the same member is listed twice")]
+    #[non_exhaustive]
+    Repeated {
+        /// The position of the earlier entry, counted from 0.
+        first: usize,
+    },
+
+    /// One line of a text is at fault.
+    #[error("line {line}: {cause}")]
+    #[non_exhaustive]
+    Line {
+        /// Which, counted from 1.
+        line: usize,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+
+    /// One file in a manager's folder is at fault.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    StoreFile {
+        /// Its name within the folder.
+        name: &'static str,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+
+    /// The manager's store is open elsewhere, in this process or another.
+    #[error("the store is in use")]
+    StoreBusy,
+
     /// An argument to the accumulator or the Stern engine does not fit.
     #[error("{0}")]
     Argument(String),

@@ -5,6 +5,8 @@ pub mod accumulator;
 mod codec;
 mod error;
 mod hash;
+mod inspect;
+mod key_list;
 mod lanes;
 mod lattice;
 pub mod params;
@@ -13,6 +15,8 @@ mod proof;
 mod relation;
 mod scheme;
 mod secret;
+#[cfg(feature = "store")]
+mod store;
 #[cfg(test)]
 mod testing;
 mod text;
@@ -21,10 +25,14 @@ pub use codec::{GroupId, Kind};
 pub use error::Error;
 pub use fdgs_kernels::{self as kernels, Backend};
 pub use getrandom::SysRng;
+pub use inspect::Summary;
+pub use key_list::KeyList;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};
 pub use scheme::{
     Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
     Roster, Signature, TracerKey, TracerPublicKey, Witness,
 };
+#[cfg(feature = "store")]
+pub use store::{Registration, Store};
 pub use {rand_core, signature};

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use fdgs::Error;
 
-use crate::print;
+use crate::{advice, print};
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -38,6 +38,11 @@ impl Failure {
         Self { next: Some(step.to_string()), ..self }
     }
 
+    /// Why the signature, opening or denial is not valid, if that is what this says.
+    pub fn verdict(&self) -> Option<&str> {
+        self.verdict.then_some(&self.message)
+    }
+
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
         print::note(format_args!("error: {}", self.message));
@@ -50,15 +55,13 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        match error {
-            Error::Invalid { .. } => Self::invalid(error),
-            _ => Self::new(error),
-        }
+        let verdict = matches!(error, Error::Invalid { .. });
+        Self { message: error.to_string(), next: advice::next_step(&error), verdict }
     }
 }
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::new(error)
+        Error::Io(error).into()
     }
 }

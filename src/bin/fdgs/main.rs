@@ -1,24 +1,42 @@
 //! The `fdgs` command: arguments, files and printing around the library.
 
+mod advice;
+mod draft;
 mod failure;
+mod files;
+mod group;
+mod inspect;
+mod keygen;
+mod opening;
 mod output;
 mod print;
 mod progress;
+mod signing;
 mod study;
+mod verdict;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use fdgs::Backend;
 
 use failure::Failure;
+use files::Files;
 
 /// More threads than any machine can put to use here.
 const MAX_THREADS: i64 = 1024;
 
 /// Fully dynamic, deniable lattice group signatures.
 #[derive(Parser)]
-#[command(name = "fdgs", version)]
+#[command(
+    name = "fdgs",
+    version,
+    after_help = "\
+Example:
+  fdgs demo
+
+Exit status: 0 done or valid; 1 a signature, opening or denial is not valid; 2 anything else."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -35,8 +53,28 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(subcommand)]
+    Tracer(keygen::Tracer),
+    #[command(subcommand)]
+    Group(group::Command),
+    #[command(subcommand)]
+    Member(keygen::Member),
+    Witness(signing::TakeWitness),
+    Sign(signing::Sign),
+    Verify(signing::Verify),
+    Trace(opening::Trace),
+    Judge(opening::Judge),
+    Deny(opening::Deny),
+    JudgeDenial(opening::JudgeDenial),
+    Inspect(inspect::Inspect),
     #[command(flatten)]
     Study(study::Command),
+    /// Print a script that completes fdgs commands in a shell
+    #[command(after_help = "Example:\n  source <(fdgs completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// What every command runs on. It runs inside rayon's global pool, which has `threads` threads.
@@ -62,8 +100,26 @@ fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure
         backend_given: backend.is_some(),
         threads_given: threads.is_some(),
     };
+    let files = &mut Files::new(context.backend);
     match command {
+        Command::Tracer(command) => command.run(files),
+        Command::Group(command) => command.run(files),
+        Command::Member(command) => command.run(files),
+        Command::Witness(command) => command.run(files),
+        Command::Sign(command) => command.run(files),
+        Command::Verify(command) => command.run(files),
+        Command::Trace(command) => command.run(files),
+        Command::Judge(command) => command.run(files),
+        Command::Deny(command) => command.run(files),
+        Command::JudgeDenial(command) => command.run(files),
+        Command::Inspect(command) => command.run(files),
         Command::Study(command) => study::run(command, &context),
+        Command::Completions { shell } => {
+            // The generator panics if its writer fails, so it gets one that cannot.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "fdgs", &mut script);
+            print::stream(|out| out.write_all(&script))
+        }
     }
 }
 

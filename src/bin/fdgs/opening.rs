@@ -1,0 +1,184 @@
+//! The tracer's `trace` and `deny`, and the commands that judge them.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use fdgs::{Epoch, Kind, Member, ProofSystem, SysRng, TracerKey};
+use serde_json::json;
+
+use crate::files::MemberArgument;
+use crate::signing::proof_system;
+use crate::verdict::{Check, Finding};
+use crate::{Failure, Files, print, progress};
+
+/// Find who signed, print that member's index, and write an opening that proves it
+#[derive(Args)]
+#[command(after_help = "Example:
+  fdgs trace --group group.pub --key tracer.key --roster e1.roster \\
+    --signature m.sig --out m.opening m.txt")]
+pub struct Trace {
+    #[command(flatten)]
+    request: Request,
+}
+
+/// Write a denial, which proves that a member did not sign and does not tell who did
+#[derive(Args)]
+#[command(after_help = "Example:
+  fdgs deny --group group.pub --key tracer.key --roster e1.roster \\
+    --signature m.sig --member bob.pub --out m.denial m.txt")]
+pub struct Deny {
+    #[command(flatten)]
+    request: Request,
+
+    /// The .pub file or index of the member to clear
+    #[arg(long)]
+    member: MemberArgument,
+}
+
+#[derive(Args)]
+struct Request {
+    /// The group's public key
+    #[arg(long, value_name = "FILE")]
+    group: PathBuf,
+
+    /// The tracer's secret key
+    #[arg(long, value_name = "FILE")]
+    key: PathBuf,
+
+    /// The roster of the signature's epoch
+    #[arg(long, value_name = "FILE")]
+    roster: PathBuf,
+
+    /// The signature, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    signature: PathBuf,
+
+    /// The proof system [default: the signature's]
+    #[arg(long, value_parser = proof_system())]
+    proof: Option<ProofSystem>,
+
+    /// Where to write the proof, or - for standard output
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+
+    /// The file that was signed, or - for standard input
+    message: PathBuf,
+}
+
+/// Check the tracer's proof of who signed
+#[derive(Args)]
+#[command(after_help = "Example:
+  fdgs judge --group group.pub --epoch e1.epoch --signature m.sig \\
+    --opening m.opening --member alice.pub m.txt")]
+pub struct Judge {
+    #[command(flatten)]
+    check: Check,
+
+    /// The opening, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    opening: PathBuf,
+
+    /// The .pub file or index of the member whom it must name
+    #[arg(long)]
+    member: Option<MemberArgument>,
+}
+
+/// Check the tracer's proof that a member did not sign
+#[derive(Args)]
+#[command(after_help = "Example:
+  fdgs judge-denial --group group.pub --epoch e1.epoch --signature m.sig \\
+    --denial m.denial --member bob.pub m.txt")]
+pub struct JudgeDenial {
+    #[command(flatten)]
+    check: Check,
+
+    /// The denial, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    denial: PathBuf,
+
+    /// The .pub file or index of the member whom it must clear
+    #[arg(long)]
+    member: MemberArgument,
+}
+
+impl Trace {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        self.request.answer(files, None)
+    }
+}
+
+impl Deny {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        self.request.answer(files, Some(&self.member))
+    }
+}
+
+impl Request {
+    /// Proves who signed or, with a `suspect`, that the suspect did not.
+    fn answer(&self, files: &mut Files, suspect: Option<&MemberArgument>) -> Result<(), Failure> {
+        let signature = files.open(&self.signature, Kind::Signature)?;
+        let (message, group) = (files.open(&self.message, None)?, files.group(&self.group)?);
+        let key = files
+            .read(&self.key, Kind::TracerKey, |input| TracerKey::read(group.tracer(), input))?;
+        let roster = files.roster(&self.roster, &group)?;
+        let suspect = suspect.map(|suspect| files.member(suspect, &group)).transpose()?;
+        let mut output = files.create(&self.out)?;
+
+        let (message, rng) = (message.into_message(files.backend)?, &mut SysRng);
+        let proof = progress::bytes("proving", None).wrap_write(&mut output);
+        let member = match &suspect {
+            None => key.trace(&roster, message, signature, self.proof, proof, rng),
+            Some(suspect) => key.deny(&roster, message, signature, suspect, self.proof, proof, rng),
+        };
+        let (member, taken) =
+            (member.map_err(|error| files.blame(error))?, output.is_standard_output());
+        output.commit()?;
+        match suspect {
+            None if taken => print::note(format_args!("signed by member {}", member.index)),
+            None => print::line(member.index)?,
+            Some(_) => {}
+        }
+        Ok(())
+    }
+}
+
+impl Judge {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        let opening = files.open(&self.opening, Kind::Opening)?;
+        let (epoch, signature, message) = self.check.open(files)?;
+        let accused = self.member.map(|member| files.member(&member, epoch.group())).transpose()?;
+        let (message, name) = (message.into_message(files.backend)?, opening.name.clone());
+        let outcome = match epoch.judge(message, signature, opening.with_bar("judging")) {
+            Ok(signer) if accused.is_some_and(|accused| !signer.is(&accused)) => {
+                Err(Failure::invalid(format!(
+                    "it names another member, the one with index {}",
+                    signer.index
+                ))
+                .about(name)
+                .next("leave out --member to see that member's key"))
+            }
+            Ok(signer) => Ok(finding(&epoch, &signer, "made")),
+            Err(error) => Err(files.blame(error)),
+        };
+        self.check.conclude(epoch, outcome)
+    }
+}
+
+impl JudgeDenial {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        let denial = files.open(&self.denial, Kind::Denial)?;
+        let (epoch, signature, message) = self.check.open(files)?;
+        let suspect = files.member(&self.member, epoch.group())?;
+        let message = message.into_message(files.backend)?;
+        let outcome = epoch.judge_denial(message, signature, denial.with_bar("judging"), &suspect);
+        let outcome = outcome.map(|cleared| finding(&epoch, &cleared, "did not make"));
+        self.check.conclude(epoch, outcome.map_err(|error| files.blame(error)))
+    }
+}
+
+fn finding(epoch: &Epoch, Member { index, key, .. }: &Member, verb: &str) -> Finding {
+    Finding {
+        text: format!("member {index} {verb} this signature in epoch {}\n{key}", epoch.number()),
+        details: json!({ "index": index, "key": key.to_string() }),
+    }
+}

@@ -1,0 +1,116 @@
+//! What a file says about itself.
+
+use std::io::Read;
+
+use crate::codec::{Header, ReadFields, VERSION};
+use crate::{Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey};
+
+/// What a file of any kind claims to be. It holds no secret.
+///
+/// Public keys are read whole and checked. Of any other file only the start is read, and nothing
+/// is verified.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Summary {
+    /// What the file holds.
+    pub kind: Kind,
+    /// The version of its format.
+    pub version: u32,
+    /// Its group. A tracer's keys have none, and nor has a list with keys of several.
+    pub group: Option<GroupId>,
+    /// The tracer, for a tracer's key or a group key.
+    pub tracer: Option<GroupId>,
+    /// The parameter set and the depth, for a tracer's public key or a group key.
+    pub setup: Option<(Params, u32)>,
+    /// The number of the epoch that it is, or was made for.
+    pub epoch: Option<u64>,
+    /// The proof system of a signature, opening or denial.
+    pub proof: Option<ProofSystem>,
+    /// The index of the member that an opening or denial is about.
+    pub member: Option<u32>,
+    /// How many members' public keys a list holds.
+    pub keys: Option<usize>,
+}
+
+impl Summary {
+    /// Reads as much of a file as it takes to describe it.
+    pub fn read(mut input: impl Read) -> Result<Self, Error> {
+        let start = Kind::read_start(&mut input)?;
+        let mut input = start.chain(input);
+        match Kind::of(&start) {
+            Some(Kind::TracerPublicKey) => {
+                Ok(Self::of_tracer(Kind::TracerPublicKey, &TracerPublicKey::read(input)?))
+            }
+            Some(Kind::GroupKey) => {
+                let group = GroupKey::read(input)?;
+                let summary = Self::of_tracer(Kind::GroupKey, group.tracer());
+                Ok(Self { group: Some(group.id()), ..summary })
+            }
+            Some(Kind::Store) => Err(Error::Argument(
+                "it is a manager's store, which is read through its folder".into(),
+            )),
+            Some(Kind::MemberPublicKey) => Self::of_list(&KeyList::read(input)?),
+            Some(kind) => Self::of_start(Header::read(&mut input, kind)?, input),
+            // A list of keys may begin with a comment or a byte-order mark.
+            None => Self::of_list(&KeyList::read(input).or_else(|error| match error {
+                Error::Line { line: 1, .. } => Ok(KeyList::default()),
+                error => Err(error),
+            })?),
+        }
+    }
+
+    fn new(kind: Kind) -> Self {
+        Self {
+            kind,
+            version: VERSION.into(),
+            group: None,
+            tracer: None,
+            setup: None,
+            epoch: None,
+            proof: None,
+            member: None,
+            keys: None,
+        }
+    }
+
+    fn of_tracer(kind: Kind, tracer: &TracerPublicKey) -> Self {
+        let setup = Some((tracer.params().clone(), tracer.depth()));
+        Self { tracer: Some(tracer.id()), setup, ..Self::new(kind) }
+    }
+
+    fn of_list(KeyList { keys, .. }: &KeyList) -> Result<Self, Error> {
+        let first = keys.first().ok_or_else(|| Error::malformed("it is not an fdgs file"))?;
+        let group =
+            Some(first.group_id()).filter(|&id| keys.iter().all(|key| key.group_id() == id));
+        Ok(Self { group, keys: Some(keys.len()), ..Self::new(Kind::MemberPublicKey) })
+    }
+
+    fn of_start(Header { kind, id }: Header, mut input: impl Read) -> Result<Self, Error> {
+        let mut summary = Self::new(kind);
+        match kind {
+            Kind::TracerKey => summary.tracer = Some(id),
+            _ => summary.group = Some(id),
+        }
+        let names_member = matches!(kind, Kind::Opening | Kind::Denial);
+        let has_proof = names_member || kind == Kind::Signature;
+        if has_proof || matches!(kind, Kind::Epoch | Kind::Roster | Kind::Witness) {
+            summary.epoch = Some(input.u64()?);
+        }
+        if has_proof {
+            summary.proof = Some(ProofSystem::from_byte(input.array::<1>()?[0])?);
+        }
+        if names_member {
+            summary.member = Some(input.u32()?);
+        }
+        Ok(summary)
+    }
+}
+
+impl Kind {
+    /// Reads as much as [`of`](Self::of) needs, which stops short of any secret.
+    pub(crate) fn read_start(input: &mut impl Read) -> Result<Vec<u8>, Error> {
+        let mut start = Vec::new();
+        input.take(Header::TEXT_MAGIC.len() as u64).read_to_end(&mut start)?;
+        Ok(start)
+    }
+}
