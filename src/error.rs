@@ -211,6 +211,11 @@ pub enum Error {
         problem: String,
     },
 
+    /// The lab could not measure something, or a result failed its check.
+    #[cfg(feature = "lab")]
+    #[error("{0}")]
+    Lab(String),
+
     /// The source of randomness failed.
     #[error("no randomness: {0}")]
     Random(String),

@@ -7,6 +7,8 @@ mod error;
 mod hash;
 mod inspect;
 mod key_list;
+#[cfg(feature = "lab")]
+pub mod lab;
 mod lanes;
 mod lattice;
 pub mod params;

@@ -31,7 +31,7 @@ pub(super) fn read_start(
 
 /// What Fiat–Shamir binds: the whole group key, the root, the message, the hash of the `signature`
 /// if this is about one, and the `preamble`, which is every byte of the file before its proof.
-pub(super) fn context(
+pub(crate) fn context(
     epoch: &Epoch,
     message: &Message,
     signature: &[u8],

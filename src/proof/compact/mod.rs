@@ -8,7 +8,7 @@
 //!
 //! All polynomials of a kind sit side by side in a *table*, with one line for each point.
 
-mod merkle;
+pub(crate) mod merkle;
 mod plan;
 mod prover;
 mod session;

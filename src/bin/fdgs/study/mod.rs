@@ -1,10 +1,90 @@
 //! The commands for studying parameters.
 
-use crate::{Context, Failure};
+mod bench;
+mod params;
+mod profile;
+
+use std::io::{self, ErrorKind};
+use std::path::PathBuf;
+
+use fdgs::lab::{self, Case};
+use fdgs::params::DEFAULT_DEPTH;
+use fdgs::{Error, Params, ProofSystem};
+
+use crate::{Context, Failure, print};
+
+const DEFAULT_SET: &str = "lattice-128";
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Run a group from setup to revocation, and compare the two proof systems
+    Demo(Subject),
+    /// List, describe or search for parameter sets
+    #[command(subcommand)]
+    Params(params::Command),
+    /// Time operations over sets, depths, proof systems, back ends and threads
+    Bench(bench::Sweep),
+    /// Measure a set in full, and write a Markdown report with plots, data and flamegraphs
+    Report(bench::Study),
+    /// Draw a flamegraph of one operation, and print its time by phase
+    Profile(profile::Arguments),
+    /// Run one operation for `bench`, and print this process's peak memory
+    #[command(hide = true)]
+    MemoryProbe,
+}
 
-pub fn run(command: Command, _: &Context) -> Result<(), Failure> {
-    match command {}
+/// The throwaway group that a command runs.
+#[derive(clap::Args)]
+pub struct Subject {
+    /// A built-in set, or the path of a parameter file
+    #[arg(long, value_name = "SET", default_value = DEFAULT_SET)]
+    params: PathBuf,
+
+    /// The depth of the tree, which has room for 2^L members
+    #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
+    depth: u32,
+
+    /// The proof system: stern or compact
+    #[arg(long, value_name = "P", default_value_t)]
+    proof: ProofSystem,
+}
+
+impl Subject {
+    fn case(&self, context: &Context) -> Result<Case, Failure> {
+        let mut case = Case::new(Params::load(&self.params)?, self.depth, self.proof);
+        case.params.at_depth(case.depth)?;
+        case.backend = context.backend;
+        print::warn_if_weak(&case.params, case.depth);
+        warn_if_unoptimised();
+        Ok(case)
+    }
+}
+
+pub fn run(command: Command, context: &Context) -> Result<(), Failure> {
+    match command {
+        Command::Demo(subject) => match lab::demo(&subject.case(context)?, &mut io::stdout()) {
+            Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            result => Ok(result?),
+        },
+        Command::Params(command) => params::run(command),
+        Command::Bench(sweep) => bench::sweep(sweep, context),
+        Command::Report(study) => bench::study(study, context),
+        Command::Profile(arguments) => profile::run(arguments, context),
+        Command::MemoryProbe => Ok(lab::serve_memory_probe()?),
+    }
+}
+
+fn warn_if_unoptimised() {
+    if cfg!(debug_assertions) {
+        print::warning("this is a debug build, so its times say little; build with --release");
+    }
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<(), Failure> {
+    print::line(serde_json::to_string_pretty(value).map_err(Failure::new)?)
+}
+
+/// Prints text that has its own line end.
+fn print_text(text: impl std::fmt::Display) -> Result<(), Failure> {
+    print::stream(|out| write!(out, "{text}"))
 }

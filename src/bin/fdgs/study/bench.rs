@@ -1,0 +1,190 @@
+//! `fdgs bench` and `fdgs report`.
+
+use std::path::{Path, PathBuf};
+
+use fdgs::lab::{Bench, Operation, Progress, Report};
+use fdgs::params::DEFAULT_DEPTH;
+use fdgs::{Backend, Error, Params, ProofSystem};
+
+use super::{DEFAULT_SET, print_json, print_text, warn_if_unoptimised};
+use crate::{Context, Failure, MAX_THREADS, output, print, progress};
+
+#[derive(clap::Args)]
+pub struct Sweep {
+    /// Built-in sets, or paths of parameter files
+    #[arg(value_name = "SET", default_value = DEFAULT_SET)]
+    sets: Vec<PathBuf>,
+
+    /// The depths
+    #[arg(long, value_name = "L,…", value_delimiter = ',', default_values_t = [DEFAULT_DEPTH])]
+    depth: Vec<u32>,
+
+    /// The proof systems
+    #[arg(long, value_name = "P,…", value_delimiter = ',', default_value = "stern,compact")]
+    proof: Vec<ProofSystem>,
+
+    /// setup, enrol, update, sign, verify, trace, judge, deny, judge-denial [default: all but enrol]
+    #[arg(long, value_name = "OP,…", value_delimiter = ',')]
+    operation: Vec<Operation>,
+
+    /// Stern piece lengths to try in place of each set's own
+    #[arg(long, value_name = "N,…", value_delimiter = ',')]
+    piece: Vec<usize>,
+
+    // These two take the place of the global options, whose names and value types they must have.
+    /// The instruction sets: auto, scalar, avx2, avx512 or neon [default: auto]
+    #[arg(long, env = "FDGS_BACKEND", help_heading = "Machine", value_name = "B,…")]
+    #[arg(value_delimiter = ',')]
+    backend: Vec<Backend>,
+
+    /// The numbers of threads [default: one for each core]
+    #[arg(long, env = "FDGS_THREADS", help_heading = "Machine", value_name = "N,…")]
+    #[arg(value_delimiter = ',', value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Vec<u16>,
+
+    /// Try every back end that this CPU has, whatever --backend says
+    #[arg(long, help_heading = "Machine")]
+    all_backends: bool,
+
+    #[command(flatten)]
+    effort: Effort,
+
+    /// Print JSON
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+
+    /// Print CSV
+    #[arg(long)]
+    csv: bool,
+
+    /// Also write index.html, one self-contained page of tables and plots, in this folder
+    #[arg(long, value_name = "DIR")]
+    report: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct Study {
+    /// The set to study in full, then others to compare it with
+    #[arg(value_name = "SET", default_values = [DEFAULT_SET, "lattice-192", "lattice-256"])]
+    sets: Vec<PathBuf>,
+
+    /// The depth of most measurements
+    #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
+    depth: u32,
+
+    #[command(flatten)]
+    effort: Effort,
+
+    /// The folder to write README.md and its files in
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    out: PathBuf,
+}
+
+#[derive(clap::Args)]
+struct Effort {
+    /// How many timed turns each case gets, after one run to warm up
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    turns: usize,
+
+    /// Leave out peak memory, which costs one more run of each operation
+    #[arg(long)]
+    no_memory: bool,
+}
+
+impl Effort {
+    fn bench(
+        &self,
+        sets: &[PathBuf],
+        depths: Vec<u32>,
+        context: &Context,
+    ) -> Result<Bench, Failure> {
+        let mut bench =
+            Bench::new(sets.iter().map(Params::load).collect::<Result<_, _>>()?, depths);
+        (bench.backends, bench.turns) = (vec![context.backend], self.turns);
+        if !self.no_memory {
+            bench.memory_probe = vec![std::env::current_exe()?.into(), "memory-probe".into()];
+        }
+        Ok(bench)
+    }
+}
+
+pub fn sweep(sweep: Sweep, context: &Context) -> Result<(), Failure> {
+    let mut bench = sweep.effort.bench(&sweep.sets, sweep.depth, context)?;
+    if !sweep.piece.is_empty() {
+        let cut = |set| sweep.piece.iter().map(move |&piece| Params::with_piece(set, piece));
+        bench.sets = bench.sets.iter().flat_map(cut).collect::<Result<_, _>>()?;
+    }
+    bench.proofs = sweep.proof;
+    choose(&mut bench.operations, sweep.operation);
+    choose(
+        &mut bench.backends,
+        if sweep.all_backends { Backend::available() } else { sweep.backend },
+    );
+    choose(&mut bench.threads, sweep.threads.into_iter().map(usize::from).collect());
+    warn(&bench);
+    sweep.report.as_deref().map(make_folder).transpose()?;
+
+    let results = with_bar(|progress| bench.run(progress))?;
+    if sweep.json {
+        print_json(&results)?;
+    } else if sweep.csv {
+        print_text(results.to_csv())?;
+    } else {
+        print_text(&results)?;
+    }
+    match sweep.report {
+        Some(folder) => {
+            save(&with_bar(|progress| Report::page(&bench, &results, progress))?, &folder)
+        }
+        None => Ok(()),
+    }
+}
+
+pub fn study(study: Study, context: &Context) -> Result<(), Failure> {
+    let bench = study.effort.bench(&study.sets, vec![study.depth], context)?;
+    warn(&bench);
+    make_folder(&study.out)?;
+    save(&with_bar(|progress| Report::study(&bench, progress))?, &study.out)
+}
+
+/// Comes before measuring, so that a bad path wastes no time.
+fn make_folder(folder: &Path) -> Result<(), Failure> {
+    let made = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
+    made.map(drop).map_err(|error| {
+        Failure::new(format!("cannot write in the folder {}: {error}", folder.display()))
+    })
+}
+
+fn save(report: &Report, folder: &Path) -> Result<(), Failure> {
+    for (name, contents) in report.files() {
+        let path = folder.join(name);
+        output::write(&path, contents)?;
+        print::note(format_args!("wrote {}", path.display()));
+    }
+    Ok(())
+}
+
+/// Replaces a default with what the user has `chosen`, if anything.
+fn choose<T>(default: &mut Vec<T>, chosen: Vec<T>) {
+    if !chosen.is_empty() {
+        *default = chosen;
+    }
+}
+
+fn warn(bench: &Bench) {
+    bench.warnings().iter().for_each(print::warning);
+    warn_if_unoptimised();
+}
+
+fn with_bar<T>(
+    work: impl FnOnce(&mut dyn FnMut(Progress<'_>)) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let bar = progress::steps("setting up", 1);
+    let result = work(&mut |Progress { done, total, label, .. }| {
+        bar.set_length(total as u64);
+        bar.set_position(done as u64);
+        bar.set_message(label.to_owned());
+    });
+    bar.finish_and_clear();
+    result
+}

@@ -1,0 +1,61 @@
+//! `fdgs profile`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use fdgs::lab::{Operation, Profile};
+
+use super::{Subject, print_json, print_text};
+use crate::output::Output;
+use crate::{Context, Failure, print, progress};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// setup, enrol, update, sign, verify, trace, judge, deny or judge-denial
+    operation: Operation,
+
+    #[command(flatten)]
+    subject: Subject,
+
+    /// The flamegraph to write, or - for standard output
+    #[arg(long, value_name = "FILE.svg")]
+    out: PathBuf,
+
+    /// Repeat the operation for at least this long
+    #[arg(long, value_name = "S", default_value = "3", value_parser = duration)]
+    seconds: Duration,
+
+    /// Print the phases as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.1..=3600.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give a number from 0.1 to 3600")
+}
+
+pub fn run(arguments: Arguments, context: &Context) -> Result<(), Failure> {
+    let Arguments { operation, subject, out, seconds, json } = arguments;
+    let to_stdout = out.as_os_str() == "-";
+    if json && to_stdout {
+        let clash = Failure::new("the flamegraph and the JSON cannot share standard output");
+        return Err(clash.next("give --out a file"));
+    }
+    let (case, mut file) = (subject.case(context)?, Output::create(&out)?);
+    let spinner = progress::spinner("sampling");
+    let profile = Profile::record(&case, operation, seconds)?;
+    spinner.finish_and_clear();
+    file.write_all(&profile.flamegraph()?)
+        .map_err(|error| Failure::new(error).about(out.display()))?;
+    file.commit()?;
+    if to_stdout {
+        print::note(profile);
+        Ok(())
+    } else if json {
+        print_json(&profile)
+    } else {
+        print_text(profile)
+    }
+}

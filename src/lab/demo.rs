@@ -1,0 +1,198 @@
+//! The whole life of a group, told step by step and checked at each.
+
+use std::io::{self, Read, Write};
+use std::time::Instant;
+
+use super::parties::{BYSTANDER, MESSAGE, Parties, found};
+use super::sizes::{Model, PROOFS};
+use super::table::Table;
+use super::units::{bytes, ratio, seconds};
+use super::workload::State;
+use super::{Case, Operation, Run, ensure};
+use crate::codec::Header;
+use crate::{Error, Manager, MemberKey, ProofSystem, SysRng};
+
+/// Each operation with a proof, and what it shows.
+const STORY: [(Operation, &str); 6] = [
+    (Operation::Sign, "Alice signs for the group"),
+    (Operation::Verify, "the signature is valid"),
+    (Operation::Trace, "the tracer proves that it was Alice"),
+    (Operation::Judge, "the opening is valid"),
+    (Operation::Deny, "the tracer proves that it was not Bob"),
+    (Operation::JudgeDenial, "the denial is valid"),
+];
+
+/// Runs a group from its setup to a revocation, and writes each step's time and size to `output`
+/// as it ends. Then compares the two proof systems. Any step that goes wrong is an error.
+pub fn demo(case: &Case, output: &mut (dyn Write + Send)) -> Result<(), Error> {
+    let model = Model::new(&case.params, case.depth)?;
+    let allows =
+        |system| PROOFS.iter().try_for_each(|&kind| model.expected(kind, system).map(drop));
+    allows(case.proof)?;
+    let other = match case.proof {
+        ProofSystem::Stern => ProofSystem::Compact,
+        ProofSystem::Compact => ProofSystem::Stern,
+    };
+    let refusal = allows(other).err();
+
+    case.pool()?.install(|| {
+        writeln!(output, "{case}\n")?;
+        let mut log = Log(output);
+        log.line("step", "time", "size", "")?;
+        let (mut state, mut manager) = begin(case, &mut log)?;
+        let mut runs = Vec::new();
+        for (operation, story) in STORY {
+            let run = state.run(operation)?;
+            log.run(operation.name(), run, story)?;
+            runs.push(run);
+        }
+        refuse_falsehoods(&state, &mut log)?;
+        revoke(&state, &mut manager, &mut log)?;
+
+        if let Some(why) = refusal {
+            return Ok(writeln!(
+                output,
+                "\nEvery check passed. This set has no {other} proof: {why}"
+            )?);
+        }
+        writeln!(
+            output,
+            "\nEvery check passed. Both proof systems on the same keys, one run each:\n"
+        )?;
+        let mut state = State::new(&Case { proof: other, ..case.clone() }, state.parties);
+        let others = STORY
+            .iter()
+            .map(|&(operation, _)| state.run(operation))
+            .collect::<Result<Vec<_>, _>>()?;
+        let (stern, compact) =
+            if other == ProofSystem::Stern { (others, runs) } else { (runs, others) };
+        Ok(write!(output, "{}", comparison(&stern, &compact))?)
+    })
+}
+
+struct Log<'a>(&'a mut (dyn Write + Send));
+
+impl Log<'_> {
+    fn line(&mut self, step: &str, time: &str, size: &str, story: &str) -> Result<(), Error> {
+        writeln!(self.0, "{}", format!("{step:<12}  {time:>8}  {size:>8}  {story}").trim_end())?;
+        Ok(self.0.flush()?)
+    }
+
+    fn run(&mut self, step: &str, run: Run, story: &str) -> Result<(), Error> {
+        self.line(step, &seconds(run.elapsed.as_secs_f64()), &bytes(run.bytes), story)
+    }
+
+    /// Times `work`, which returns its result and the size of the file that it made, if any.
+    fn step<T>(
+        &mut self,
+        step: &str,
+        story: &str,
+        work: impl FnOnce() -> Result<(T, Option<usize>), Error>,
+    ) -> Result<T, Error> {
+        let start = Instant::now();
+        let (result, size) = work()?;
+        let size = size.map(|size| bytes(size as u64)).unwrap_or_default();
+        self.line(step, &seconds(start.elapsed().as_secs_f64()), &size, story)?;
+        Ok(result)
+    }
+
+    /// Times a `test`, which must bear out the `story`.
+    fn check(
+        &mut self,
+        step: &str,
+        story: &str,
+        test: impl FnOnce() -> Result<bool, Error>,
+    ) -> Result<(), Error> {
+        self.step(step, story, || Ok((ensure(test()?, story)?, None)))
+    }
+}
+
+fn begin(case: &Case, log: &mut Log) -> Result<(State, Manager), Error> {
+    let (tracer, mut manager) =
+        log.step("setup", "a tracer and a manager make the group key", || {
+            let (tracer, manager) = found(case)?;
+            manager.group().prepare();
+            let size = manager.group().to_bytes().len();
+            Ok(((tracer, manager), Some(size)))
+        })?;
+    let signer = log.step("enrol", "Bob and Alice make their keys and join", || {
+        let bob = MemberKey::generate(manager.group(), &mut SysRng)?;
+        let alice = MemberKey::generate(manager.group(), &mut SysRng)?;
+        let indices = [manager.join(bob.public())?, manager.join(alice.public())?];
+        ensure(indices == [BYSTANDER, BYSTANDER + 1], "indices are issued in order")?;
+        let size = alice.public().to_string().len();
+        Ok((alice, Some(size)))
+    })?;
+    let epoch = log.step("publish", "the manager signs epoch 1", || {
+        let epoch = manager.publish()?;
+        Ok((epoch.number(), Some(epoch.to_bytes().len())))
+    })?;
+    let (roster, witness) =
+        log.step("witness", "Alice finds her path in the public roster", || {
+            let roster = manager.roster(epoch)?;
+            let witness = roster.witness(signer.public())?;
+            let size = witness.to_bytes().len();
+            Ok(((roster, witness), Some(size)))
+        })?;
+    Ok((State::new(case, Parties { tracer, signer, witness, roster }), manager))
+}
+
+fn refuse_falsehoods(state: &State, log: &mut Log) -> Result<(), Error> {
+    let State { parties: Parties { tracer, signer, roster, .. }, signature, .. } = state;
+    log.check("verify", "the signature is not valid for another message", || {
+        let verdict = roster.epoch().verify("Another message.", signature.reader()?);
+        Ok(matches!(verdict, Err(Error::Invalid { .. })))
+    })?;
+    log.check("deny", "no denial exists for Alice", || {
+        let (signature, alice) = (signature.reader()?, signer.public());
+        let denial = tracer.deny(roster, MESSAGE, signature, alice, None, io::sink(), &mut SysRng);
+        Ok(matches!(denial, Err(Error::IsSigner)))
+    })
+}
+
+fn revoke(state: &State, manager: &mut Manager, log: &mut Log) -> Result<(), Error> {
+    let State { parties: Parties { signer, roster, .. }, signature, .. } = state;
+    let next = log.step("revoke", "the manager revokes Alice and signs epoch 2", || {
+        manager.revoke(signer.public())?;
+        let epoch = manager.publish()?;
+        let size = epoch.to_bytes().len();
+        Ok((epoch, Some(size)))
+    })?;
+    log.check("witness", "Alice can no longer sign: only Bob has a path in epoch 2", || {
+        let roster = manager.roster(next.number())?;
+        roster.witness(BYSTANDER)?;
+        Ok(matches!(roster.witness(signer.public()), Err(Error::NotAMember { .. })))
+    })?;
+    log.check("verify", "her old signature is still valid for epoch 1", || {
+        Ok(roster.epoch().verify(MESSAGE, signature.reader()?)? == state.case.proof)
+    })?;
+    log.check("verify", "it is not valid for epoch 2, even with its number changed", || {
+        let as_is = next.verify(MESSAGE, signature.reader()?);
+        let (mut rest, mut start) = (signature.reader()?, [0; Header::LEN + 8]);
+        rest.read_exact(&mut start)?;
+        start[Header::LEN..].copy_from_slice(&next.number().to_le_bytes());
+        let relabelled = next.verify(MESSAGE, start.chain(rest));
+        Ok(matches!((as_is, relabelled), (Err(Error::Invalid { .. }), Err(Error::Invalid { .. }))))
+    })
+}
+
+fn comparison(stern: &[Run], compact: &[Run]) -> Table {
+    let mut table = Table::new(1, &["", "stern", "compact", "ratio"]);
+    let rows = || STORY.iter().map(|&(operation, _)| operation).zip(stern.iter().zip(compact));
+    for (operation, (stern, compact)) in
+        rows().filter(|(operation, _)| operation.checker().is_some())
+    {
+        let times = ratio(stern.bytes as f64 / compact.bytes as f64);
+        table.row([operation.file().to_string(), bytes(stern.bytes), bytes(compact.bytes), times]);
+    }
+    for (operation, (stern, compact)) in rows() {
+        let [stern, compact] = [stern, compact].map(|run| run.elapsed.as_secs_f64());
+        table.row([
+            operation.to_string(),
+            seconds(stern),
+            seconds(compact),
+            ratio(stern / compact),
+        ]);
+    }
+    table
+}

@@ -1,0 +1,296 @@
+//! The size of every file, from the parameters alone.
+
+#[cfg(test)]
+mod tests;
+
+use fdgs_kernels::Field;
+use serde::Serialize;
+
+use crate::codec::Header;
+use crate::params::Dimensions;
+use crate::proof::compact::Plan;
+use crate::proof::stern::{Challenge, Layout, Stern};
+use crate::relation::opening::{self, Claim};
+use crate::relation::signing;
+use crate::scheme::{authority, sealed};
+use crate::secret::SEED_LEN;
+use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, lanes};
+
+/// The files that carry a proof.
+pub(super) const PROOFS: [Kind; 3] = [Kind::Signature, Kind::Opening, Kind::Denial];
+
+/// The bytes in each file of a group.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sizes {
+    /// The tracer's secret key.
+    pub tracer_key: u64,
+    /// The tracer's public key.
+    pub tracer_public_key: u64,
+    /// The group's public key.
+    pub group_key: u64,
+    /// A member's secret key.
+    pub member_key: u64,
+    /// A member's public key, without its line end.
+    pub member_public_key: u64,
+    /// An epoch.
+    pub epoch: u64,
+    /// A witness.
+    pub witness: u64,
+    /// The roster of a group with all 2^ℓ members.
+    pub full_roster: u64,
+    /// The files with a Stern proof.
+    pub stern: ProofSizes,
+    /// The files with a compact proof, if the set allows all three.
+    pub compact: Option<ProofSizes>,
+}
+
+/// The bytes in the files whose size depends on their challenges.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ProofSizes {
+    /// The expected size of a signature.
+    pub signature: u64,
+    /// The expected size of an opening.
+    pub opening: u64,
+    /// The expected size of a denial.
+    pub denial: u64,
+    /// The most that a signature can take.
+    pub worst_signature: u64,
+    /// The most that an opening can take.
+    pub worst_opening: u64,
+    /// The most that a denial can take.
+    pub worst_denial: u64,
+    /// What a signature consists of.
+    pub(super) signature_parts: Vec<Part>,
+}
+
+/// A component of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct Part {
+    pub(super) name: &'static str,
+    /// Its expected size.
+    pub(super) bytes: f64,
+}
+
+/// The size of a file with a proof.
+pub(super) struct ProofSize {
+    pub(super) parts: Vec<Part>,
+    pub(super) worst: u64,
+}
+
+impl ProofSize {
+    pub(super) fn expected(&self) -> u64 {
+        self.parts.iter().map(|part| part.bytes).sum::<f64>().round() as u64
+    }
+}
+
+/// A set at one depth. It expands no matrix.
+pub(super) struct Model<'a> {
+    params: &'a Params,
+    pub(super) dimensions: Dimensions,
+    /// Packed sizes do not depend on the lane type.
+    field: Field<u32>,
+    stern: Stern<u32>,
+}
+
+impl<'a> Model<'a> {
+    pub(super) fn new(params: &'a Params, depth: u32) -> Result<Self, Error> {
+        Ok(Self {
+            params,
+            dimensions: params.at_depth(depth)?,
+            field: lanes::field(params, Backend::SCALAR)?,
+            stern: Stern::new(params, &[], Backend::SCALAR)?,
+        })
+    }
+
+    pub(super) fn sizes(&self) -> Result<Sizes, Error> {
+        let Dimensions { depth, encryption_samples: samples, .. } = self.dimensions;
+        let mut setup = Vec::new();
+        self.params.encode(&mut setup);
+        let keys = 2 * self.field.packed_len(depth * samples);
+        let tracer_public_key = Header::LEN + setup.len() + 1 + SEED_LEN + keys;
+        let manager = self.node_len() + authority::key_len(self.params.security());
+        let secret = self.field.packed_len(depth * (self.params.encryption_dimension() + samples));
+        let sealed = |secret: usize| (Header::LEN + secret + sealed::CHECKSUM_LEN) as u64;
+        let member = MemberPublicKey::new(GroupId::of(&[0; 32]), &vec![0; self.node_len()]);
+        Ok(Sizes {
+            tracer_key: sealed(secret),
+            tracer_public_key: tracer_public_key as u64,
+            group_key: (tracer_public_key + manager) as u64,
+            member_key: sealed(SEED_LEN),
+            member_public_key: member.to_string().len() as u64,
+            epoch: self.epoch_len() as u64,
+            witness: (self.epoch_len() + self.membership_len()) as u64,
+            full_roster: (self.epoch_len() + 16) as u64 + (4 << depth) + self.full_tree(),
+            stern: self.proof_sizes(ProofSystem::Stern)?,
+            compact: self.proof_sizes(ProofSystem::Compact).ok(),
+        })
+    }
+
+    /// The expected size of a group key, an epoch, or a file with a proof.
+    pub(super) fn expected(&self, kind: Kind, system: ProofSystem) -> Result<u64, Error> {
+        match kind {
+            Kind::GroupKey => Ok(self.sizes()?.group_key),
+            Kind::Epoch => Ok(self.epoch_len() as u64),
+            _ => Ok(self.proof(kind, system)?.expected()),
+        }
+    }
+
+    fn proof_sizes(&self, system: ProofSystem) -> Result<ProofSizes, Error> {
+        let [signature, opening, denial] = PROOFS.map(|kind| self.proof(kind, system));
+        let (signature, opening, denial) = (signature?, opening?, denial?);
+        Ok(ProofSizes {
+            signature: signature.expected(),
+            opening: opening.expected(),
+            denial: denial.expected(),
+            worst_signature: signature.worst,
+            worst_opening: opening.worst,
+            worst_denial: denial.worst,
+            signature_parts: signature.parts,
+        })
+    }
+
+    pub(super) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<ProofSize, Error> {
+        let part = |name, bytes: usize| Part { name, bytes: bytes as f64 };
+        let preamble = part("header and statement", self.preamble_len(kind));
+        match system {
+            ProofSystem::Stern => {
+                let (layout, rounds) = (self.layout(kind)?, self.dimensions.rounds);
+                let [shown, masked, seeds] =
+                    Challenge::ALL.map(|challenge| self.stern.response_len(&layout, challenge));
+                // Every response has a commitment, two blinders and a seed; the last, one more seed.
+                let common = seeds - self.dimensions.seed_bytes;
+                let third = |name, len: usize| Part { name, bytes: (rounds * len) as f64 / 3.0 };
+                let mut rest = third("commitments, blinders and seeds", 2 * common + seeds);
+                rest.bytes += self.stern.preamble_len() as f64;
+                let longest = if shown > masked { Challenge::Witness } else { Challenge::Masked };
+                Ok(ProofSize {
+                    parts: vec![
+                        third("masked witnesses (challenge 2)", masked - common),
+                        third("permuted witnesses (challenge 1)", shown - common),
+                        rest,
+                        preamble,
+                    ],
+                    worst: self.stern_len(kind, &layout, &vec![longest; rounds]) as u64,
+                })
+            }
+            ProofSystem::Compact => {
+                let (plan, digest) = (self.plan(kind)?, self.dimensions.digest_bytes);
+                let (columns, queries) = (plan.columns(), plan.queries);
+                let nodes = 2.0 + expected_siblings(columns, queries);
+                Ok(ProofSize {
+                    parts: vec![
+                        part("responses", self.field.packed_len(plan.response_len())),
+                        part("opened columns", queries * self.column_len(&plan)),
+                        Part { name: "salt, root and Merkle proof", bytes: nodes * digest as f64 },
+                        preamble,
+                    ],
+                    worst: self.compact_len(kind, &plan, most_siblings(columns, queries)) as u64,
+                })
+            }
+        }
+    }
+
+    /// The exact size of a file whose Stern proof has these `challenges`.
+    fn stern_len(&self, kind: Kind, layout: &Layout, challenges: &[Challenge]) -> usize {
+        let responses = challenges.iter().map(|&each| self.stern.response_len(layout, each));
+        self.preamble_len(kind) + self.stern.preamble_len() + responses.sum::<usize>()
+    }
+
+    /// The exact size of a file whose compact proof has this many `siblings` in its Merkle proof.
+    fn compact_len(&self, kind: Kind, plan: &Plan, siblings: usize) -> usize {
+        self.preamble_len(kind)
+            + self.field.packed_len(plan.response_len())
+            + plan.queries * self.column_len(plan)
+            + (2 + siblings) * self.dimensions.digest_bytes
+    }
+
+    pub(super) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
+        let Self { params, dimensions, field, .. } = self;
+        match claim(kind) {
+            None => {
+                Layout::new(field, dimensions.depth, &signing::blocks(dimensions, params.piece()))
+            }
+            Some(claim) => Layout::new(field, 0, &opening::blocks(params, dimensions, claim)),
+        }
+    }
+
+    pub(super) fn plan(&self, kind: Kind) -> Result<Plan, Error> {
+        let shape = match claim(kind) {
+            None => signing::shape(&self.dimensions),
+            Some(claim) => opening::shape(self.params, &self.dimensions, claim),
+        };
+        Plan::new(self.params.security(), self.params.modulus(), shape)
+    }
+
+    /// The bytes in a salted column of a compact proof.
+    pub(super) fn column_len(&self, plan: &Plan) -> usize {
+        self.dimensions.seed_bytes + self.field.packed_len(plan.column_len())
+    }
+
+    /// The bytes that a residue takes in memory.
+    pub(super) fn lane_len(&self) -> u64 {
+        if lanes::is_narrow(self.params) { 2 } else { 4 }
+    }
+
+    /// The memory that A, the commitment's matrix, B, P₁ and P₂ take once expanded.
+    pub(super) fn matrices(&self) -> u64 {
+        let Dimensions { depth, key_bits, digest_bytes, encryption_samples, .. } = self.dimensions;
+        let hashing = self.params.hash_dimension() * (2 * key_bits + 8 * digest_bytes);
+        let encrypting = (self.params.encryption_dimension() + 2 * depth) * encryption_samples;
+        (hashing + encrypting) as u64 * self.lane_len()
+    }
+
+    /// The bytes in the nodes below the root of a tree with no empty leaf.
+    pub(super) fn full_tree(&self) -> u64 {
+        ((2 << self.dimensions.depth) - 2) * self.node_len() as u64
+    }
+
+    fn node_len(&self) -> usize {
+        self.dimensions.node_bits.div_ceil(8)
+    }
+
+    fn epoch_len(&self) -> usize {
+        Header::LEN + 8 + self.node_len() + authority::signature_len(self.params.security())
+    }
+
+    /// An index, its leaf and their path.
+    fn membership_len(&self) -> usize {
+        4 + (1 + self.dimensions.depth) * self.node_len()
+    }
+
+    /// The header, the epoch's number and the proof system; then two ciphertexts, or a member.
+    fn preamble_len(&self, kind: Kind) -> usize {
+        let ciphertext = self.params.encryption_dimension() + self.dimensions.depth;
+        let statement = match claim(kind) {
+            None => 2 * self.field.packed_len(ciphertext),
+            Some(_) => self.membership_len(),
+        };
+        Header::LEN + 8 + 1 + statement
+    }
+}
+
+fn claim(kind: Kind) -> Option<Claim> {
+    [Claim::Signed, Claim::DidNotSign].into_iter().find(|claim| claim.kind() == kind)
+}
+
+/// The nodes in a Merkle multi-proof, given how many nodes with a span of so many leaves lie above
+/// an opened one. Each such node has two children, and those that are not such nodes are sent.
+fn siblings(leaves: usize, reached: impl Fn(usize) -> f64) -> f64 {
+    (0..leaves.ilog2()).map(|height| 2.0 * reached(2 << height) - reached(1 << height)).sum()
+}
+
+/// The mean over all choices of `opened` distinct leaves.
+fn expected_siblings(leaves: usize, opened: usize) -> f64 {
+    siblings(leaves, |span| {
+        let misses =
+            (0..opened).map(|i| (leaves - span).saturating_sub(i) as f64 / (leaves - i) as f64);
+        (leaves / span) as f64 * (1.0 - misses.product::<f64>())
+    })
+}
+
+/// The most for any choice, which leaves that are spread evenly reach.
+fn most_siblings(leaves: usize, opened: usize) -> usize {
+    siblings(leaves, |span| opened.min(leaves / span) as f64) as usize
+}

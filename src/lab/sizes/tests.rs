@@ -1,0 +1,153 @@
+//! The model against real files, to the byte.
+
+use std::collections::BTreeSet;
+
+use super::*;
+use crate::hash::Hashes;
+use crate::proof::compact::merkle;
+use crate::scheme::preamble;
+use crate::{Epoch, Manager, MemberKey, Message, SysRng, TracerKey};
+
+fn set(security: u32, modulus: u32, rows: u32, dimension: u32, noise: &str, piece: u32) -> Params {
+    let text = format!(
+        "name = 'odd one'\nsecurity = {security}\nmodulus = {modulus}\nhash.dimension = {rows}\n\
+         stern.piece = {piece}\n\
+         encryption = {{ dimension = {dimension}, samples = 'minimal', noise = {{ {noise} }} }}"
+    );
+    Params::from_toml(text.as_bytes()).unwrap()
+}
+
+/// What the model says that `file` should take, given the challenges that its transcript implies.
+/// `about` is the hash of the signature, for an opening or denial.
+fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]) -> usize {
+    let (start, proof) = file.split_at(model.preamble_len(kind));
+    let (salt, rest) = proof.split_at(model.dimensions.digest_bytes);
+    let (digest, rest) = rest.split_at(salt.len());
+    if start[Header::LEN + 8] == ProofSystem::Stern as u8 {
+        return model.stern_len(
+            kind,
+            &model.layout(kind).unwrap(),
+            &model.stern.challenges(digest),
+        );
+    }
+
+    let (plan, hashes) = (model.plan(kind).unwrap(), hashes(model));
+    let context = preamble::context(epoch, &Message::from("message"), about, start);
+    let committed = hashes.digest("compact/commitment", &[&context, salt, digest]);
+    let responses = &rest[..model.field.packed_len(plan.response_len())];
+    let answered = hashes.digest_long(responses, "compact/responses", &[&committed]);
+    let (mut stream, mut columns) =
+        (hashes.stream("compact/columns", &[&answered]), BTreeSet::new());
+    while columns.len() < plan.queries {
+        let mut word = [0; 4];
+        stream.fill(&mut word);
+        columns.insert(u32::from_le_bytes(word) as usize % plan.columns());
+    }
+    let siblings = merkle::siblings(&Vec::from_iter(columns), plan.columns().ilog2() as usize);
+    model.compact_len(kind, &plan, siblings.len())
+}
+
+fn hashes(model: &Model) -> Hashes {
+    Hashes::new(model.params.security(), Backend::best())
+}
+
+#[test]
+fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
+    let rng = &mut SysRng;
+    for (params, depth) in [
+        (Params::builtin("toy")?, 3),
+        (set(9, 7681, 3, 7, "kind = 'uniform', bound = 2", 5), 1),
+        (set(21, 786433, 5, 11, "kind = 'gaussian', sigma = 1.5, bound = 9", 1), 2),
+        (set(130, 40961, 3, 5, "kind = 'uniform', bound = 1", 1), 2),
+    ] {
+        let model = Model::new(&params, depth)?;
+        let sizes = model.sizes()?;
+        let tracer = TracerKey::generate(&params, depth, rng)?;
+        let mut manager = Manager::new(tracer.public(), rng)?;
+        let mut members: Vec<MemberKey> = Vec::new();
+        while members.len() < 1 << depth {
+            members.push(MemberKey::generate(manager.group(), rng)?);
+            manager.join(members[members.len() - 1].public())?;
+        }
+        let epoch = manager.publish()?;
+        let (roster, witness, mut listed) = (manager.roster(1)?, manager.witness(0)?, Vec::new());
+        roster.write_to(&mut listed)?;
+        for (found, modelled) in [
+            (tracer.to_bytes().len(), sizes.tracer_key),
+            (tracer.public().to_bytes().len(), sizes.tracer_public_key),
+            (manager.group().to_bytes().len(), sizes.group_key),
+            (members[0].to_bytes().len(), sizes.member_key),
+            (members[0].public().to_string().len(), sizes.member_public_key),
+            (epoch.to_bytes().len(), sizes.epoch),
+            (witness.to_bytes().len(), sizes.witness),
+            (listed.len(), sizes.full_roster),
+        ] {
+            assert_eq!(found as u64, modelled, "{params:?}");
+        }
+
+        for &system in ProofSystem::ALL {
+            let (mut signature, mut opening, mut denial) = (Vec::new(), Vec::new(), Vec::new());
+            members[0].sign(&witness, "message", system, &mut signature, rng)?;
+            tracer.trace(&roster, "message", &signature[..], None, &mut opening, rng)?;
+            tracer.deny(&roster, "message", &signature[..], 1, None, &mut denial, rng)?;
+            let digest = hashes(&model).digest_long(&signature, "signature", &[]);
+            let files = [(&signature, &[][..]), (&opening, &digest), (&denial, &digest)];
+            for (kind, (file, about)) in PROOFS.into_iter().zip(files) {
+                let predicted = predicted(&model, &epoch, kind, file, about);
+                assert_eq!(file.len(), predicted, "{system} {kind} of {params:?}");
+                assert!(file.len() as u64 <= model.proof(kind, system)?.worst);
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
+    for params in Params::builtins() {
+        let model = Model::new(&params, 20)?;
+        for kind in PROOFS {
+            let (layout, rounds) = (model.layout(kind)?, model.dimensions.rounds);
+            let all =
+                Challenge::ALL.map(|only| model.stern_len(kind, &layout, &vec![only; rounds]));
+            let mean = (all.iter().sum::<usize>() as f64 / 3.0).round() as u64;
+            assert_eq!(model.expected(kind, ProofSystem::Stern)?, mean);
+
+            let plan = model.plan(kind)?;
+            let path = expected_siblings(plan.columns(), plan.queries)
+                * model.dimensions.digest_bytes as f64;
+            let mean = (model.compact_len(kind, &plan, 0) as f64 + path).round() as u64;
+            assert_eq!(model.expected(kind, ProofSystem::Compact)?, mean);
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_merkle_proof_has_the_mean_and_the_maximum_of_all_choices() {
+    let mut counts = vec![Vec::new(); 17];
+    for choice in 1..=u16::MAX {
+        let leaves: Vec<usize> = (0..16).filter(|leaf| choice >> leaf & 1 == 1).collect();
+        counts[leaves.len()].push(merkle::siblings(&leaves, 4).len());
+    }
+    for (opened, counts) in counts.iter().enumerate().skip(1) {
+        let mean = counts.iter().sum::<usize>() as f64 / counts.len() as f64;
+        assert!((expected_siblings(16, opened) - mean).abs() < 1e-9, "{opened}");
+        assert_eq!(Some(&most_siblings(16, opened)), counts.iter().max());
+    }
+}
+
+#[test]
+fn the_witness_is_as_long_as_the_paper_says() -> Result<(), Error> {
+    for params in Params::builtins() {
+        for depth in [1, 7, 20] {
+            let model = Model::new(&params, depth)?;
+            let Dimensions { depth, modulus_bits: k, encryption_samples, .. } = model.dimensions;
+            let n = params.hash_dimension();
+            let formula =
+                10 * n * k * depth + 2 * (2 * n * k) + 4 * encryption_samples + 2 * depth - 3;
+            assert_eq!(model.layout(Kind::Signature)?.dimension(), formula);
+        }
+    }
+    Ok(())
+}

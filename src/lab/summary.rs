@@ -1,0 +1,311 @@
+//! Everything that follows from a set and a depth, with no matrix built.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::sizes::{Model, PROOFS, ProofSizes, Sizes};
+use super::table::Table;
+use super::units::{bytes, percent};
+use crate::params::{Hardness, Noise};
+use crate::proof::compact::Plan;
+use crate::{Error, Kind, Params};
+
+/// A set's dimensions, soundness, noise margin, sizes, memory and hardness at one depth.
+///
+/// It displays as `fdgs params show` prints it, and serialises to that command's JSON.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    name: String,
+    security: u32,
+    depth: u32,
+    modulus: u32,
+    modulus_bits: usize,
+    hash_dimension: usize,
+    node_bits: usize,
+    key_bits: usize,
+    encryption_dimension: usize,
+    encryption_samples: usize,
+    noise: NoiseMargin,
+    rounds: usize,
+    soundness_bits: f64,
+    piece: usize,
+    opening_piece: usize,
+    sign_dimension: usize,
+    opening_dimension: usize,
+    denial_dimension: usize,
+    compact: Compact,
+    /// The size of every file.
+    pub sizes: Sizes,
+    memory: Memory,
+    /// The cost of the attacks.
+    #[serde(flatten)]
+    pub hardness: Hardness,
+    warning: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+struct NoiseMargin {
+    sigma: Option<f64>,
+    bound: u32,
+    /// β·m_E, the most that an honest key and any signer can cause.
+    worst: u64,
+    /// Y, the most that an opening may claim.
+    limit: u32,
+    /// The most with which a ciphertext still has one opening.
+    tolerated: u32,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Compact {
+    signature: Option<CompactProof>,
+    opening: Option<CompactProof>,
+    denial: Option<CompactProof>,
+    /// Why one of them is missing.
+    unavailable: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+struct CompactProof {
+    subgroup: usize,
+    cosets: usize,
+    queries: usize,
+    challenge_sets: usize,
+    rows: usize,
+    soundness_bits: f64,
+    /// The bytes in all salted columns, which the prover keeps until it has its challenges.
+    codeword_bytes: u64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+struct Memory {
+    group_key: u64,
+    sign_vector: u64,
+    opening_vector: u64,
+    full_tree: u64,
+}
+
+impl CompactProof {
+    fn new(model: &Model, plan: &Plan, modulus: u32) -> Self {
+        let (columns, sets) = (plan.columns() as f64, plan.sets as f64);
+        let cosets = plan.columns() / plan.size;
+        let queries = plan.queries as f64 * (0.5 + 1.0 / cosets as f64).log2();
+        let combinations = (2.0 * columns + sets.exp2()).log2() - sets * f64::from(modulus).log2();
+        Self {
+            subgroup: plan.size,
+            cosets,
+            queries: plan.queries,
+            challenge_sets: plan.sets,
+            rows: plan.rows(),
+            soundness_bits: -(queries.exp2() + combinations.exp2()).log2(),
+            codeword_bytes: (plan.columns() * model.column_len(plan)) as u64,
+        }
+    }
+}
+
+impl Summary {
+    /// Works everything out, in about a millisecond.
+    pub fn new(params: &Params, depth: u32) -> Result<Self, Error> {
+        let model = Model::new(params, depth)?;
+        let (dimensions, modulus, bound) =
+            (model.dimensions, params.modulus(), params.noise().bound());
+        let dimension = |kind| model.layout(kind).map(|layout| layout.dimension());
+        let (sign_dimension, opening_dimension) =
+            (dimension(Kind::Signature)?, dimension(Kind::Opening)?);
+        let plans = PROOFS.map(|kind| model.plan(kind));
+        let unavailable = plans.iter().find_map(|plan| plan.as_ref().err().map(Error::to_string));
+        let [signature, opening, denial] =
+            plans.map(|plan| plan.ok().map(|plan| CompactProof::new(&model, &plan, modulus)));
+        Ok(Self {
+            name: params.name().into(),
+            security: params.security(),
+            depth,
+            modulus,
+            modulus_bits: dimensions.modulus_bits,
+            hash_dimension: params.hash_dimension(),
+            node_bits: dimensions.node_bits,
+            key_bits: dimensions.key_bits,
+            encryption_dimension: params.encryption_dimension(),
+            encryption_samples: dimensions.encryption_samples,
+            noise: NoiseMargin {
+                sigma: match params.noise() {
+                    Noise::Gaussian { sigma, .. } => Some(sigma),
+                    Noise::Uniform { .. } => None,
+                },
+                bound,
+                worst: u64::from(bound) * dimensions.encryption_samples as u64,
+                limit: dimensions.noise_limit,
+                tolerated: (modulus / 2 - 1) / 2,
+            },
+            rounds: dimensions.rounds,
+            soundness_bits: dimensions.rounds as f64 * 1.5f64.log2(),
+            piece: params.piece(),
+            opening_piece: params.opening_piece(),
+            sign_dimension,
+            opening_dimension,
+            denial_dimension: dimension(Kind::Denial)?,
+            compact: Compact { signature, opening, denial, unavailable },
+            sizes: model.sizes()?,
+            memory: Memory {
+                group_key: model.matrices(),
+                sign_vector: sign_dimension as u64 * model.lane_len(),
+                opening_vector: opening_dimension as u64 * model.lane_len(),
+                full_tree: model.full_tree(),
+            },
+            hardness: params.hardness(depth)?,
+            warning: params.warning(depth),
+        })
+    }
+
+    fn dimensions(&self) -> Table {
+        let NoiseMargin { sigma, bound, worst, limit, tolerated } = self.noise;
+        let shape = sigma.map_or("uniform".into(), |sigma| format!("Gaussian of width {sigma},"));
+        let mut table = Table::new(2, &["Dimensions", ""]);
+        let mut row = |name: &str, value: String| table.row([format!("  {name}"), value]);
+        row("modulus", format!("q = {}, of k = {} bits", self.modulus, self.modulus_bits));
+        let (rows, columns) = (self.hash_dimension, self.key_bits);
+        row("hash", format!("n_H = {rows} by m = {columns}; a node has {} bits", self.node_bits));
+        let (rows, columns) = (self.encryption_dimension, self.encryption_samples);
+        row("encryption", format!("n_E = {rows} by m_E = {columns}"));
+        row("noise", format!("{shape} from -{bound} to {bound}"));
+        let spare = percent(1.0 - f64::from(limit) / f64::from(tolerated));
+        let margin = format!("at worst {worst}, proved at most {limit}, tolerated {tolerated}");
+        row("noise margin", format!("{margin} ({spare} to spare)"));
+        table
+    }
+
+    fn proofs(&self) -> Table {
+        let mut table = Table::new(1, &["Stern proof", "signature", "opening", "denial"]);
+        let mut row =
+            |name: &str, cells: [String; 3]| table.row([name.into()].into_iter().chain(cells));
+        let text = |values: [usize; 3]| values.map(|value| value.to_string());
+        let error = |bits: f64| format!("2^-{bits:.1}");
+        row(
+            "  dimension D",
+            text([self.sign_dimension, self.opening_dimension, self.denial_dimension]),
+        );
+        row("  piece", text([self.piece, self.opening_piece, self.opening_piece]));
+        row("  rounds", text([self.rounds; 3]));
+        row("  soundness error", [self.soundness_bits; 3].map(error));
+        let sizes = |sizes: &ProofSizes| {
+            let worst = [sizes.worst_signature, sizes.worst_opening, sizes.worst_denial];
+            [
+                ("  expected size", [sizes.signature, sizes.opening, sizes.denial]),
+                ("  worst size", worst),
+            ]
+        };
+        sizes(&self.sizes.stern).into_iter().for_each(|(name, sizes)| row(name, sizes.map(bytes)));
+
+        let proofs = [self.compact.signature, self.compact.opening, self.compact.denial];
+        if proofs.iter().any(Option::is_some) {
+            let cells = |cell: &dyn Fn(CompactProof) -> String| {
+                proofs.map(|proof| proof.map_or("-".into(), cell))
+            };
+            row("", Default::default());
+            row("Compact proof", PROOFS.map(|kind| kind.to_string()));
+            row("  subgroup K", cells(&|proof| proof.subgroup.to_string()));
+            row("  cosets c", cells(&|proof| proof.cosets.to_string()));
+            row("  opened columns t", cells(&|proof| proof.queries.to_string()));
+            row("  challenge sets σ", cells(&|proof| proof.challenge_sets.to_string()));
+            row("  rows", cells(&|proof| proof.rows.to_string()));
+            row("  soundness error", cells(&|proof| error(proof.soundness_bits)));
+            row("  prover's codewords", cells(&|proof| bytes(proof.codeword_bytes)));
+            self.sizes
+                .compact
+                .iter()
+                .flat_map(sizes)
+                .for_each(|(name, sizes)| row(name, sizes.map(bytes)));
+        }
+        table
+    }
+
+    fn storage(&self) -> [Table; 2] {
+        let Self { sizes, memory, .. } = self;
+        let table = |title: &str, rows: &[(&str, u64)]| {
+            let mut table = Table::new(1, &[title, ""]);
+            rows.iter().for_each(|&(name, size)| table.row([format!("  {name}"), bytes(size)]));
+            table
+        };
+        let files = [
+            ("tracer's secret key", sizes.tracer_key),
+            ("tracer's public key", sizes.tracer_public_key),
+            ("group key", sizes.group_key),
+            ("member's secret key", sizes.member_key),
+            ("member's public key", sizes.member_public_key),
+            ("epoch", sizes.epoch),
+            ("witness", sizes.witness),
+            ("roster of a full group", sizes.full_roster),
+        ];
+        let memory = [
+            ("group key, expanded", memory.group_key),
+            ("one Stern vector of a signature", memory.sign_vector),
+            ("one Stern vector of an opening", memory.opening_vector),
+            ("tree of a full group", memory.full_tree),
+        ];
+        [table("Other files", &files), table("Memory (fdgs bench measures peaks)", &memory)]
+    }
+
+    fn attacks(&self) -> Table {
+        let Hardness { lwe, sis, references, .. } = &self.hardness;
+        let mut table = Table::new(1, &["Hardness", "block size", "core-SVP bits", ""]);
+        let mut row = |name: &str, block: Option<usize>, bits: f64, note: &str| {
+            let block = block.map(|block| block.to_string()).unwrap_or_default();
+            table.row([format!("  {name}"), block, format!("{bits:.1}"), note.into()]);
+        };
+        row("LWE, primal attack", Some(lwe.block_size), lwe.core_svp_bits, "");
+        row("SIS, lattice reduction", Some(sis.block_size), sis.core_svp_bits, "");
+        row("SIS, Wagner's list size", None, sis.wagner_bits, "");
+        for peer in references {
+            let note = if peer.reached { "reached" } else { "not reached" };
+            row(peer.name, Some(peer.block_size), peer.core_svp_bits, note);
+        }
+        table
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, security, depth, .. } = self;
+        writeln!(
+            f,
+            "{name} claims {security} bits. Depth {depth} has room for {} members.",
+            1u64 << depth
+        )?;
+        write!(f, "\n{}\n{}", self.dimensions(), self.proofs())?;
+        if let Some(reason) = &self.compact.unavailable {
+            let which =
+                if self.compact.signature.is_some() { "opening or denial" } else { "proof" };
+            writeln!(f, "\nNo compact {which}: {reason}")?;
+        }
+        let [files, memory] = self.storage();
+        writeln!(f, "\n{files}\n{memory}\n{}\nAttacks that are not estimated", self.attacks())?;
+        self.hardness.omitted_attacks.iter().try_for_each(|attack| writeln!(f, "  {attack}"))
+    }
+}
+
+/// A table with one line for each of `sets`: its level, hardness and signature sizes at `depth`.
+pub fn overview(sets: &[Params], depth: u32) -> Result<String, Error> {
+    Ok(overview_table(sets, depth)?.to_string())
+}
+
+pub(super) fn overview_table(sets: &[Params], depth: u32) -> Result<Table, Error> {
+    let header = ["set", "as hard as", "claim", "LWE bits", "SIS bits", "q", "n_H", "n_E"];
+    let mut table = Table::new(2, &[&header[..], &["Stern signature", "compact"]].concat());
+    for params in sets {
+        let Summary { sizes, hardness, .. } = Summary::new(params, depth)?;
+        table.row([
+            params.name().into(),
+            hardness.placement().map_or("-", |peer| peer.name).into(),
+            params.security().to_string(),
+            format!("{:.1}", hardness.lwe.core_svp_bits),
+            format!("{:.1}", hardness.sis.core_svp_bits.min(hardness.sis.wagner_bits)),
+            params.modulus().to_string(),
+            params.hash_dimension().to_string(),
+            params.encryption_dimension().to_string(),
+            bytes(sizes.stern.signature),
+            sizes.compact.map_or("-".into(), |compact| bytes(compact.signature)),
+        ]);
+    }
+    Ok(table)
+}

@@ -1,0 +1,119 @@
+//! One case, ready to run any operation again and again.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use rayon::ThreadPool;
+
+use super::parties::{self, Parties};
+use super::sizes::Model;
+use super::spool::Spool;
+use super::{Case, Operation};
+use crate::Error;
+
+/// One run of an operation.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Run {
+    /// The wall-clock time of the operation alone.
+    pub elapsed: Duration,
+    /// The size of the file that it wrote or checked.
+    pub bytes: u64,
+}
+
+/// A throwaway group with its matrices expanded, its own threads, and its latest proofs.
+#[derive(Debug)]
+pub struct Workload {
+    pool: ThreadPool,
+    pub(super) state: State,
+}
+
+#[derive(Debug)]
+pub(super) struct State {
+    pub(super) case: Case,
+    pub(super) parties: Parties,
+    pub(super) signature: Spool,
+    /// An opening or a denial of that signature.
+    pub(super) answer: Spool,
+    /// The last operation to have written a proof, if it succeeded.
+    written: Option<Operation>,
+    /// The keys that were admitted last.
+    leaves: Vec<u8>,
+}
+
+impl Workload {
+    /// Sets up a group for `case`.
+    pub fn new(case: &Case) -> Result<Self, Error> {
+        let pool = case.pool()?;
+        let state = State::new(case, pool.install(|| Parties::new(case))?);
+        Ok(Self { pool, state })
+    }
+
+    /// Runs `operation` once. A signature, opening or denial that it needs is made first, untimed,
+    /// unless it is at hand. To check a proof that this writes, run the operation that reads it.
+    pub fn run(&mut self, operation: Operation) -> Result<Run, Error> {
+        self.pool.install(|| self.state.run(operation))
+    }
+
+    /// Checks the proof that `operation` has just written. The others check their own results.
+    pub(super) fn check(&mut self, operation: Operation) -> Result<(), Error> {
+        operation.checker().map_or(Ok(()), |checker| self.run(checker).map(drop))
+    }
+}
+
+impl State {
+    pub(super) fn new(case: &Case, parties: Parties) -> Self {
+        let (signature, answer, leaves) = Default::default();
+        Self { case: case.clone(), parties, signature, answer, written: None, leaves }
+    }
+
+    /// Like [`Workload::run`], on the current pool.
+    pub(super) fn run(&mut self, operation: Operation) -> Result<Run, Error> {
+        match operation {
+            Operation::Setup => parties::setup(&self.case),
+            Operation::Enrol | Operation::Update => {
+                let group = self.parties.group();
+                let count = parties::newcomers(operation, group.depth());
+                if self.leaves.len() != count * group.hasher().node_len() {
+                    self.leaves = parties::leaves(group, count);
+                }
+                parties::admit(group.tracer(), &self.leaves)
+            }
+            _ => self.run_proof(operation),
+        }
+    }
+
+    fn run_proof(&mut self, operation: Operation) -> Result<Run, Error> {
+        let at_hand =
+            |input| self.written.is_some_and(|last| input == last || input == Operation::Sign);
+        if let Some(input) = operation.input().filter(|&input| !at_hand(input)) {
+            self.run_proof(input)?;
+        }
+        let Self { case, parties, signature, answer, written, .. } = self;
+        if operation.checker().is_none() {
+            let start = Instant::now();
+            let inputs = (&mut *signature.reader()? as _, &mut *answer.reader()? as _);
+            parties.perform(operation, case.proof, inputs, &mut io::sink())?;
+            let checked = if operation == Operation::Verify { &*signature } else { &*answer };
+            return Ok(Run { elapsed: start.elapsed(), bytes: checked.len()? });
+        }
+
+        let expected =
+            Model::new(&case.params, case.depth)?.expected(operation.file(), case.proof)?;
+        let (input, output) = match operation {
+            Operation::Sign => (&Spool::default(), signature),
+            _ => (&*signature, answer),
+        };
+        *written = None;
+        output.reset(expected)?;
+        let start = Instant::now();
+        parties.perform(
+            operation,
+            case.proof,
+            (&mut input.reader()?, &mut io::empty()),
+            output.writer(),
+        )?;
+        *written = Some(operation);
+        Ok(Run { elapsed: start.elapsed(), bytes: output.len()? })
+    }
+}
