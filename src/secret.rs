@@ -17,16 +17,27 @@ pub(crate) fn fresh<R: TryCryptoRng + ?Sized>(rng: &mut R) -> Result<Buffer<u8>,
     Ok(seed)
 }
 
-/// 1 if a < b, else 0, for values below 2³¹.
-#[inline(always)]
-pub(crate) fn less(a: u32, b: u32) -> u32 {
-    a.wrapping_sub(b) >> 31
-}
+/// Comparisons of values below 2³¹ that give 0 or 1 by arithmetic.
+///
+/// It holds the shift that extracts a sign bit, hidden from the optimiser, which would otherwise
+/// know the result for a truth value and be free to branch on it.
+#[derive(Clone, Copy)]
+pub(crate) struct Compare(u32);
 
-/// 1 if a = b, else 0, for values below 2³¹.
-#[inline(always)]
-pub(crate) fn equal(a: u32, b: u32) -> u32 {
-    less(a ^ b, 1)
+impl Compare {
+    pub(crate) fn new() -> Self {
+        Self(std::hint::black_box(31))
+    }
+
+    #[inline(always)]
+    pub(crate) fn less(self, a: u32, b: u32) -> u32 {
+        a.wrapping_sub(b) >> self.0
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal(self, a: u32, b: u32) -> u32 {
+        self.less(a ^ b, 1)
+    }
 }
 
 /// Whether two slices are equal. The answer becomes public, and nothing else about them does; each

@@ -12,6 +12,8 @@ pub struct Field<L: Lane> {
     pub(crate) inverse: L,
     /// R mod q.
     pub(crate) radix: L,
+    /// 31, which the optimiser must not know: it turns a mask that it can see through into a branch.
+    sign_shift: u32,
     backend: Backend,
 }
 
@@ -30,6 +32,7 @@ impl<L: Lane> Field<L> {
             reciprocal: u64::MAX / u64::from(modulus),
             inverse: L::new(inverse),
             radix: L::new(((1u64 << L::BITS) % u64::from(modulus)) as u32),
+            sign_shift: std::hint::black_box(31),
             backend,
         })
     }
@@ -55,7 +58,7 @@ impl<L: Lane> Field<L> {
     /// Maps a value in [−q, q), in two's complement, to [0, q).
     #[inline(always)]
     pub(crate) fn lift(&self, value: u32) -> L {
-        let negative = (value as i32 >> 31) as u32;
+        let negative = (value as i32 >> self.sign_shift) as u32;
         L::new(value.wrapping_add(negative & self.modulus()))
     }
 
@@ -79,7 +82,7 @@ impl<L: Lane> Field<L> {
     #[inline(always)]
     pub fn centred(&self, value: L) -> i32 {
         let (value, q) = (value.get() as i32, self.modulus() as i32);
-        value.wrapping_sub((q >> 1).wrapping_sub(value) >> 31 & q)
+        value.wrapping_sub((q >> 1).wrapping_sub(value) >> self.sign_shift & q)
     }
 
     /// a + b.

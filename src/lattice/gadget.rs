@@ -4,7 +4,7 @@
 
 use fdgs_kernels::{Field, Lane};
 
-use crate::secret::less;
+use crate::secret::Compare;
 
 /// bin(v): the k planes of bits of `values`.
 pub(crate) fn bin<L: Lane>(values: &[L], bits: &mut [L]) {
@@ -27,9 +27,10 @@ pub(crate) fn range_weights<L: Lane>(bound: u32) -> Vec<L> {
 
 /// Writes the planes of bits that `weights` combine into `values`, which are used up.
 pub(crate) fn decompose<L: Lane>(values: &mut [L], weights: &[L], bits: &mut [L]) {
+    let compare = Compare::new();
     for (weight, plane) in weights.iter().zip(bits.chunks_exact_mut(values.len())) {
         for (bit, value) in plane.iter_mut().zip(values.iter_mut()) {
-            let fits = less(value.get(), weight.get()) ^ 1;
+            let fits = compare.less(value.get(), weight.get()) ^ 1;
             *value = L::new(value.get().wrapping_sub(fits.wrapping_mul(weight.get())));
             *bit = L::new(fits);
         }

@@ -6,7 +6,7 @@ use fdgs_kernels::{Buffer, Field, Lane, Matrix, WideXof};
 use super::{SeededMatrix, batch, batch_mut, noise};
 use crate::hash::Hashes;
 use crate::params::{Dimensions, Noise};
-use crate::secret::less;
+use crate::secret::Compare;
 use crate::{Error, Params};
 
 /// The matrix B, and the bounds that go with it.
@@ -126,6 +126,7 @@ impl<L: Lane> Regev<L> {
         ciphertext: &[L],
     ) -> (Buffer<L>, Buffer<L>) {
         let field = &self.field;
+        let compare = Compare::new();
         let (head, tail) = ciphertext.split_at(self.dimension());
         let (mut message, mut noise) = (Buffer::new(self.message_bits), Buffer::from(tail));
         for ((bit, noise), key) in
@@ -133,10 +134,10 @@ impl<L: Lane> Regev<L> {
         {
             let noisy = field.sub(*noise, field.dot(&key[..self.dimension()], head));
             // The bit is clear exactly if noisy + Y lies in [0, 2Y].
-            *bit = L::new(less(
-                2 * self.noise_limit,
-                field.add(noisy, L::new(self.noise_limit)).get(),
-            ));
+            *bit = L::new(
+                compare
+                    .less(2 * self.noise_limit, field.add(noisy, L::new(self.noise_limit)).get()),
+            );
             *noise = field.sub(noisy, field.mul(*bit, self.half()));
         }
         (message, noise)

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fdgs_kernels::{Field, Lane};
 
-use crate::secret::{equal, less};
+use crate::secret::Compare;
 
 /// A run of bits or trits in a witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,6 +99,7 @@ impl Block {
     /// Fills in the dummies after the block's values: in each piece the missing ones, then the
     /// missing minus ones, then zeros.
     pub(super) fn extend<L: Lane>(&self, field: &Field<L>, extended: &mut [L]) {
+        let compare = Compare::new();
         let minus_one = field.modulus() - 1;
         for [own, second, third] in self.pieces() {
             let missing =
@@ -107,7 +108,7 @@ impl Block {
             let nonzeros =
                 if self.symbols == 3 { ones.wrapping_add(missing(minus_one)) } else { ones };
             for (rank, position) in (0..).zip(second.chain(third)) {
-                let (is_one, is_nonzero) = (less(rank, ones), less(rank, nonzeros));
+                let (is_one, is_nonzero) = (compare.less(rank, ones), compare.less(rank, nonzeros));
                 extended[position] = L::new(is_one | (is_one ^ is_nonzero).wrapping_mul(minus_one));
             }
         }
@@ -116,6 +117,7 @@ impl Block {
     /// Zero exactly if `extended` is in VALID: each piece of n values holds n ones, for trits n
     /// minus ones, and otherwise zeros.
     pub(super) fn faults<L: Lane>(&self, field: &Field<L>, extended: &[L]) -> u32 {
+        let compare = Compare::new();
         let q = field.modulus();
         let (own, dummies) = extended.split_at(self.len);
         if self.is_valuewise() && self.symbols == 2 {
@@ -124,8 +126,11 @@ impl Block {
         }
         if self.is_valuewise() {
             // One bit for each symbol; a triple is valid if it sets all three.
-            let flags =
-                |v: &L| equal(v.get(), 0) | equal(v.get(), 1) << 1 | equal(v.get(), q - 1) << 2;
+            let flags = |v: &L| {
+                compare.equal(v.get(), 0)
+                    | compare.equal(v.get(), 1) << 1
+                    | compare.equal(v.get(), q - 1) << 2
+            };
             let triples = own.iter().zip(dummies).zip(&dummies[self.len..]);
             return triples
                 .fold(0, |faults, ((a, b), c)| faults | ((flags(a) | flags(b) | flags(c)) ^ 7));
@@ -144,5 +149,6 @@ impl Block {
 }
 
 fn count<L: Lane>(values: &[L], symbol: u32) -> u32 {
-    values.iter().fold(0, |count, value| count.wrapping_add(equal(value.get(), symbol)))
+    let compare = Compare::new();
+    values.iter().fold(0, |count, value| count.wrapping_add(compare.equal(value.get(), symbol)))
 }

@@ -7,7 +7,7 @@ use fdgs_kernels::{Buffer, Field, Lane, Shuffle};
 
 use super::{Block, Relation};
 use crate::Error;
-use crate::secret::{declassify_equal, less};
+use crate::secret::{Compare, declassify_equal};
 
 /// The most values in a witness.
 const MAX_WITNESS: usize = 1 << 28;
@@ -119,8 +119,9 @@ impl Layout {
             ));
         }
         let (extended, mut input) = (self.extend(field, witness), Buffer::new(self.input_len));
+        let compare = Compare::new();
         let mut faults = witness.iter().fold(0, |faults, value| {
-            faults | value.get() >> 31 | less(field.modulus() - 1, value.get())
+            faults | value.get() >> 31 | compare.less(field.modulus() - 1, value.get())
         });
         for placed in &self.blocks {
             faults |= placed.block.faults(field, &extended[placed.extended.clone()]);

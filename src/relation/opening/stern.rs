@@ -17,7 +17,7 @@ use crate::lattice::gadget;
 use crate::params::Dimensions;
 use crate::proof::stern::{self, Block};
 use crate::relation::{take, take_mut};
-use crate::secret::less;
+use crate::secret::Compare;
 
 /// For each digit, one block for each (sⱼ, eⱼ); then all digits of y; then a denial's b.
 pub(crate) fn blocks(params: &Params, dimensions: &Dimensions, claim: Claim) -> Vec<Block> {
@@ -57,9 +57,10 @@ pub(super) fn witness<L: Lane>(statement: &Opening<'_, L>, tracer: &Tracer<L>) -
 /// The digits of each value's size, times its sign.
 fn decompose_signed<L: Lane>(field: &Field<L>, values: &[L], weights: &[L], digits: &mut [L]) {
     let (mut signs, mut sizes) = (Buffer::from(values), Buffer::from(values));
+    let compare = Compare::new();
     let q = field.modulus();
     signs.iter_mut().for_each(|sign| {
-        *sign = L::new(less(q >> 1, sign.get()).wrapping_mul(q - 2).wrapping_add(1))
+        *sign = L::new(compare.less(q >> 1, sign.get()).wrapping_mul(q - 2).wrapping_add(1))
     });
     field.mul_by(&mut sizes, &signs);
     gadget::decompose(&mut sizes, weights, digits);

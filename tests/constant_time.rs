@@ -1,0 +1,88 @@
+//! Runs every operation on secrets, for valgrind to watch; see `docs/constant-time.md`.
+//!
+//! Usage: `constant_time BACKEND [branch | address | division]`. With a second argument it runs a
+//! relation that leaks in that way instead, which the check must catch.
+
+use std::error::Error;
+use std::hint::black_box;
+
+use fdgs::stern::{Block, Relation, Stern};
+use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
+
+/// Small sets that between them take every path: both lane widths, residues of fewer than, exactly
+/// and more than 16 bits, both kinds of noise, swaps and sorted pieces, and both TurboSHAKEs.
+const SETS: [(u32, u32, &str, u32); 4] = [
+    (16, 12289, r#"{ kind = "uniform", bound = 1 }"#, 1),
+    (16, 61441, r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#, 40),
+    (16, 114689, r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#, 37),
+    (129, 147457, r#"{ kind = "uniform", bound = 2 }"#, 1),
+];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let backend = arguments.first().map_or(Ok(Backend::best()), |name| name.parse())?;
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    if let Some(leak) = arguments.get(1) {
+        let stern = Stern::new(&Params::builtin("toy")?, b"", backend)?;
+        return Ok(stern.prove(&Leaky(leak), &[1], b"", std::io::sink(), &mut SysRng)?);
+    }
+    for (security, modulus, noise, piece) in SETS {
+        let params = format!(
+            "name = \"small\"\nsecurity = {security}\nmodulus = {modulus}\nhash.dimension = 5\n\
+             encryption = {{ dimension = 35, samples = \"minimal\", noise = {noise} }}\n\
+             stern.piece = {piece}"
+        );
+        life(backend, &Params::from_toml(params.as_bytes())?)?;
+    }
+    println!("{backend}: key generation, signing, tracing and denial ran with both proof systems");
+    Ok(())
+}
+
+fn life(backend: Backend, params: &Params) -> Result<(), Box<dyn Error>> {
+    let tracer = TracerKey::generate_on(backend, params, 3, &mut SysRng)?;
+    let tracer = TracerKey::read(tracer.public(), &tracer.to_bytes()[..])?;
+    let mut manager = Manager::new(tracer.public(), &mut SysRng)?;
+    let other = MemberKey::generate(manager.group(), &mut SysRng)?;
+    let signer = MemberKey::generate(manager.group(), &mut SysRng)?;
+    let signer = MemberKey::read(manager.group(), &signer.to_bytes()[..])?;
+    let (suspect, index) = (manager.join(other.public())?, manager.join(signer.public())?);
+    let epoch = manager.publish()?;
+    let (roster, witness) = (manager.roster(1)?, manager.witness(index)?);
+
+    for &system in ProofSystem::ALL {
+        let [mut signature, mut opening, mut denial] = [(); 3].map(|()| Vec::new());
+        signer.sign(&witness, "message", system, &mut signature, &mut SysRng)?;
+        tracer.trace(&roster, "message", &signature[..], None, &mut opening, &mut SysRng)?;
+        tracer.deny(&roster, "message", &signature[..], suspect, None, &mut denial, &mut SysRng)?;
+        // Judging branches on every byte, so it also shows that no output is still marked secret.
+        assert_eq!(epoch.judge("message", &signature[..], &opening[..])?.index, index);
+        epoch.judge_denial("message", &signature[..], &denial[..], suspect)?;
+    }
+    Ok(())
+}
+
+/// "One bit equals 1", with a leak of the masks that the prover shows to M. They are secret only by
+/// descent from the generator, through Keccak, sampling and the permutation.
+struct Leaky<'a>(&'a str);
+
+impl Relation<u16> for Leaky<'_> {
+    fn blocks(&self) -> Vec<Block> {
+        vec![Block::binary(1)]
+    }
+
+    fn target(&self) -> &[u16] {
+        &[1]
+    }
+
+    fn apply(&self, inputs: &[&[u16]], outputs: &mut [&mut [u16]]) {
+        for (input, output) in inputs.iter().zip(outputs) {
+            output[0] = input[0];
+            match self.0 {
+                "branch" if input[0] & 1 == 1 => std::thread::yield_now(),
+                "address" => _ = black_box(black_box(&[0u8; 256])[usize::from(input[0] as u8)]),
+                "division" => _ = black_box(u32::from(input[0]) / black_box(7)),
+                _ => {}
+            }
+        }
+    }
+}
