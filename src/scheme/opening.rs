@@ -148,6 +148,9 @@ impl Epoch {
     /// Checks `signature`, and that `denial` proves that `suspect` did not make it; then returns the
     /// suspect. If either is not valid, or the denial is for someone else, the error is
     /// [`Error::Invalid`].
+    ///
+    /// A denial clears one leaf, and so clears its key only if no other leaf holds that key. A judge
+    /// who does not trust the manager confirms this with [`Roster::check`].
     pub fn judge_denial<'a>(
         &self,
         message: impl Into<Message>,

@@ -116,8 +116,8 @@ impl Roster {
         )
     }
 
-    /// Checks every node against the signed root, and the table of keys against the leaves, in
-    /// constant memory.
+    /// Checks every node against the signed root, the table of keys against the leaves, and that no
+    /// key is in two leaves, in constant memory.
     pub fn check(&self) -> Result<(), Error> {
         let (hasher, depth) = (self.epoch.group().hasher(), self.epoch.group().depth());
         let is_member = |leaf: &[u8]| leaf.iter().any(|&byte| byte != 0);
@@ -142,11 +142,16 @@ impl Roster {
             }
         }
 
-        let (mut previous, mut reach) = (None, 0);
+        let (mut previous, mut reach) = (None::<(Vec<u8>, u32)>, 0);
         for rank in 0..self.layout.members {
             let entry = self.entry(rank)?;
-            if !is_member(&entry.0) || previous.is_some_and(|previous| previous >= entry) {
+            if !is_member(&entry.0) || previous.as_ref().is_some_and(|last| *last >= entry) {
                 return Err(MISMATCH);
+            }
+            // A signature from one of the two could be denied for the other, and so for its own key.
+            if let Some((_, first)) = previous.filter(|(leaf, _)| *leaf == entry.0) {
+                let problem = format!("one key is in two leaves, {first} and {}", entry.1);
+                return Err(Error::malformed(problem));
             }
             reach = reach.max(u64::from(entry.1) + 1);
             previous = Some(entry);
