@@ -222,3 +222,61 @@ pub(crate) trait ReadFields: Read {
 }
 
 impl<R: Read + ?Sized> ReadFields for R {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_fails, flipped};
+
+    const HEADER: Header = Header { kind: Kind::Epoch, id: GroupId(*b"0123456789abcdef") };
+
+    #[test]
+    fn each_kind_has_its_number_and_is_read_as_no_other() {
+        for (number, kind) in (1..).zip(Kind::BINARY) {
+            let bytes = Header { kind, ..HEADER }.to_bytes();
+            assert_eq!(bytes, [b"FDGS", &[number, 1][..], b"0123456789abcdef"].concat());
+            assert_eq!((bytes.len(), Kind::of(&bytes)), (Header::LEN, Some(kind)));
+            for expected in Kind::BINARY {
+                match Header::read(&mut &bytes[..], expected) {
+                    Ok(header) => {
+                        assert_eq!((header.kind, header.id, kind), (expected, HEADER.id, expected))
+                    }
+                    Err(error) => {
+                        assert!(kind != expected && matches!(error, Error::WrongKind { .. }))
+                    }
+                }
+            }
+        }
+        assert_eq!(Kind::of(b"fdgs-member-1:"), Some(Kind::MemberPublicKey));
+        assert_eq!([&b""[..], b"FDGS", b"FDGS\0", b"FDGS\x0c"].map(Kind::of), [None; 4]);
+    }
+
+    #[test]
+    fn each_fault_in_a_header_is_named() {
+        let (bytes, expect) = (HEADER.to_bytes(), |mut bytes: &[u8]| HEADER.expect(&mut bytes));
+        expect(&bytes).unwrap();
+        assert_fails(expect(&flipped(&bytes, 0, 1)), "does not start like an fdgs file");
+        assert_fails(expect(&flipped(&bytes, 4, 0x80)), "its kind, 134, is unknown");
+        assert_fails(expect(&flipped(&bytes, 4, 1)), "expected an epoch, but found a roster");
+        assert_fails(expect(&flipped(&bytes, 5, 3)), "format version 2");
+        assert_fails(
+            expect(&flipped(&bytes, 21, 1)),
+            "group 30313233343536373839616263646567, not",
+        );
+        assert_fails(expect(b"fdgs-member-1:"), "found a member's public key");
+        (0..bytes.len()).for_each(|len| assert_fails(expect(&bytes[..len]), "cut short"));
+    }
+
+    #[test]
+    fn fields_are_little_endian_and_read_exactly() {
+        let bytes: Vec<u8> = (1..=15).collect();
+        let mut input = &bytes[..];
+        assert_eq!(input.u32().unwrap(), 0x0403_0201);
+        assert_eq!(input.u64().unwrap(), 0x0c0b_0a09_0807_0605);
+        assert_fails({ input }.vec(4), "cut short");
+        assert_fails({ input }.u32(), "cut short");
+        assert_fails({ input }.end(), "bytes follow its end");
+        assert_eq!(input.vec(3).unwrap(), [13, 14, 15]);
+        input.end().unwrap();
+    }
+}

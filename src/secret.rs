@@ -51,3 +51,64 @@ pub(crate) fn declassify_equal<T: Copy + Into<u32>>(a: &[T], b: &[T]) -> bool {
 pub(crate) fn sum<L: Lane>(values: &[L]) -> u64 {
     values.iter().fold(0, |sum, value| sum.wrapping_add(value.get().into()))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+
+    use rand_core::TryRng;
+
+    use super::*;
+    use crate::testing::{Seeded, assert_fails};
+
+    #[test]
+    fn comparisons_hold_up_to_their_limit() {
+        let values = [0, 1, 2, 0xffff, 0x10000, 1 << 30, (1 << 31) - 2, (1 << 31) - 1];
+        for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
+            assert_eq!(Compare::new().less(a, b), u32::from(a < b));
+            assert_eq!(Compare::new().equal(a, b), u32::from(a == b));
+        }
+    }
+
+    #[test]
+    fn slices_are_equal_only_in_length_and_in_every_bit() {
+        assert!(declassify_equal(&[1u32, 2], &[1, 2]));
+        for other in [&[][..], &[1], &[1, 2, 0], &[2, 1], &[0, 2], &[1, 2 | 1 << 31]] {
+            assert!(!declassify_equal(&[1u32, 2], other), "{other:?}");
+        }
+    }
+
+    #[test]
+    fn a_sum_outgrows_its_lanes() {
+        assert_eq!(sum(&[u32::MAX; 3]), 3 * u64::from(u32::MAX));
+    }
+
+    #[test]
+    fn a_fresh_seed_is_the_generators_next_bytes_and_is_not_shown() {
+        let seed = fresh(&mut Seeded::new(1)).unwrap();
+        assert_eq!(*seed, Seeded::new(1).bytes(SEED_LEN));
+        assert_eq!(format!("{seed:?}"), format!("{:?}", Buffer::<u8>::new(SEED_LEN)));
+    }
+
+    #[test]
+    fn a_failing_generator_is_an_error() {
+        struct Dry;
+        impl TryCryptoRng for Dry {}
+        impl TryRng for Dry {
+            type Error = io::Error;
+
+            fn try_next_u32(&mut self) -> io::Result<u32> {
+                Err(io::Error::other("dry"))
+            }
+
+            fn try_next_u64(&mut self) -> io::Result<u64> {
+                self.try_next_u32().map(u64::from)
+            }
+
+            fn try_fill_bytes(&mut self, _: &mut [u8]) -> io::Result<()> {
+                self.try_next_u32().map(drop)
+            }
+        }
+        assert_fails(fresh(&mut Dry), "no randomness: dry");
+    }
+}

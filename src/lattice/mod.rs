@@ -7,6 +7,8 @@ mod matrix;
 mod noise;
 mod regev;
 mod sis;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use commitment::Commitment;
 pub(crate) use matrix::SeededMatrix;

@@ -2,6 +2,8 @@
 
 pub(crate) mod opening;
 pub(crate) mod signing;
+#[cfg(test)]
+mod tests;
 
 use fdgs_kernels::{Field, Lane, WideXof};
 

@@ -14,6 +14,8 @@ mod public_key;
 pub(crate) mod roster;
 pub(crate) mod sealed;
 mod signing;
+#[cfg(test)]
+pub(crate) mod tests;
 mod tracer;
 mod traits;
 mod witness;

@@ -12,6 +12,8 @@ pub(crate) mod merkle;
 mod plan;
 mod prover;
 mod session;
+#[cfg(test)]
+mod tests;
 mod verifier;
 
 use fdgs_kernels::{Field, Lane, WideXof};

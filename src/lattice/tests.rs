@@ -1,0 +1,179 @@
+//! Each primitive against its definition.
+
+use fdgs_kernels::{Backend, Buffer, Field, Lane};
+
+use super::{Commitment, SeededMatrix, SisHash, batch, batch_mut};
+use crate::hash::Hashes;
+use crate::scheme::tests::{Width, World, on_both_widths};
+use crate::testing::Seeded;
+
+on_both_widths!(
+    every_product_is_that_of_the_specified_matrix,
+    the_hash_is_bin_of_a_times_its_input,
+    a_node_is_canonical_if_its_values_are_below_q,
+    a_commitment_is_c_times_digest_and_blinder,
+    a_ciphertext_is_b_r_and_p_r_plus_the_message,
+    decryption_is_right_up_to_the_noise_limit,
+);
+
+fn setting<L: Width>() -> (Field<L>, Hashes) {
+    (Field::new(L::params().modulus(), Backend::best()).unwrap(), Hashes::new(16, Backend::best()))
+}
+
+/// The columns of a matrix, drawn as the specification says.
+fn columns<L: Width>(label: &str, (rows, columns): (usize, usize)) -> Vec<Vec<L>> {
+    let (field, hashes) = setting::<L>();
+    let panel = |panel: usize| {
+        let mut stream = hashes.stream(label, &[b"seed", &(panel as u32).to_le_bytes()]);
+        (0..256).map(move |_| {
+            let mut column = vec![L::ZERO; rows];
+            field.sample(&mut stream, &mut column);
+            column
+        })
+    };
+    (0..).flat_map(panel).take(columns).collect()
+}
+
+fn times<L: Width>(columns: &[Vec<L>], vector: &[L]) -> Vec<L> {
+    assert_eq!(columns.len(), vector.len());
+    let q = u64::from(setting::<L>().0.modulus());
+    let entry = |row: usize| {
+        let terms =
+            columns.iter().zip(vector).map(|(c, v)| u64::from(c[row].get()) * u64::from(v.get()));
+        L::new((terms.sum::<u64>() % q) as u32)
+    };
+    (0..columns[0].len()).map(entry).collect()
+}
+
+fn bits_of<L: Lane>(bytes: &[u8], len: usize) -> Vec<L> {
+    (0..len).map(|i| L::new(u32::from(bytes[i / 8] >> (i % 8) & 1))).collect()
+}
+
+/// The node with the bits of `values`, reduced or not.
+fn node_of<L: Lane>(hash: &SisHash<L>, values: &[L]) -> Vec<u8> {
+    let mut node = vec![0; hash.node_len()];
+    for i in 0..hash.node_bits() {
+        node[i / 8] |=
+            ((values[i % values.len()].get() >> (i / values.len()) & 1) as u8) << (i % 8);
+    }
+    node
+}
+
+fn every_product_is_that_of_the_specified_matrix<L: Width>() {
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(1));
+    // On both sides of a panel's end, and large enough to be shared out.
+    for shape @ (height, width) in [(1, 1), (5, 255), (3, 256), (17, 257), (301, 2001)] {
+        let matrix = SeededMatrix::new(field, hashes, "test", b"seed", shape);
+        let plain = columns::<L>("test", shape);
+        let [wide, tall] = [width, height].map(|len| rng.values::<L>(field.modulus(), 2 * len));
+
+        // The first parallel product streams the matrix, and the second stores it.
+        let due = tall.chunks(height).flat_map(|v| plain.iter().map(|column| field.dot(column, v)));
+        let mut due: Vec<L> = due.collect();
+        field.add_to(&mut due, &wide);
+        let parallel = SeededMatrix::par_transposed_mul_add;
+        for product in [parallel, parallel, SeededMatrix::transposed_mul_add] {
+            let mut sums = wide.clone();
+            product(&matrix, &batch(&tall, height), &mut batch_mut(&mut sums, width));
+            assert_eq!(sums, due);
+        }
+
+        let mut due: Vec<L> = wide.chunks(width).flat_map(|v| times(&plain, v)).collect();
+        field.add_to(&mut due, &tall);
+        for product in [SeededMatrix::par_mul_add, SeededMatrix::mul_add] {
+            let mut sums = tall.clone();
+            product(&matrix, &batch(&wide, width), &mut batch_mut(&mut sums, height));
+            assert_eq!(sums, due);
+        }
+    }
+}
+
+fn the_hash_is_bin_of_a_times_its_input<L: Width>() {
+    let (field, hashes) = setting::<L>();
+    let hash = SisHash::new(field, hashes, b"seed", 5);
+    let (len, plain) = (hash.node_len(), columns::<L>("matrix/hash", (5, 2 * hash.node_bits())));
+    for pairs in [1, 48, 49, 100] {
+        let (children, mut parents) = (Seeded::new(2).bytes(2 * pairs * len), vec![0; pairs * len]);
+        hash.hash_pairs(&children, &mut parents);
+        for (pair, parent) in children.chunks(2 * len).zip(parents.chunks(len)) {
+            let bits: Vec<L> =
+                pair.chunks(len).flat_map(|n| bits_of(n, hash.node_bits())).collect();
+            let value = times(&plain, &bits);
+            assert_eq!((parent, &*hash.value(parent)), (&node_of(&hash, &value)[..], &value[..]));
+        }
+    }
+}
+
+fn a_node_is_canonical_if_its_values_are_below_q<L: Width>() {
+    let (field, hashes) = setting::<L>();
+    let (hash, q) = (SisHash::new(field, hashes, b"seed", 5), field.modulus());
+    for position in 0..5 {
+        for value in [0, q - 1, q, (1 << field.bits()) - 1] {
+            let mut values = [L::ONE; 5];
+            values[position] = L::new(value);
+            assert_eq!(hash.is_canonical(&node_of(&hash, &values)), value < q);
+        }
+    }
+}
+
+fn a_commitment_is_c_times_digest_and_blinder<L: Width>() {
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(3));
+    let (commitment, m) = (Commitment::new(field, hashes, b"seed", 5), 10 * field.bits());
+    assert_eq!(
+        commitment.blinder_padding().leading_ones() as usize,
+        8 * commitment.blinder_len() - m
+    );
+    let plain = columns::<L>("matrix/commitment", (5, 256 + m));
+    let blinders = [(); 3].map(|()| rng.bytes(commitment.blinder_len()));
+    let openings =
+        blinders.each_ref().map(|blinder| (Buffer::from(&rng.bytes(32)[..]), &blinder[..]));
+    let all = commitment.commit(&openings);
+    assert_eq!(all.len(), 3 * commitment.len());
+    for ((digest, blinder), bytes) in openings.iter().zip(all.chunks(commitment.len())) {
+        let mut value = [L::ZERO; 5];
+        field.unpack(bytes, &mut value).unwrap();
+        assert_eq!(value[..], times(&plain, &[bits_of(digest, 256), bits_of(blinder, m)].concat()));
+    }
+}
+
+fn a_ciphertext_is_b_r_and_p_r_plus_the_message<L: Width>() {
+    let world = World::<L>::new(3);
+    let (engine, field, regev) = (world.engine(), world.field(), &world.engine().regev);
+    assert!(!engine.keys[0].row(0).eq(engine.keys[1].row(0)));
+    for index in 0..8 {
+        let signer = world.signer(index, None);
+        let (ciphertexts, coins) = (world.encrypt(&signer), batch(&signer.coins, regev.samples()));
+        assert_ne!(coins[0], coins[1]);
+        for ((ciphertext, key), coins) in ciphertexts.iter().zip(&engine.keys).zip(&coins) {
+            let mut due = vec![L::ZERO; regev.dimension()];
+            regev.matrix.mul_add(&[coins], &mut [&mut due]);
+            due.extend((0..3).map(|j| {
+                let set = L::new((index >> (2 - j) & 1) * (field.modulus() / 2));
+                field.add(field.dot(&key.row(j).collect::<Vec<_>>(), coins), set)
+            }));
+            assert_eq!(*ciphertext, due);
+        }
+
+        // The noise is E·r, which also shows that P = Sᵀ·B + E.
+        let tracer = world.decrypt(&ciphertexts[0]);
+        let errors = tracer.key.0.chunks(regev.key_row_len()).map(|row| &row[regev.dimension()..]);
+        assert!(errors.map(|error| field.dot(error, coins[0])).eq(tracer.noise.iter().copied()));
+        assert_eq!(*tracer.message, *signer.index);
+        let sizes = tracer.key.0.iter().map(|&value| field.centred(value).unsigned_abs());
+        assert_eq!(sizes.max(), Some(regev.noise.bound()));
+    }
+}
+
+fn decryption_is_right_up_to_the_noise_limit<L: Width>() {
+    let world = World::<L>::new(1);
+    let (field, regev) = (world.field(), &world.engine().regev);
+    let mut ciphertext = vec![L::ZERO; regev.ciphertext_len()];
+    let (key, limit) = (world.decrypt(&ciphertext).key, i64::from(regev.noise_limit));
+    for bit in [L::ZERO, L::ONE] {
+        for noise in [-limit, -1, 0, 1, limit].map(|noise| field.reduce_signed(noise)) {
+            ciphertext[regev.dimension()] = field.add(noise, field.mul(bit, regev.half()));
+            let (message, left) = regev.decrypt(&key, &ciphertext);
+            assert_eq!((message[0], left[0]), (bit, noise));
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The relations' sizes, and for each family of the compact proof's constraints a witness that
+//! breaks it alone.
+
+mod opening;
+mod signing;
+
+use std::collections::BTreeSet;
+
+use fdgs_kernels::{Backend, Field, Lane};
+
+use crate::Params;
+use crate::proof::Statement;
+use crate::proof::compact::Relation;
+use crate::proof::stern::{Block, Layout};
+use crate::relation::opening::Claim;
+use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, World};
+use crate::testing::{assert_fails, odd};
+
+/// The families of constraints that a witness breaks, by a plain reading of the specification.
+#[derive(Default)]
+struct Broken(BTreeSet<&'static str>);
+
+impl Broken {
+    /// Starts with the quadratic constraints.
+    fn new<L: Lane>(field: &Field<L>, bits: &[L], triples: &[[L; 3]]) -> Self {
+        let mut broken = Self::default();
+        broken.unless("bits", bits.iter().all(|&bit| bit <= L::ONE));
+        broken.unless("products", triples.iter().all(|&[x, y, z]| field.mul(x, y) == z));
+        broken
+    }
+
+    fn unless(&mut self, family: &'static str, holds: bool) {
+        if !holds {
+            self.0.insert(family);
+        }
+    }
+
+    /// Requires that exactly `family` is broken, or with `None` nothing, and that the real prover
+    /// and verifier come to the verdict that goes with it.
+    #[track_caller]
+    fn confirm<L: Width>(
+        self,
+        family: Option<&str>,
+        world: &World<L>,
+        statement: &impl Statement<L>,
+        witness: &[L],
+    ) {
+        assert_eq!(Vec::from_iter(self.0), Vec::from_iter(family));
+        let (engine, relation) = (&world.engine().provers.compact, statement.compact());
+        assert_eq!(relation.shape().len(), witness.len());
+        let mut proof = Vec::new();
+        engine.prove(&relation, witness, b"context", b"seed", &mut proof).unwrap();
+        let verdict = engine.verify(&relation, b"context", &mut &proof[..]);
+        match family {
+            None => verdict.unwrap(),
+            Some("bits" | "products") => assert_fails(verdict, WRONG_PRODUCT),
+            Some(_) => assert_fails(verdict, WRONG_SUM),
+        }
+    }
+}
+
+/// The entries of the witness that have no weight in any of four combinations of the constraints.
+fn unweighted<L: Width>(world: &World<L>, statement: &impl Statement<L>) -> Vec<usize> {
+    let relation = statement.compact();
+    let mut weights = [(); 4].map(|()| vec![L::ZERO; relation.shape().len()]);
+    let mut stream = world.engine().hashes.stream("test", &[]);
+    relation.combine(&mut stream, &mut weights.each_mut().map(|set| &mut set[..]));
+    assert_eq!(weights.iter().collect::<BTreeSet<_>>().len(), 4, "two sets are the same");
+    (0..weights[0].len()).filter(|&entry| weights.iter().all(|set| set[entry] == L::ZERO)).collect()
+}
+
+fn dimension(params: &Params, selectors: usize, blocks: &[Block]) -> usize {
+    let field = Field::<u32>::new(params.modulus(), Backend::best()).unwrap();
+    Layout::new(&field, selectors, blocks).unwrap().dimension()
+}
+
+#[test]
+fn each_d_is_the_papers() {
+    for params in Params::builtins().into_iter().chain([odd()]) {
+        for depth in 1..=32 {
+            let dimensions = params.at_depth(depth).unwrap();
+            let digits = |bound: u32| bound.ilog2() as usize + 1;
+            let (l, samples) = (depth as usize, dimensions.encryption_samples);
+            let nk = params.hash_dimension() * digits(params.modulus());
+            for piece in [1, 37, params.piece()] {
+                let d = dimension(&params, l, &super::signing::blocks(&dimensions, piece));
+                assert_eq!(d, 10 * nk * l + 2 * (2 * nk) + 4 * samples + 2 * l - 3);
+            }
+
+            let key =
+                (params.encryption_dimension() + samples) * l * digits(params.noise().bound());
+            let expected = 3 * (key + l * digits(dimensions.noise_limit));
+            let d =
+                |claim| dimension(&params, 0, &super::opening::blocks(&params, &dimensions, claim));
+            assert_eq!(d(Claim::Signed), expected);
+            assert_eq!(d(Claim::DidNotSign), expected + 3 * l - 1);
+        }
+    }
+}
