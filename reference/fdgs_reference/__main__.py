@@ -1,0 +1,7 @@
+"""`python -m fdgs_reference`."""
+
+import sys
+
+from .cli import main
+
+sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,116 @@
+"""The three relations as the compact proof has them (compact.md, the last two sections)."""
+
+import math
+
+import numpy as np
+
+from .arithmetic import Array, dot, ones
+from .encoding import weights
+from .group import Group
+from .linear import Affine, System
+from .statement import Signing, Tracing
+
+
+class Relation(System):
+    """M·w = u for N bits followed by T triples, and the recipe for a set's ρ."""
+
+    def __init__(self, q: int, count: int) -> None:
+        super().__init__(q)
+        self.count = count
+        self.N = self.T = self.draws = 0
+        self.factors: list[tuple[Array, ...]] = []
+
+    def bits(self, *shape: int) -> Array:
+        """The positions of new bits, which must all come before the first triple."""
+        positions = self.columns(*shape)
+        self.N += positions.size
+        return positions
+
+    def triples(self, how_many: int) -> list[Affine]:
+        """New vectors X, Y and Z, with X·Y = Z entry by entry."""
+        self.T += how_many
+        return [self.z(slot) for slot in self.columns(how_many, 3).T]
+
+    def challenges(self, *shape: int) -> Array:
+        """The places of new challenges among those that a set draws."""
+        places = self.draws + np.arange(np.prod(shape)).reshape(shape)
+        self.draws += places.size
+        return places
+
+    def constrain(self, left: Affine, right: Array | int, *factors: Array) -> None:
+        """Add `left = right`, whose coefficients are one challenge or the product of two."""
+        self.equate(left, right)
+        self.factors.append(factors)
+
+    def rho(self, drawn: Array) -> list[Array]:
+        """The coefficients of each constraint, from what a set drew."""
+        return [np.ravel(math.prod(drawn[i] for i in factors)) % self.q for factors in self.factors]
+
+
+def signing(group: Group, statement: Signing) -> Relation:
+    """The signing relation. Levels count from 0 here, and from 1 in the specification."""
+    p, A, B, G = group.params, group.A, group.B, group.G
+    relation = Relation(p.q, count=p.node_bits)
+    z, draw, constrain = relation.z, relation.challenges, relation.constrain
+
+    j = relation.bits(p.depth)
+    nodes = relation.bits(p.depth, 2, p.node_bits)
+    x = relation.bits(p.m)
+    r = relation.bits(2, p.m_E)
+    selections = [relation.triples(p.n_H) for _ in range(p.depth)]
+    leaf_selection, inversion = relation.triples(1), relation.triples(1)
+
+    eta, alpha = draw(p.n_H), draw(p.depth + 1)
+    xi, phi, theta = draw(p.depth, p.n_H), draw(p.depth, p.n_H), draw(4)
+    psi, epsilon, tau = draw(p.n_E), draw(2), draw(2, p.depth)
+
+    # The node on the path is L + j·(R - L), and the hash of what lies below it.
+    constrain(A @ z(nodes[0]), dot(G, statement.root, p.q), alpha[0], eta)
+    for i, ((X, Y, Z), below) in enumerate(zip(selections, [*nodes[1:], x], strict=True)):
+        L, R = map(z, nodes[i])
+        constrain(A @ z(below) - G @ L - Z, 0, alpha[i + 1], eta)
+        constrain(X - ones(p.n_H, 1) @ z(j[i]), 0, xi[i])
+        constrain(Y + G @ L - G @ R, 0, phi[i])
+
+    # The number of ones in the leaf has an inverse, so the leaf is not empty.
+    L, R = map(z, nodes[-1])
+    X, Y, Z = leaf_selection
+    weight, _inverse, product = inversion
+    constrain(X - z(j[-1]), 0, theta[0])
+    constrain(Y + L.total() - R.total(), 0, theta[1])
+    constrain(weight - L.total() - Z, 0, theta[2])
+    constrain(product, 1, theta[3])
+
+    for b, c in enumerate(statement.ciphertexts):
+        constrain(B @ z(r[b]), c.head, epsilon[b], psi)
+        constrain(group.P[b] @ z(r[b]) + p.h * z(j), c.tail, tau[b])
+    return relation
+
+
+def tracing(group: Group, statement: Tracing) -> Relation:
+    """The opening or the denial relation."""
+    p, c1, delta = group.params, statement.c1, statement.delta
+    relation = Relation(p.q, count=p.depth if statement.denial else 0)
+    z, draw, constrain = relation.z, relation.challenges, relation.constrain
+
+    key_weights, noise_weights = weights(2 * p.beta), weights(2 * p.Y)
+    key_bits = relation.bits(len(key_weights), p.depth, p.n_E + p.m_E)
+    noise_bits = relation.bits(len(noise_weights), p.depth)
+    mu = relation.bits(p.depth) if statement.denial else None
+
+    eta, alpha, tau, theta = draw(p.m_E), draw(p.depth), draw(p.depth), draw(2)
+
+    for j in range(p.depth):
+        s = relation.weighted(key_weights, key_bits[:, j, : p.n_E]) - p.beta
+        e = relation.weighted(key_weights, key_bits[:, j, p.n_E :]) - p.beta
+        y = relation.weighted(noise_weights, noise_bits[:, j]) - p.Y
+        bit = int(delta[j]) if mu is None else z(mu[j])
+        constrain(group.B.T @ s + e, group.P[0][j], alpha[j], eta)
+        constrain(c1.head.reshape(1, -1) @ s + y + p.h * bit, c1.tail[j], tau[j])
+
+    # The number of places where μ and δ differ has an inverse, so they are not equal.
+    if mu is not None:
+        distance, _inverse, product = relation.triples(1)
+        constrain(distance - (1 - 2 * delta).reshape(1, -1) @ z(mu), int(delta.sum()), theta[0])
+        constrain(product, 1, theta[1])
+    return relation

@@ -1,0 +1,63 @@
+"""The three relations as the Stern proof has them (stern.md, the last sections)."""
+
+import numpy as np
+
+from .arithmetic import dot
+from .encoding import weights
+from .group import Group
+from .statement import Signing, Tracing
+from .stern_blocks import BITS, TRITS, Block, Form, Relation
+
+
+def signing(group: Group, statement: Signing) -> Relation:
+    """The signing relation. Levels count from 0 here, and from 1 in the specification."""
+    p, A, B, G = group.params, group.A, group.B, group.G
+    relation = Relation(p.q)
+    add, z, equate = relation.add, relation.z, relation.equate
+
+    j = z(add(Block(p.depth, BITS, piece=1)))
+    v, children = [], []
+    for i in range(p.depth):
+        leaf = i == p.depth - 1
+        node = add(Block(p.node_bits, BITS, p.piece, Form.BOTH, selector=i, non_zero=leaf))
+        sibling = add(Block(p.node_bits, BITS, p.piece, Form.SELECTED, selector=i, negated=True))
+        v.append(z(node[0]))
+        children.append(z(node[1:]) + z(sibling))
+    x = z(add(Block(p.m, BITS, p.piece)))
+    r = [z(add(Block(p.m_E, BITS, p.piece))) for _ in range(2)]
+
+    equate(A @ children[0], dot(G, statement.root, p.q))
+    for i in range(1, p.depth):
+        equate(A @ children[i] - G @ v[i - 1], 0)
+    equate(A @ x - G @ v[-1], 0)
+    for P, r_b, c in zip(group.P, r, statement.ciphertexts, strict=True):
+        equate(B @ r_b, c.head)
+        equate(P @ r_b + p.h * j, c.tail)
+    return relation
+
+
+def tracing(group: Group, statement: Tracing) -> Relation:
+    """The opening or the denial relation."""
+    p, c1 = group.params, statement.c1
+    relation = Relation(p.q)
+    add, z, weighted = relation.add, relation.z, relation.weighted
+
+    key_weights, noise_weights = weights(p.beta), weights(p.Y)
+    key_block = Block(p.n_E + p.m_E, TRITS, p.opening_piece)
+    key_digits = np.array([[add(key_block)[0] for _ in range(p.depth)] for _ in key_weights])
+    noise_block = Block(len(noise_weights) * p.depth, TRITS, p.opening_piece)
+    noise_digits = add(noise_block).reshape(-1, p.depth)
+    b = add(Block(p.depth, TRITS, p.opening_piece, non_zero=True)) if statement.denial else None
+
+    s = [weighted(key_weights, key_digits[:, j, : p.n_E]) for j in range(p.depth)]
+    e = [weighted(key_weights, key_digits[:, j, p.n_E :]) for j in range(p.depth)]
+    y = [weighted(noise_weights, noise_digits[:, j]) for j in range(p.depth)]
+
+    for j in range(p.depth):
+        relation.equate(group.B.T @ s[j] + e[j], group.P[0][j])
+    for j in range(p.depth):
+        left = c1.head.reshape(1, -1) @ s[j] + y[j]
+        if b is not None:
+            left += p.h * z(b[:, j])
+        relation.equate(left, c1.tail[j] - p.h * statement.delta[j])
+    return relation

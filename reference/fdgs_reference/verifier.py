@@ -1,0 +1,96 @@
+"""The paper's Verify, Judge and DJudge (files.md, "Signatures, openings and denials").
+
+Each returns what has been proved, or raises `Invalid`.
+"""
+
+from dataclasses import dataclass
+
+from . import compact, compact_relations, stern, stern_relations
+from .encoding import Reader, index_bits, plane
+from .epoch import Epoch, Member, read_membership
+from .errors import require
+from .group import Group
+from .hashes import HASH_256
+from .header import Kind
+from .statement import Ciphertext, Signing, Tracing
+
+STERN, COMPACT = 1, 2
+
+
+@dataclass(frozen=True)
+class Signature:
+    """A valid signature, with what an opening or a denial of it is bound to."""
+
+    group: Group
+    epoch: Epoch
+    message_digest: bytes
+    digest: bytes
+    c1: Ciphertext
+
+
+def verify(group: Group, epoch: Epoch, message: bytes, signature: bytes) -> Signature:
+    """Check that a member of the epoch signed the message."""
+    p = group.params
+    reader = group.open(signature, Kind.SIGNATURE)
+    system = read_number_and_system(reader, epoch)
+    c1, c2 = read_ciphertext(reader, group), read_ciphertext(reader, group)
+    statement = Signing(epoch.root, (c1, c2))
+
+    message_digest = HASH_256.long(message, "message")
+    context = bind(group, epoch, message_digest, b"", reader.taken())
+    if system == STERN:
+        stern.check(group, stern_relations.signing(group, statement), context, reader)
+    else:
+        compact.check(p, compact_relations.signing(group, statement), context, reader)
+    reader.finish()
+    return Signature(group, epoch, message_digest, p.hash.long(signature, "signature"), c1)
+
+
+def judge(signature: Signature, opening: bytes) -> Member:
+    """Check an opening, and return the member who signed."""
+    return check_tracer(signature, opening, Kind.OPENING)
+
+
+def judge_denial(signature: Signature, denial: bytes) -> Member:
+    """Check a denial, and return the member who did not sign."""
+    return check_tracer(signature, denial, Kind.DENIAL)
+
+
+def check_tracer(signature: Signature, data: bytes, kind: Kind) -> Member:
+    """What openings and denials share: a member, and a proof about that member's index."""
+    group, epoch, p = signature.group, signature.epoch, signature.group.params
+    reader = group.open(data, kind)
+    system = read_number_and_system(reader, epoch)
+    member = read_membership(reader, group, epoch)
+    statement = Tracing(signature.c1, index_bits(member.index, p.depth), kind is Kind.DENIAL)
+
+    context = bind(group, epoch, signature.message_digest, signature.digest, reader.taken())
+    if system == STERN:
+        stern.check(group, stern_relations.tracing(group, statement), context, reader)
+    else:
+        compact.check(p, compact_relations.tracing(group, statement), context, reader)
+    reader.finish()
+    return member
+
+
+def read_number_and_system(reader: Reader, epoch: Epoch) -> int:
+    """Refuse a file made for another epoch, and return its proof system."""
+    number, system = reader.integer(64), reader.integer(8)
+    require(number == epoch.number, f"it is for epoch {number}, not {epoch.number}")
+    require(system in (STERN, COMPACT), "its proof system is unknown")
+    return system
+
+
+def read_ciphertext(reader: Reader, group: Group) -> Ciphertext:
+    """The inverse of pack(c)."""
+    p = group.params
+    c = reader.residues(p.n_E + p.depth, p.q)
+    return Ciphertext(c[: p.n_E], c[p.n_E :])
+
+
+def bind(
+    group: Group, epoch: Epoch, message_digest: bytes, signature_digest: bytes, preamble: bytes
+) -> bytes:
+    """The context of a proof."""
+    parts = group.digest, plane(epoch.root), message_digest, signature_digest, preamble
+    return group.params.hash.digest("statement", *parts)
