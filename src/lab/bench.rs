@@ -226,3 +226,23 @@ pub(super) fn distinct<T: Clone + PartialEq>(items: &[T]) -> Vec<T> {
     let firsts = items.iter().enumerate().filter(|&(i, item)| !items[..i].contains(item));
     firsts.map(|(_, item)| item.clone()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cases_take_turns_and_each_proof_has_its_checker() -> Result<(), Error> {
+        use Operation::{Judge, Sign, Trace, Update, Verify};
+        let mut bench = Bench::new(vec![Params::builtin("toy")?], vec![1]);
+        (bench.operations, bench.turns) = (vec![Trace, Update, Verify, Sign], 2);
+        assert_eq!(bench.stages(), [vec![Update], vec![Sign, Verify], vec![Trace, Judge]]);
+
+        bench.operations = vec![Verify];
+        let mut turns = Vec::new();
+        bench
+            .run(&mut |turn| turns.push((turn.label.contains("stern"), turn.total - turn.done)))?;
+        assert_eq!(turns, [(true, 6), (false, 5), (true, 4), (false, 3), (true, 2), (false, 1)]);
+        Ok(())
+    }
+}

@@ -7,10 +7,9 @@
 const STEPS: &[(&str, &[&str])] = &[
     ("expanding matrices", &["::expand_panel"]),
     ("permutations", &["Permuter::permute"]),
-    ("products by M", &["round::Session::apply"]),
+    ("matrix products", &["round::Session::apply"]),
     ("commitments", &["Commitment::commit"]),
     ("Merkle hashing", &["merkle::"]),
-    ("products by M", &["Session::challenges", "::combine"]),
     ("ML-DSA", &["ml_dsa::", "module_lattice::", "authority::"]),
 ];
 
@@ -29,6 +28,9 @@ const WORK: &[(&str, &[&str])] = &[
 /// The crates whose functions are worth a frame in the flamegraph.
 const CRATES: [&str; 6] = ["fdgs", "ml_dsa", "module_lattice", "turboshake", "keccak", "zeroize"];
 
+/// The modules among them that only pass work on.
+const PLUMBING: [&str; 3] = ["fdgs::lab", "fdgs::pool", "fdgs::study"];
+
 /// The frames worth showing of a `stack` of symbols, innermost first in both.
 ///
 /// A thread that waits runs other jobs, so what lies outside the innermost job is not its cause.
@@ -37,8 +39,8 @@ pub(super) fn readable(stack: impl Iterator<Item = String>) -> Vec<String> {
     let mut frames: Vec<String> = Vec::new();
     for (depth, symbol) in stack.take_while(|symbol| !is_job(symbol)).enumerate() {
         let name = plain(&symbol);
-        let ours =
-            CRATES.iter().any(|each| name.starts_with(each)) && !name.starts_with("fdgs::lab");
+        let among = |paths: &[&str]| paths.iter().any(|path| name.starts_with(path));
+        let ours = among(&CRATES) && !among(&PLUMBING);
         let in_c = depth == 0 && !name.contains("::");
         if (ours || in_c) && frames.last() != Some(&name) {
             frames.push(name);
@@ -66,11 +68,12 @@ fn plain(symbol: &str) -> String {
             _ => {}
         }
     }
-    let is_hash =
-        |part: &str| part.len() == 17 && part[1..].bytes().all(|byte| byte.is_ascii_hexdigit());
-    let parts = name.split("::").filter(|part| {
-        !part.is_empty() && !part.starts_with('{') && !(part.starts_with('h') && is_hash(part))
-    });
+    let is_hex =
+        |digits: &str| digits.len() == 16 && digits.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let is_noise = |part: &str| {
+        part.is_empty() || part.starts_with('{') || part.strip_prefix('h').is_some_and(is_hex)
+    };
+    let parts = name.split("::").filter(|part| !is_noise(part));
     parts.collect::<Vec<_>>().join("::")
 }
 

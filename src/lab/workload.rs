@@ -50,13 +50,13 @@ impl Workload {
     }
 
     /// Runs `operation` once. A signature, opening or denial that it needs is made first, untimed,
-    /// unless it is at hand. To check a proof that this writes, run the operation that reads it.
+    /// unless it is at hand. A proof that this writes is not yet [checked](Self::check).
     pub fn run(&mut self, operation: Operation) -> Result<Run, Error> {
         self.pool.install(|| self.state.run(operation))
     }
 
     /// Checks the proof that `operation` has just written. The others check their own results.
-    pub(super) fn check(&mut self, operation: Operation) -> Result<(), Error> {
+    pub fn check(&mut self, operation: Operation) -> Result<(), Error> {
         operation.checker().map_or(Ok(()), |checker| self.run(checker).map(drop))
     }
 }
@@ -115,5 +115,30 @@ impl State {
         )?;
         *written = Some(operation);
         Ok(Run { elapsed: start.elapsed(), bytes: output.len()? })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Params, ProofSystem};
+
+    #[test]
+    fn a_damaged_proof_fails_its_check() -> Result<(), Error> {
+        for &proof in ProofSystem::ALL {
+            let mut workload = Workload::new(&Case::new(Params::builtin("toy")?, 2, proof))?;
+            for operation in [Operation::Trace, Operation::Deny, Operation::Sign] {
+                workload.run(operation)?;
+                workload.check(operation)?;
+                let State { signature, answer, .. } = &mut workload.state;
+                let written = if operation == Operation::Sign { signature } else { answer };
+                written.writer().write_all(&[0])?;
+                assert!(
+                    matches!(workload.check(operation), Err(Error::Invalid { .. })),
+                    "{proof} {operation}"
+                );
+            }
+        }
+        Ok(())
     }
 }

@@ -27,6 +27,9 @@ pub struct Report {
 }
 
 impl Report {
+    /// How the `README.md` of a [study](Self::study) starts, to tell it from any other.
+    pub const FIRST_LINE: &str = "# fdgs, measured";
+
     /// One self-contained page, `index.html`, about the `results` of `bench`.
     ///
     /// It profiles signing and verifying with the first set at the first depth, and times them
@@ -73,7 +76,7 @@ impl Report {
         let profiles = profiles(bench, &first, progress)?;
         let growth = claims::measure(&first, &ladder, progress)?;
 
-        let mut page = Document::new("fdgs, measured");
+        let mut page = Document::new(Self::FIRST_LINE.trim_start_matches("# "));
         page.text("One run of the command fdgs report wrote this page and every file beside it.");
         sections::headline(&mut page, &by_depth, &first);
         machine::describe(&mut page, bench);

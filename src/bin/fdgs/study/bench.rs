@@ -143,6 +143,11 @@ pub fn sweep(sweep: Sweep, context: &Context) -> Result<(), Failure> {
 pub fn study(study: Study, context: &Context) -> Result<(), Failure> {
     let bench = study.effort.bench(&study.sets, vec![study.depth], context)?;
     warn(&bench);
+    let page = study.out.join("README.md");
+    if std::fs::read(&page).is_ok_and(|text| !text.starts_with(Report::FIRST_LINE.as_bytes())) {
+        let problem = Failure::new("it is not a report, and would be overwritten");
+        return Err(problem.about(page.display()).next("choose another --out"));
+    }
     make_folder(&study.out)?;
     save(&with_bar(|progress| Report::study(&bench, progress))?, &study.out)
 }

@@ -18,15 +18,21 @@ const DEFAULT_SET: &str = "lattice-128";
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Run a group from setup to revocation, and compare the two proof systems
+    #[command(after_help = "Example:\n  fdgs demo --params lattice-192 --depth 10")]
     Demo(Subject),
     /// List, describe or search for parameter sets
     #[command(subcommand)]
     Params(params::Command),
     /// Time operations over sets, depths, proof systems, back ends and threads
+    #[command(
+        after_help = "Example:\n  fdgs bench lattice-128 my-set.toml --depth 10,20 --operation sign,verify"
+    )]
     Bench(bench::Sweep),
     /// Measure a set in full, and write a Markdown report with plots, data and flamegraphs
+    #[command(after_help = "Example:\n  fdgs report --out reports")]
     Report(bench::Study),
     /// Draw a flamegraph of one operation, and print its time by phase
+    #[command(after_help = "Example:\n  fdgs profile sign --proof compact --out flame.svg")]
     Profile(profile::Arguments),
     /// Run one operation for `bench`, and print this process's peak memory
     #[command(hide = true)]

@@ -12,6 +12,7 @@ use crate::{Failure, output, print, progress};
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// List the built-in sets, with their hardness and signature sizes
+    #[command(after_help = "Example:\n  fdgs params list --depth 10")]
     List {
         /// The depth that the figures are for
         #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
@@ -23,6 +24,7 @@ pub enum Command {
     },
 
     /// Work out a set's dimensions, soundness, sizes, memory and hardness
+    #[command(after_help = "Example:\n  fdgs params show lattice-128 --depth 10")]
     Show {
         /// A built-in set, or the path of a parameter file
         set: PathBuf,
@@ -45,6 +47,7 @@ pub enum Command {
     },
 
     /// Find the set with the smallest signature for a level, and write its file
+    #[command(after_help = "Example:\n  fdgs params search --security 128 --out small.toml")]
     Search {
         /// The level in bits, from 8 to 256
         #[arg(long, value_name = "BITS")]

@@ -47,8 +47,7 @@ pub fn run(arguments: Arguments, context: &Context) -> Result<(), Failure> {
     let spinner = progress::spinner("sampling");
     let profile = Profile::record(&case, operation, seconds)?;
     spinner.finish_and_clear();
-    file.write_all(&profile.flamegraph()?)
-        .map_err(|error| Failure::new(error).about(out.display()))?;
+    file.write_all(&profile.flamegraph()?)?;
     file.commit()?;
     if to_stdout {
         print::note(profile);
