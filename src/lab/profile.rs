@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use pprof::{ProfilerGuardBuilder, flamegraph};
 use serde::Serialize;
@@ -16,6 +16,10 @@ use crate::{Error, ProofSystem};
 
 /// Samples a second of processor time, unless the kernel's clock ticks less often.
 const FREQUENCY: i32 = 997;
+
+/// A busy machine gives few samples, so the time is repeated until there are enough, within a limit.
+const ENOUGH_SAMPLES: isize = 100;
+const MOST_SPELLS: usize = 10;
 
 /// Samples of one operation. It displays as a table of phases, and serialises to the same figures.
 #[derive(Clone, Debug, Serialize)]
@@ -63,12 +67,13 @@ impl Profile {
         let profiler =
             ProfilerGuardBuilder::default().frequency(FREQUENCY).blocklist(&["libgcc", "vdso"]);
         let guard = profiler.build().map_err(failed)?;
-        let (start, mut runs, mut busy) = (Instant::now(), 0, Duration::ZERO);
+        let (mut runs, mut busy, mut spells) = (0, Duration::ZERO, 0);
         let mut sampled = loop {
-            busy += workload.run(operation)?.elapsed;
-            runs += 1;
-            if start.elapsed() >= duration {
-                break guard.report().build_unresolved().map_err(failed)?;
+            let times = workload.repeat(operation, duration)?;
+            (runs, busy, spells) = (runs + times.0, busy + times.1, spells + 1);
+            let sampled = guard.report().build_unresolved().map_err(failed)?;
+            if sampled.data.values().sum::<isize>() >= ENOUGH_SAMPLES || spells == MOST_SPELLS {
+                break sampled;
             }
         };
         drop(guard);

@@ -55,6 +55,21 @@ impl Workload {
         self.pool.install(|| self.state.run(operation))
     }
 
+    /// Runs `operation` until `duration` is over, and returns the number of runs and their total time.
+    pub(super) fn repeat(
+        &mut self,
+        operation: Operation,
+        duration: Duration,
+    ) -> Result<(usize, Duration), Error> {
+        self.pool.install(|| {
+            let (start, mut runs, mut busy) = (Instant::now(), 0, Duration::ZERO);
+            while runs == 0 || start.elapsed() < duration {
+                (runs, busy) = (runs + 1, busy + self.state.run(operation)?.elapsed);
+            }
+            Ok((runs, busy))
+        })
+    }
+
     /// Checks the proof that `operation` has just written. The others check their own results.
     pub fn check(&mut self, operation: Operation) -> Result<(), Error> {
         operation.checker().map_or(Ok(()), |checker| self.run(checker).map(drop))

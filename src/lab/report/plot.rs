@@ -176,7 +176,9 @@ fn lines(area: &Area, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
     };
     chart
         .configure_mesh()
-        .max_light_lines(0)
+        // Asked for no light lines at all, plotters never returns.
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .bold_line_style(GRID)
         .label_style(("sans-serif", TEXT_SIZE).into_font().color(&INK))
         .x_desc("depth ℓ (room for 2^ℓ members)")
