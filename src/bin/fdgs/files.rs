@@ -35,7 +35,7 @@ pub struct Input {
 }
 
 /// A member as the command line names one: by digits alone, or else by a file.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum MemberArgument {
     Index(u32),
     File(PathBuf),

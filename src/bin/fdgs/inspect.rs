@@ -6,6 +6,7 @@ use clap::Args;
 use fdgs::{Kind, Params, Summary};
 use serde_json::{Map, Value};
 
+use crate::draft::folder_of;
 use crate::group::{DEFAULT_WAIT, Folder};
 use crate::{Failure, Files, print};
 
@@ -28,8 +29,10 @@ struct Facts(Vec<(&'static str, Value)>);
 impl Inspect {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let mut facts = Facts::default();
-        if self.file != *"-" && self.file.is_dir() {
-            let store = Folder { path: self.file, wait: DEFAULT_WAIT }.open(files.backend)?;
+        let path =
+            if self.file.ends_with("store.redb") { folder_of(&self.file) } else { &self.file };
+        if path != "-" && path.is_dir() {
+            let store = Folder { path: path.to_owned(), wait: DEFAULT_WAIT }.open(files.backend)?;
             let group = store.group();
             facts.add_kind(Kind::Store, self.json);
             facts.add("group", Some(group.id().to_string()));

@@ -1,0 +1,211 @@
+//! The store under kills, full disks and rivals.
+
+use std::io;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+use std::thread::sleep;
+use std::time::Instant;
+
+use fdgs::{Registration, Store};
+
+use crate::desk::{Desk, FDGS};
+
+const CHANGES: [&str; 3] = ["group join work new", "group revoke work 3 old", "group publish work"];
+
+/// The registry, and each epoch with the manager's signature.
+type State = (Vec<Registration>, Vec<Vec<u8>>);
+
+/// One change to `work`, a copy of `club`, and the only two states that it may leave.
+struct Trial<'a> {
+    desk: &'a Desk,
+    change: &'a str,
+    before: State,
+    after: State,
+    printed: String,
+}
+
+/// A club with one epoch and some changes pending, and lists of `old` and `new` keys.
+fn busy_club() -> Desk {
+    let desk = Desk::founded(10);
+    let keys = desk.keys(400);
+    for (name, range) in [("first", 0..50), ("second", 50..150), ("new", 150..400), ("old", 20..60)]
+    {
+        desk.write(name, keys[range].join("\n"));
+    }
+    desk.ok("fdgs group join club first; fdgs group publish club
+        fdgs group join club second; fdgs group revoke club 1 70");
+    desk
+}
+
+fn state(desk: &Desk) -> State {
+    let store = Store::open(desk.path("work")).unwrap();
+    // Writing a roster hashes the registry afresh, and fails unless that gives the epoch's root.
+    let epoch = |number| store.write_roster(number, io::sink()).unwrap().to_bytes();
+    (store.members().map(Result::unwrap).collect(), (1..=store.epoch_count()).map(epoch).collect())
+}
+
+fn start(desk: &Desk, arguments: &str) -> Child {
+    let mut command = desk.command(FDGS);
+    command.args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
+}
+
+impl<'a> Trial<'a> {
+    fn new(desk: &'a Desk, change: &'a str) -> Self {
+        Self::reset(desk);
+        let before = state(desk);
+        let printed = desk.ok(&format!("fdgs {change}")).stdout;
+        let after = state(desk);
+        assert_ne!(before, after);
+        Self::reset(desk);
+        Self { desk, change, before, after, printed }
+    }
+
+    fn reset(desk: &Desk) {
+        desk.ok("rm -rf work; cp -R club work");
+    }
+
+    /// Checks what an attempt that `printed` this has left, and returns whether it took effect.
+    #[track_caller]
+    fn settle(&self, printed: &str) -> bool {
+        let (desk, found) = (self.desk, state(self.desk));
+        if found == self.before {
+            assert_eq!(printed, "", "{} told of a change that it then lost", self.change);
+            // So a second attempt issues the same indices, and signs the same root.
+            assert_eq!(desk.ok(&format!("fdgs {}", self.change)).stdout, self.printed);
+            assert!(state(desk) == self.after, "{} went another way when repeated", self.change);
+        } else {
+            assert!(found == self.after, "{} left half a change", self.change);
+            assert!(self.printed.starts_with(printed));
+        }
+        Self::reset(desk);
+        found == self.after
+    }
+}
+
+#[test]
+fn a_kill_at_any_moment_leaves_the_state_before_or_after() {
+    let desk = busy_club();
+    for change in CHANGES {
+        let (trial, clock) = (Trial::new(&desk, change), Instant::now());
+        start(&desk, change).wait_with_output().unwrap();
+        let (whole, mut kills) = (clock.elapsed(), 0);
+        assert!(trial.settle(""));
+        for moment in 0..12 {
+            let mut child = start(&desk, change);
+            sleep(whole * moment / 12);
+            child.kill().unwrap();
+            let output = child.wait_with_output().unwrap();
+            kills += usize::from(output.status.signal() == Some(9));
+            trial.settle(&String::from_utf8(output.stdout).unwrap());
+        }
+        assert!(kills > 0);
+    }
+}
+
+/// A timer seldom hits the instants that matter, so here the kill comes with a chosen system call.
+#[test]
+fn a_kill_at_each_step_of_a_commit_leaves_the_state_before_or_after() {
+    let desk = busy_club();
+    if !desk.can("trace system calls", "strace -o /dev/null -e inject=fsync:signal=KILL true") {
+        return;
+    }
+    for change in CHANGES {
+        let (trial, mut outcomes) = (Trial::new(&desk, change), Vec::new());
+        for (call, stride) in [("fdatasync", 1), ("pwrite64", 5)] {
+            for count in (1..).step_by(stride) {
+                let kill = format!("-e trace={call} -e inject={call}:signal=KILL:when={count}");
+                let run = desk.run(&format!("strace -o /dev/null {kill} fdgs {change}"));
+                let took_effect = trial.settle(&run.stdout);
+                if run.status == Some(0) {
+                    break;
+                }
+                outcomes.push(took_effect);
+            }
+        }
+        assert!(outcomes.contains(&false) && outcomes.contains(&true), "{change}: {outcomes:?}");
+    }
+}
+
+#[test]
+fn a_limit_on_file_size_leaves_the_state_before_or_after() {
+    let desk = busy_club();
+    for change in CHANGES {
+        let (trial, mut refusals) = (Trial::new(&desk, change), 0);
+        for blocks in [0, 16, 64, 128, 256, 1024] {
+            let run = desk.run(&format!("trap '' XFSZ; ulimit -f {blocks}; fdgs {change}"));
+            if !trial.settle(&run.stdout) {
+                assert!(run.exits(2).stderr.contains("make room"));
+                refusals += 1;
+            }
+        }
+        assert!(refusals > 0);
+    }
+}
+
+#[test]
+fn a_full_disk_leaves_the_state_before_or_after_and_the_store_readable() {
+    let desk = busy_club();
+    let mount = "mkdir -p disk; unshare -rm sh -ec 'mount -t tmpfs -o size=8m none disk";
+    if !desk.can("mount a small disk", &format!("{mount}'")) {
+        return;
+    }
+    let mut outcomes = Vec::new();
+    for change in CHANGES {
+        let trial = Trial::new(&desk, change);
+        for free in ["0", "8K", "24K", "2M"] {
+            let run = desk.run(&format!(
+                "{mount}
+                 cp -R --sparse=always work new old disk; cd disk
+                 head -c {free} /dev/zero > room; cat /dev/zero > filler || rm room
+                 status=0; fdgs {change} || status=$?
+                 fdgs group list work > /dev/null || exit 9
+                 cp work/* ../work; exit $status'"
+            ));
+            outcomes.push(trial.settle(&run.stdout));
+            if run.status != Some(0) {
+                assert!(run.exits(2).stderr.contains("next: make room on the disk"));
+            }
+        }
+    }
+    // A small change may fit in pages that the store has to spare.
+    assert!(outcomes.contains(&false) && outcomes.contains(&true), "{outcomes:?}");
+}
+
+#[test]
+fn commands_at_once_take_turns() {
+    let desk = Desk::founded(6);
+    let keys = desk.keys(24);
+    desk.ok("mv club work");
+    let mut rivals = Vec::new();
+    for (number, list) in keys.chunks(4).enumerate() {
+        desk.write(&format!("list{number}"), list.join("\n"));
+        let join = start(&desk, &format!("group join work list{number}"));
+        rivals.push((list, join, start(&desk, "group publish work")));
+    }
+    let numbers = |child: Child| -> Vec<usize> {
+        let printed = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
+        printed.lines().map(|line| line.parse().unwrap()).collect()
+    };
+    let (mut issued, mut published) = (Vec::new(), Vec::new());
+    for (list, join, publish) in rivals {
+        issued.extend(numbers(join).into_iter().zip(list.iter().cloned()));
+        published.extend(numbers(publish));
+    }
+    issued.sort();
+    published.sort_unstable();
+
+    let (members, epochs) = state(&desk);
+    assert_eq!(members.len(), keys.len());
+    assert!(members.iter().map(|member| member.key.to_string()).enumerate().eq(issued));
+    assert!(published.into_iter().eq(1..=epochs.len()));
+}
+
+#[test]
+fn a_command_that_will_not_wait_fails_clearly() {
+    let desk = Desk::signed();
+    let held = Store::open(desk.path("club")).unwrap();
+    desk.refused("fdgs group join club carol.pub --wait 0", &["club: ", "in use", "--wait"]);
+    let patient = start(&desk, "group join club carol.pub");
+    drop(held);
+    assert_eq!(patient.wait_with_output().unwrap().stdout, b"2\n");
+}

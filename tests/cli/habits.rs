@@ -1,0 +1,158 @@
+//! What is expected of any command-line tool.
+
+use std::fs::File;
+use std::io;
+
+use crate::desk::{Desk, FDGS};
+
+const COMMANDS: [&str; 20] = [
+    "",
+    "tracer",
+    "tracer keygen",
+    "member",
+    "member keygen",
+    "group",
+    "group init",
+    "group join",
+    "group revoke",
+    "group publish",
+    "group export",
+    "group list",
+    "witness",
+    "sign",
+    "verify",
+    "trace",
+    "judge",
+    "deny",
+    "judge-denial",
+    "inspect",
+];
+
+#[test]
+fn messages_and_proofs_go_through_pipes() {
+    let desk = Desk::signed();
+    let run = desk.ok("fdgs sign $ALICE --out - m | fdgs verify $E1 --signature - m
+        cat m | fdgs sign $ALICE --proof compact --out s -
+        cat m | fdgs verify $E1 --signature s -
+        cat s | fdgs trace $TRACER --signature - --out - m | fdgs judge $E1 --signature s --opening - m
+        fdgs deny $TRACER --signature s --member 1 --out /dev/stdout m |
+            fdgs judge-denial $E1 --signature s --denial - --member 1 m
+        fdgs witness $G --roster e1.roster --member 0 --out - | cmp - alice.witness");
+    assert_eq!(run.stdout.matches("valid: ").count(), 4);
+    assert!(run.stderr.contains("signed by member 0"));
+    desk.refused("fdgs verify $E1 --signature - - < m.sig", &["standard input", "two inputs"]);
+}
+
+#[test]
+fn a_message_may_be_empty_or_larger_than_memory() {
+    let desk = Desk::signed();
+    desk.ok("fdgs sign $ALICE --out s /dev/null; fdgs verify $E1 --signature s - < /dev/null");
+    File::create(desk.path("huge")).unwrap().set_len(96 << 20).unwrap();
+    desk.ok("ulimit -d 32768; export FDGS_THREADS=1
+        fdgs sign $ALICE --out s huge; cat huge | fdgs verify $E1 --signature s -");
+    desk.invalid("echo >> huge; fdgs verify $E1 --signature s huge", &["s: "]);
+}
+
+#[test]
+fn a_closed_pipe_is_no_panic_and_changes_no_verdict() {
+    let desk = Desk::signed();
+    for (command, status) in [
+        ("--help", 0),
+        ("completions bash", 0),
+        ("group list club", 0),
+        ("group join club carol.pub", 0),
+        ("inspect m.sig", 0),
+        ("verify $E1 --signature m.sig m", 0),
+        ("verify $E1 --signature m --json m", 1),
+        ("sign $ALICE --out - m", 2),
+        ("inspect absent", 2),
+    ] {
+        let (reader, writer) = io::pipe().unwrap();
+        drop(reader);
+        let mut shell = desk.command("sh");
+        shell.args(["-c", &format!("{FDGS} {command}")]);
+        let found = shell.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
+        assert_eq!(found.code(), Some(status), "{command}");
+    }
+}
+
+#[test]
+fn progress_shows_on_a_terminal_only_and_binary_never() {
+    let desk = Desk::signed();
+    let sign = "cat m | fdgs sign $ALICE --out s -";
+    let piped = desk.ok(sign);
+    assert!(
+        piped.stdout.is_empty() && piped.stderr.lines().all(|line| line.starts_with("warning: "))
+    );
+
+    if desk.can("make a terminal", "script -qec true /dev/null") {
+        let on_terminal =
+            |line| desk.run(&format!("SHELL=sh TERM=xterm script -qec '{line}' /dev/null"));
+        assert!(on_terminal(sign).exits(0).stdout.contains("hashing the message"));
+        let binary = on_terminal("fdgs sign $ALICE --out - m").exits(2).stdout;
+        assert!(binary.contains("would go to a terminal") && !binary.contains("FDGS"));
+    }
+}
+
+#[test]
+fn every_help_has_an_example_with_real_flags() {
+    let desk = Desk::empty();
+    for command in COMMANDS.iter().chain(&["completions"]) {
+        let help = desk.ok(&format!("fdgs {command} --help")).stdout;
+        let (usage, example) = help.split_once("Example").expect(command);
+        assert!(example.contains(&format!("fdgs {command}")), "{command}");
+        if !usage.contains("Commands:") {
+            let mut flags = example.split_whitespace().filter(|word| word.starts_with("--"));
+            assert!(flags.all(|flag| usage.contains(flag)), "{command}");
+        }
+    }
+}
+
+#[test]
+fn completions_know_every_command() {
+    let desk = Desk::empty();
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        let script = desk.ok(&format!("fdgs completions {shell}")).stdout;
+        let mut words = COMMANDS.iter().flat_map(|command| command.split(' '));
+        assert!(words.all(|word| script.contains(word)), "{shell}");
+    }
+}
+
+#[test]
+fn an_insecure_set_draws_a_warning_wherever_it_is_used() {
+    let desk = Desk::signed();
+    for command in [
+        "tracer keygen --params toy --out t",
+        "group init other --tracer t.pub",
+        "member keygen $G --out dave",
+        "group join club dave.pub",
+        "group revoke club dave.pub",
+        "group publish club",
+        "group export club --out e2",
+        "group list club",
+        "witness $G --roster e1.roster --member 0 --out w",
+        "sign $ALICE --out s m",
+        "verify $E1 --signature s m",
+        "trace $TRACER --signature s --out o m",
+        "judge $E1 --signature s --opening o m",
+        "deny $TRACER --signature s --member 1 --out d m",
+        "judge-denial $E1 --signature s --denial d --member 1 m",
+        "inspect club/group.pub",
+    ] {
+        let stderr = desk.ok(&format!("fdgs {command}")).stderr;
+        assert_eq!(
+            stderr.matches("warning: parameter set toy is insecure").count(),
+            1,
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn back_ends_and_thread_counts_agree() {
+    let run = Desk::signed().ok("fdgs sign $ALICE --backend scalar --threads 1 --out s m
+        fdgs --threads 3 --backend auto verify $E1 --signature s m
+        FDGS_BACKEND=scalar FDGS_THREADS=1 fdgs verify $E1 --signature m.sig m
+        fdgs group export club --backend scalar --out e; cmp e.roster e1.roster");
+    assert_eq!(run.stdout.matches("valid: ").count(), 2);
+}

@@ -1,0 +1,90 @@
+//! Lists of keys, as editors save them and as they go wrong.
+
+use base64ct::{Base64UrlUnpadded, Encoding};
+use serde_json::json;
+use turboshake::TurboShake128;
+use turboshake::digest::ExtendableOutput;
+
+use crate::desk::Desk;
+
+/// The bytes of a node in the set `toy`.
+const NODE_LEN: usize = 14;
+
+/// A line with a good checksum for any `leaf`, built from docs/spec/files.md.
+fn line_for(sample: &str, leaf: &[u8]) -> String {
+    let group = sample.split(':').nth(1).unwrap();
+    let label = b"fdgs/1/member/checksum";
+    let mut frame = [&[label.len() as u8], &label[..]].concat();
+    for part in [&u128::from_str_radix(group, 16).unwrap().to_be_bytes(), leaf] {
+        frame.extend((part.len() as u32).to_le_bytes().iter().chain(part));
+    }
+    let mut checksum = [0; 6];
+    TurboShake128::digest_xof(&frame, &mut checksum);
+    let key = Base64UrlUnpadded::encode_string(&[leaf, &checksum].concat());
+    format!("fdgs-member-1:{group}:{key}")
+}
+
+#[test]
+fn a_list_reads_alike_however_it_was_saved() {
+    let desk = Desk::founded(2);
+    let [a, b] = &desk.keys(2)[..] else { unreachable!() };
+    let untidy = format!("# Café staff\r\n\r\n  {a}\t# Alice\r\n \r\n\u{a0}{b}\u{200b} \r\n");
+    let utf16 =
+        |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    let marked = format!("\u{feff}{untidy}");
+    for list in [
+        format!("{a}\n{b}").into_bytes(),
+        format!("{a}\r{b}\r").into_bytes(),
+        format!("\u{feff}{a}\r\n\u{feff}{b}\r\n").into_bytes(),
+        untidy.clone().into_bytes(),
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&untidy, u16::to_le_bytes),
+    ] {
+        desk.write("list", list);
+        let run = desk.ok("rm -rf copy; cp -R club copy
+            fdgs group join copy - < list > /dev/null; fdgs group list copy --json");
+        let members = run.json();
+        let keys: Vec<_> = members.as_array().unwrap().iter().map(|row| &row["key"]).collect();
+        assert_eq!(keys, [a, b]);
+        assert_eq!(desk.ok("fdgs inspect --json list").json()["keys"], 2);
+    }
+}
+
+#[test]
+fn one_bad_line_admits_nobody_and_is_named() {
+    let desk = Desk::founded(4);
+    let [a, b, c, d] = &desk.keys(4)[..] else { unreachable!() };
+    desk.write("good", d);
+    for (line, cause) in [
+        (b[..b.len() - 4].to_owned(), "checksum"),
+        ("Bob".to_owned(), "starts with fdgs-member-"),
+        (format!("{b} {c}"), "checksum"),
+        (b.replace("member-1", "member-2"), "format version 2"),
+        (b.repeat(1000), "longer than"),
+        (a.clone(), "duplicate of list: line 2"),
+        (line_for(a, &[0; NODE_LEN]), "is zero"),
+        (line_for(a, &[0xff; NODE_LEN]), "not canonical"),
+        (line_for(a, &[1; NODE_LEN + 1]), "wrong length"),
+    ] {
+        desk.write("list", format!("# staff\n{a}\n\n{line}\n{c}\n"));
+        desk.refused("fdgs group join club good list", &["list: line 4: ", cause]);
+    }
+    desk.refused("echo '# none' | fdgs group join club good -", &["standard input: ", "no key"]);
+    desk.refused("fdgs group join club good tracer.key", &["tracer.key: ", "secret key"]);
+    assert_eq!(desk.ok("fdgs group list club --json").json(), json!([]));
+}
+
+#[test]
+fn lines_are_counted_across_batches() {
+    let desk = Desk::founded(13);
+    let keys = desk.keys(5000).join("\n");
+    desk.write("list", format!("{keys}\nBob"));
+    desk.refused("fdgs group join club list", &["list: line 5001: "]);
+    desk.write("list", &keys);
+    let indices = desk.ok("fdgs group join club list").stdout;
+    assert!(indices.lines().eq((0..5000).map(|index| index.to_string())));
+    let listed = desk.ok("fdgs group list club").stdout;
+    assert!(listed.lines().skip(1).map(|row| row.rsplit(' ').next().unwrap()).eq(keys.lines()));
+}

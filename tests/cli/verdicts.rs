@@ -1,0 +1,92 @@
+//! Exit status 1 means that a signature, opening or denial is not valid, and nothing else does.
+
+use serde_json::json;
+
+use crate::desk::Desk;
+
+const VERIFY: &str = "fdgs verify $E1 --signature m.sig m";
+const TRACE: &str = "fdgs trace $TRACER --signature m.sig --out out m";
+const DENY: &str = "fdgs deny $TRACER --signature m.sig --member bob.pub --out out m";
+const JUDGE: &str = "fdgs judge $E1 --signature m.sig --opening m.opening m";
+const JUDGE_DENIAL: &str =
+    "fdgs judge-denial $E1 --signature m.sig --denial m.denial --member bob.pub m";
+
+fn judged() -> Desk {
+    let desk = Desk::signed();
+    desk.ok(&TRACE.replace("out m", "m.opening m"));
+    desk.ok(&DENY.replace("out m", "m.denial m"));
+    desk
+}
+
+#[test]
+fn any_damage_to_a_proof_is_status_1_and_a_missing_one_status_2() {
+    let desk = judged();
+    let damages: [fn(&mut Vec<u8>); 7] = [
+        Vec::clear,
+        |bytes| _ = bytes.pop(),
+        |bytes| bytes.push(0),
+        |bytes| bytes[4] = 6,
+        |bytes| bytes[5] = 2,
+        |bytes| bytes[6] ^= 1,
+        |bytes| *bytes.iter_mut().nth_back(40).unwrap() ^= 1,
+    ];
+    for (file, commands) in [
+        ("m.sig", &[VERIFY, TRACE, DENY, JUDGE, JUDGE_DENIAL][..]),
+        ("m.opening", &[JUDGE]),
+        ("m.denial", &[JUDGE_DENIAL]),
+    ] {
+        for command in commands {
+            for damage in damages {
+                desk.alter(file, "bad", damage);
+                desk.invalid(&command.replace(file, "bad"), &["bad: ", "is not valid"]);
+            }
+            desk.refused(&command.replace(file, "absent"), &["cannot read absent"]);
+            desk.refused(&command.replace(file, "club"), &["cannot read club", "not a folder"]);
+        }
+    }
+    assert!(!desk.path("out").exists());
+}
+
+#[test]
+fn a_proof_holds_only_for_its_message_epoch_signature_and_member() {
+    let desk = judged();
+    desk.ok(
+        "fdgs group join club carol.pub; fdgs group publish club; fdgs group export club --out e2
+        fdgs sign $ALICE --out second.sig m; echo other > n",
+    );
+    desk.invalid("fdgs verify $E1 --signature m.sig n", &["m.sig: ", "byte for byte"]);
+    let wrong_epoch = ["m.sig: ", "made for epoch 1, not for epoch 2", "--epoch 1"];
+    desk.invalid(&format!("{VERIFY} --epoch e2.epoch").replace("$E1", "$G"), &wrong_epoch);
+    desk.invalid(&TRACE.replace("$TRACER", "$G --key tracer.key --roster e2.roster"), &wrong_epoch);
+    desk.invalid(&JUDGE.replace("m.sig", "second.sig"), &["m.opening: "]);
+    desk.invalid(&JUDGE_DENIAL.replace("m.sig", "second.sig"), &["m.denial: "]);
+    desk.invalid(&JUDGE.replace("m.opening", "m.denial"), &["expected an opening"]);
+    for member in ["bob.pub", "1"] {
+        desk.invalid(&format!("{JUDGE} --member {member}"), &["m.opening: ", "another member"]);
+    }
+    for member in ["alice.pub", "0"] {
+        desk.invalid(&JUDGE_DENIAL.replace("bob.pub", member), &["m.denial: ", "another member"]);
+    }
+}
+
+#[test]
+fn verdicts_come_as_json_too() {
+    let desk = judged();
+    let group = desk.ok("fdgs inspect --json m.sig").json()["group"].clone();
+    for (command, mut expected) in [
+        (VERIFY, json!({ "proof": "stern" })),
+        (JUDGE, json!({ "index": 0, "key": desk.line("alice.pub") })),
+        (JUDGE_DENIAL, json!({ "index": 1, "key": desk.line("bob.pub") })),
+    ] {
+        (expected["valid"], expected["epoch"]) = (true.into(), 1.into());
+        expected["group"] = group.clone();
+        assert_eq!(desk.ok(&format!("{command} --json")).json(), expected);
+
+        let run = desk.run(&format!("{} --json", command.replace("m.sig", "/dev/null"))).exits(1);
+        let reason = "/dev/null: the signature is not valid: it is cut short";
+        assert_eq!(
+            run.json(),
+            json!({ "valid": false, "epoch": 1, "group": group, "reason": reason })
+        );
+    }
+}
