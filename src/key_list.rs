@@ -34,7 +34,8 @@ impl KeyList {
         if let Some(found) = Kind::of(&start).filter(|&found| found != expected) {
             return Err(Error::WrongKind { expected, found });
         }
-        let mut lines = Lines::new(start.chain(input), MemberPublicKey::MAX_LINE);
+        let mut lines =
+            Lines::new(start.chain(input), MemberPublicKey::MAX_LINE).without_comments(b'#');
         let (mut list, mut batch) = (Self::default(), Vec::new());
         loop {
             let more = fill(&mut lines, &mut batch);
@@ -60,7 +61,6 @@ impl KeyList {
 fn fill(lines: &mut Lines<impl Read>, batch: &mut Vec<(usize, String)>) -> Result<bool, Error> {
     while batch.len() < BATCH {
         let Some((line, text)) = lines.next_line().map_err(unreadable)? else { return Ok(false) };
-        let text = text.split_once('#').map_or(text, |(before, _)| before);
         // Copying from a web page or a chat leaves zero-width spaces behind.
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
         if !text.is_empty() {

@@ -44,6 +44,8 @@ impl Encoding {
 pub(crate) struct Lines<R> {
     input: R,
     limit: usize,
+    /// The character that starts a comment, if those are dropped.
+    comment: Option<u8>,
     encoding: Option<Encoding>,
     /// Bytes read but not yet decoded.
     raw: Vec<u8>,
@@ -62,6 +64,7 @@ impl<R: Read> Lines<R> {
         Self {
             input,
             limit,
+            comment: None,
             encoding: None,
             raw: Vec::new(),
             text: Vec::new(),
@@ -70,6 +73,11 @@ impl<R: Read> Lines<R> {
             after_return: false,
             finished: false,
         }
+    }
+
+    /// Drops each line's end from the ASCII `mark` on, unread, so that it may be in any code page.
+    pub(crate) fn without_comments(self, mark: u8) -> Self {
+        Self { comment: Some(mark), ..self }
     }
 
     /// The next line with its number, from 1, or `None` at the end of the input.
@@ -99,6 +107,8 @@ impl<R: Read> Lines<R> {
         self.consumed += length + usize::from(terminator.is_some());
         self.after_return = terminator == Some(b'\r');
         self.number = line;
+        let comment = self.comment.and_then(|mark| memchr::memchr(mark, bytes));
+        let bytes = &bytes[..comment.unwrap_or(length)];
         match str::from_utf8(bytes) {
             Ok(text) if memchr::memchr(0, bytes).is_none() => {
                 Ok(Some((line, text.trim_start_matches('\u{feff}'))))

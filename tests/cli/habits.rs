@@ -79,15 +79,17 @@ fn a_closed_pipe_is_no_panic_and_changes_no_verdict() {
 #[test]
 fn progress_shows_on_a_terminal_only_and_binary_never() {
     let desk = Desk::signed();
-    let sign = "cat m | fdgs sign $ALICE --out s -";
-    let piped = desk.ok(sign);
+    let piped = desk.ok("sleep 0.3 | fdgs sign $ALICE --out s -");
     assert!(
         piped.stdout.is_empty() && piped.stderr.lines().all(|line| line.starts_with("warning: "))
     );
 
     if desk.can("make a terminal", "script -qec true /dev/null") {
         let on_terminal =
-            |line| desk.run(&format!("SHELL=sh TERM=xterm script -qec '{line}' /dev/null"));
+            |line| desk.run(&format!("SHELL=sh TERM=xterm script -qfec '{line}' screen"));
+        // The message does not end until the bar has been seen.
+        let sign = "for _ in $(seq 400); do grep -q hashin[g] screen && break; sleep 0.05; done |
+            fdgs sign $ALICE --out s -";
         assert!(on_terminal(sign).exits(0).stdout.contains("hashing the message"));
         let binary = on_terminal("fdgs sign $ALICE --out - m").exits(2).stdout;
         assert!(binary.contains("would go to a terminal") && !binary.contains("FDGS"));

@@ -37,6 +37,7 @@ fn a_list_reads_alike_however_it_was_saved() {
         format!("{a}\r{b}\r").into_bytes(),
         format!("\u{feff}{a}\r\n\u{feff}{b}\r\n").into_bytes(),
         untidy.clone().into_bytes(),
+        [b"# Caf\xe9, in Windows-1252\n", format!("{a}\n{b}\n").as_bytes()].concat(),
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
