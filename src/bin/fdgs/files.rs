@@ -42,6 +42,7 @@ pub enum MemberArgument {
 }
 
 /// A member whose file, if any, has been read.
+#[derive(Debug)]
 pub enum Member {
     Index(u32),
     Key(MemberPublicKey),
