@@ -156,7 +156,8 @@ fn no_epoch_is_built_on_an_altered_record() {
         record[3] ^= 1;
         table.insert(&key, &record[..]).unwrap();
     }
-    let alterations: [(&str, fn(&redb::WriteTransaction)); 6] = [
+    type Alteration = fn(&redb::WriteTransaction);
+    let alterations: [(&str, Alteration); 6] = [
         ("format version", |all| flip(&mut all.open_table(META).unwrap(), "version")),
         ("record state", |all| flip(&mut all.open_table(META).unwrap(), "state")),
         ("record member 3", |all| flip(&mut all.open_table(MEMBERS).unwrap(), 3)),

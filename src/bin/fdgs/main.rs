@@ -77,15 +77,10 @@ enum Command {
     },
 }
 
-/// What every command runs on. It runs inside rayon's global pool, which has `threads` threads.
+/// What every command runs on. It runs inside rayon's global pool.
 #[derive(Clone, Copy, Debug)]
 struct Context {
     backend: Backend,
-    threads: usize,
-    /// Whether a flag or the environment chose the back end.
-    backend_given: bool,
-    /// Whether a flag or the environment chose the thread count.
-    threads_given: bool,
 }
 
 fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure> {
@@ -94,12 +89,7 @@ fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure
     pool.use_current_thread().build_global().map_err(|error| {
         Failure::new(format!("cannot start threads: {error}")).next("ask for fewer with --threads")
     })?;
-    let context = Context {
-        backend: backend.unwrap_or_default(),
-        threads: rayon::current_num_threads(),
-        backend_given: backend.is_some(),
-        threads_given: threads.is_some(),
-    };
+    let context = Context { backend: backend.unwrap_or_default() };
     let files = &mut Files::new(context.backend);
     match command {
         Command::Tracer(command) => command.run(files),
