@@ -296,7 +296,7 @@ fn a_profile_names_its_kernels_and_phases() {
     assert!((phases.iter().map(|phase| number(phase, "share")).sum::<f64>() - 1.0).abs() < 1e-9);
     assert_eq!(phases[0]["name"], "permutations");
     let flamegraph = fs::read_to_string(folder.path().join("flame.svg")).unwrap();
-    assert_has(&flamegraph, &["Permuter::permute", "fdgs_kernels::", "sort"]);
+    assert_has(&flamegraph, &["stern::permutation::", "fdgs_kernels::", "sort"]);
 }
 
 #[test]

@@ -6,9 +6,9 @@
 /// Phases that own whatever they call, each with the parts of names that mark it.
 const STEPS: &[(&str, &[&str])] = &[
     ("expanding matrices", &["::expand_panel"]),
-    ("permutations", &["Permuter::permute"]),
-    ("matrix products", &["round::Session::apply"]),
-    ("commitments", &["Commitment::commit"]),
+    ("permutations", &["stern::permutation::"]),
+    ("matrix products", &["round::Session::apply", "round::apply"]),
+    ("commitments", &["lattice::commitment::"]),
     ("Merkle hashing", &["merkle::"]),
     ("ML-DSA", &["ml_dsa::", "module_lattice::", "authority::"]),
 ];
@@ -16,20 +16,23 @@ const STEPS: &[(&str, &[&str])] = &[
 /// Otherwise the innermost function that has one of these in its name decides.
 const WORK: &[(&str, &[&str])] = &[
     ("transforms", &["butterflies", "ntt::", "::evaluate"]),
-    ("sampling", &["squeeze_blocks", "keep_uniform", "WideXof", "Field::sample", "noise::"]),
+    ("sampling", &["squeeze_blocks", "keep_uniform", "WideXof", "::sample", "noise::"]),
     ("hashing", &["absorb_blocks", "WideHash", "hash_each", "Hashes::", "turboshake::"]),
     ("matrix products", &["mul_add", "product::"]),
     ("packing", &["pack", "_plane", "::narrow", "::widen", "all_below"]),
     ("vector arithmetic", &["dispatch::add", "::subtract", "::multiply", "::dot", "arithmetic::"]),
     ("waiting for work", &["sched_yield", "syscall"]),
-    ("copying and wiping", &["memcpy", "memmove", "memset", "bzero", "Buffer", "zeroize", "libc"]),
+    (
+        "copying and wiping",
+        &["memcpy", "memmove", "memset", "bzero", "buffer::", "zeroize", "libc"],
+    ),
 ];
 
 /// The crates whose functions are worth a frame in the flamegraph.
 const CRATES: [&str; 6] = ["fdgs", "ml_dsa", "module_lattice", "turboshake", "keccak", "zeroize"];
 
 /// The modules among them that only pass work on.
-const PLUMBING: [&str; 3] = ["fdgs::lab", "fdgs::pool", "fdgs::study"];
+const PLUMBING: [&str; 4] = ["fdgs::lab", "fdgs::pool", "fdgs::study", "fdgs::bin"];
 
 /// The frames worth showing of a `stack` of symbols, innermost first in both.
 ///
@@ -47,6 +50,23 @@ pub(super) fn readable(stack: impl Iterator<Item = String>) -> Vec<String> {
         }
     }
     frames
+}
+
+/// `symbol` with its module path. A build with line tables alone gives only the function's own
+/// name, so the path is made from its source `file`.
+pub(super) fn qualified(symbol: String, file: &str) -> String {
+    let own_name =
+        symbol.split('<').next().is_some_and(|name| !name.is_empty() && !name.contains("::"));
+    let source = file.strip_suffix(".rs").and_then(|file| file.rsplit_once("/src/"));
+    let Some((folder, module)) = source.filter(|_| own_name) else { return symbol };
+    let (parent, folder) = folder.rsplit_once('/').unwrap_or(("", folder));
+    let package = match folder.rsplit_once('-') {
+        Some((name, version)) if version.contains('.') => name.replace('-', "_"),
+        _ if parent.ends_with("/library") => folder.into(),
+        _ if folder == "kernels" => "fdgs_kernels".into(),
+        _ => "fdgs".into(),
+    };
+    format!("{package}::{}::{symbol}", module.trim_end_matches("/mod").replace('/', "::"))
 }
 
 /// A symbol without its generic arguments, trait, closures and hash.
@@ -109,6 +129,20 @@ mod tests {
             ("<fdgs::a::Session<u16>>::apply::<u16>", "fdgs::a::Session::apply"),
         ] {
             assert_eq!(plain(symbol), name);
+        }
+    }
+
+    #[test]
+    fn a_bare_name_gets_the_path_of_its_file() {
+        for (symbol, file, name) in [
+            ("prove<a::B>", "/code/src/proof/mod.rs", "fdgs::proof::prove<a::B>"),
+            ("sort", "/code/kernels/src/vector/shuffle.rs", "fdgs_kernels::vector::shuffle::sort"),
+            ("execute", "/src/rayon-core-1.13.0/src/job.rs", "rayon_core::job::execute"),
+            ("swap", "/rustc/0/library/core/src/mem/mod.rs", "core::mem::swap"),
+            ("fdgs::a::f", "/code/src/b.rs", "fdgs::a::f"),
+            ("memcpy", "Unknown", "memcpy"),
+        ] {
+            assert_eq!(qualified(symbol.into(), file), name);
         }
     }
 

@@ -7,7 +7,7 @@ use std::time::Duration;
 use pprof::{ProfilerGuardBuilder, flamegraph};
 use serde::Serialize;
 
-use super::phases::{phase, readable};
+use super::phases::{phase, qualified, readable};
 use super::sizes::Model;
 use super::table::{Table, xml_safe};
 use super::units::{percent, seconds};
@@ -82,7 +82,8 @@ impl Profile {
         let (mut stacks, mut counts) = (BTreeMap::new(), BTreeMap::new());
         for (stack, count) in sampled.data.drain() {
             let stack = pprof::Frames::from(stack);
-            let symbols = || stack.frames.iter().flatten().map(pprof::Symbol::name);
+            let name = |symbol: &pprof::Symbol| qualified(symbol.name(), &symbol.filename());
+            let symbols = || stack.frames.iter().flatten().map(name);
             if symbols().any(|symbol| symbol.contains("lab::parties::untimed")) {
                 continue;
             }
