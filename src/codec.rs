@@ -137,6 +137,7 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    #[cfg(any(test, feature = "lab"))]
     pub(crate) const LEN: usize = 22;
 
     /// What a member's public key, the one text format, starts with.
