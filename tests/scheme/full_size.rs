@@ -1,5 +1,6 @@
 //! Every operation on every built-in set, in both proof systems. Proofs go through temporary files,
-//! and are never held in memory.
+//! and are never held in memory. A Stern opening's cost grows with the depth, so the larger sets
+//! get shallow trees.
 //!
 //! Run them with `cargo test --release --test scheme -- --ignored`.
 
@@ -27,27 +28,30 @@ fn run(name: &str, depth: u32) -> [u64; 3] {
     let mut group = Group::new(&Params::builtin(name).unwrap(), depth, 2);
     let Group { tracer, keys, roster, rng, .. } = &mut group;
     let (epoch, witness) = (roster.epoch().clone(), roster.witness(1).unwrap());
-    let [_, (signature, sizes)] = [ProofSystem::Stern, ProofSystem::Compact].map(|system| {
+    let systems = [ProofSystem::Stern, ProofSystem::Compact];
+    // The rest uses the compact signature, since every step verifies it again.
+    let [_, signature] = systems.map(|system| {
         let signature = written(|file| keys[1].sign(&witness, MESSAGE, system, file, rng).unwrap());
         assert_eq!(epoch.verify(MESSAGE, rewound(&signature)).unwrap(), system);
+        assert_fails(epoch.verify(MESSAGE, rewound(&signature).take(4000)), "cut short");
+        signature
+    });
+    assert_fails(epoch.verify("another", rewound(&signature)), "the signature is not valid");
 
+    let [_, sizes] = systems.map(Some).map(|system| {
         let opening = written(|file| {
-            let signer = tracer.trace(roster, MESSAGE, rewound(&signature), None, file, rng);
+            let signer = tracer.trace(roster, MESSAGE, rewound(&signature), system, file, rng);
             assert!(signer.unwrap().is(1));
         });
         let signer = epoch.judge(MESSAGE, rewound(&signature), rewound(&opening)).unwrap();
         assert!(signer.is(keys[1].public()));
 
         let denial = written(|file| {
-            tracer.deny(roster, MESSAGE, rewound(&signature), 0, None, file, rng).unwrap();
+            tracer.deny(roster, MESSAGE, rewound(&signature), 0, system, file, rng).unwrap();
         });
         let cleared = epoch.judge_denial(MESSAGE, rewound(&signature), rewound(&denial), 0);
         assert!(cleared.unwrap().is(keys[0].public()));
-
-        assert_fails(epoch.verify("another", rewound(&signature)), "the signature is not valid");
-        assert_fails(epoch.verify(MESSAGE, rewound(&signature).take(4000)), "cut short");
-        let sizes = [&signature, &opening, &denial].map(|file| file.metadata().unwrap().len());
-        (signature, sizes)
+        [&signature, &opening, &denial].map(|file| file.metadata().unwrap().len())
     });
 
     group.manager.revoke(1).unwrap();
@@ -71,13 +75,13 @@ fn lattice_128() {
 #[test]
 #[ignore = "full size"]
 fn lattice_192() {
-    run("lattice-192", 20);
+    run("lattice-192", 2);
 }
 
 #[test]
 #[ignore = "full size"]
 fn lattice_256() {
-    run("lattice-256", 20);
+    run("lattice-256", 2);
 }
 
 #[test]
