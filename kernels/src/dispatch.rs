@@ -11,7 +11,6 @@ use crate::{Field, Lane, Panel};
 /// `mul_add::avx2`.
 macro_rules! kernels {
     ($($module:ident::$name:ident$(<$lane:ident>)?($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
-        #[inline]
         pub(crate) fn $name$(<$lane: Lane>)?(backend: Backend, $($arg: $type),*) $(-> $result)? {
             #[cfg(target_arch = "x86_64")]
             #[target_feature(enable = "avx2,popcnt")]
@@ -44,31 +43,74 @@ macro_rules! kernels {
     )*};
 }
 
+/// Like `kernels!`, for kernels that are generic over the lane `L`.
+///
+/// Callers reach them through a trait, so they are compiled once, in this crate and with its
+/// optimisation level, and not again in each crate that uses them.
+macro_rules! lane_kernels {
+    ($($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+        mod lanes {
+            use super::*;
+            kernels! { $($module::$name<L>($($arg: $type),*) $(-> $result)?;)* }
+        }
+
+        pub trait Kernels<L: Lane> {
+            $(fn $name(backend: Backend, $($arg: $type),*) $(-> $result)?;)*
+        }
+
+        macro_rules! compile_for {
+            ($lane:ty) => {
+                const _: () = {
+                    type L = $lane;
+                    impl Kernels<L> for L {$(
+                        #[inline(never)]
+                        fn $name(backend: Backend, $($arg: $type),*) $(-> $result)? {
+                            lanes::$name(backend, $($arg),*)
+                        }
+                    )*}
+                };
+            };
+        }
+        compile_for!(u16);
+        compile_for!(u32);
+
+        $(#[inline]
+        pub(crate) fn $name<L: Lane>(backend: Backend, $($arg: $type),*) $(-> $result)? {
+            <L as Kernels<L>>::$name(backend, $($arg),*)
+        })*
+    };
+}
+
 kernels! {
     keccak::keccak(state: &mut State);
     keccak::absorb_blocks(state: &mut State, rate: usize, blocks: &[u8]);
     keccak::squeeze_blocks(state: &mut State, rate: usize, blocks: &mut [u8]);
 
-    arithmetic::add<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
-    arithmetic::subtract<L>(field: &Field<L>, sums: &mut [L], terms: &[L]);
-    arithmetic::add_scaled<L>(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
-    arithmetic::multiply<L>(field: &Field<L>, products: &mut [L], factors: &[L]);
-    arithmetic::dot<L>(field: &Field<L>, left: &[L], right: &[L]) -> L;
-    arithmetic::centre<L>(field: &Field<L>, values: &mut [L]);
-    arithmetic::keep_uniform<L>(field: &Field<L>, words: &mut [L]) -> usize;
-
-    product::mul_add<L>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
-    product::transposed_mul_add<L>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
-
-    ntt::butterflies<L>(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]);
-
-    packing::match_plane<L>(values: &[L], mask: L, pattern: L, plane: &mut [u8]);
-    packing::add_plane<L>(values: &mut [L], weight: L, plane: &[u8]);
     packing::narrow(values: &[u32], bytes: &mut [u8]);
     packing::widen(values: &mut [u32], bytes: &[u8]);
-    packing::all_below<L>(values: &[L], bound: L) -> bool;
 
-    shuffle::swap_where<L>(left: &mut [L], right: &mut [L], plane: &[u8]);
     shuffle::sort(keys: &mut [u32], tape: &mut Tape);
     shuffle::replay(values: &mut [u32], tape: &Tape, direction: Direction);
+}
+
+lane_kernels! {
+    arithmetic::add(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::subtract(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::add_scaled(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
+    arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
+    arithmetic::dot(field: &Field<L>, left: &[L], right: &[L]) -> L;
+    arithmetic::centre(field: &Field<L>, values: &mut [L]);
+    arithmetic::keep_uniform(field: &Field<L>, words: &mut [L]) -> usize;
+
+    product::mul_add(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+    product::transposed_mul_add(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
+
+    ntt::butterflies(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]);
+    ntt::split_into(field: &Field<L>, source: &[L], table: &mut [L], step: &Step<L>);
+
+    packing::match_plane(values: &[L], mask: L, pattern: L, plane: &mut [u8]);
+    packing::add_plane(values: &mut [L], weight: L, plane: &[u8]);
+    packing::all_below(values: &[L], bound: L) -> bool;
+
+    shuffle::swap_where(left: &mut [L], right: &mut [L], plane: &[u8]);
 }

@@ -36,7 +36,7 @@ pub(crate) enum Butterfly {
 
 /// One butterfly on lines `start..start + 2 * half`.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Step<L> {
+pub struct Step<L> {
     pub(crate) butterfly: Butterfly,
     pub(crate) start: u32,
     pub(crate) half: u32,
@@ -162,6 +162,27 @@ impl<L: Lane> Transform<L> {
         let width = table.len() >> self.size.ilog2();
         assert_eq!(table.len(), width * self.size, "wrong table length");
         dispatch::butterflies(self.field.backend(), &self.field, table, width, &self.steps);
+    }
+
+    /// Like [`apply`](Self::apply), from `source` into `table`. An evaluation's first step does
+    /// the copying.
+    ///
+    /// # Panics
+    /// Unless both are K lines of the same width.
+    pub fn apply_to(&self, source: &[L], table: &mut [L]) {
+        let (backend, width) = (self.field.backend(), table.len() >> self.size.ilog2());
+        assert!(source.len() == table.len() && table.len() == width * self.size, "wrong length");
+        let steps = match self.steps.split_first() {
+            Some((first @ Step { butterfly: Butterfly::Split, .. }, rest)) => {
+                dispatch::split_into(backend, &self.field, source, table, first);
+                rest
+            }
+            _ => {
+                table.copy_from_slice(source);
+                &self.steps
+            }
+        };
+        dispatch::butterflies(backend, &self.field, table, width, steps);
     }
 }
 

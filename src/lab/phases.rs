@@ -15,12 +15,12 @@ const STEPS: &[(&str, &[&str])] = &[
 
 /// Otherwise the innermost function that has one of these in its name decides.
 const WORK: &[(&str, &[&str])] = &[
-    ("transforms", &["butterflies", "ntt::", "::evaluate"]),
+    ("transforms", &["butterflies", "split_into", "ntt::", "::evaluate"]),
     ("sampling", &["squeeze_blocks", "keep_uniform", "WideXof", "::sample", "noise::"]),
     ("hashing", &["absorb_blocks", "WideHash", "hash_each", "Hashes::", "turboshake::"]),
     ("matrix products", &["mul_add", "product::"]),
     ("packing", &["pack", "_plane", "::narrow", "::widen", "all_below"]),
-    ("vector arithmetic", &["dispatch::add", "::subtract", "::multiply", "::dot", "arithmetic::"]),
+    ("vector arithmetic", &["lanes::add", "::subtract", "::multiply", "::dot", "arithmetic::"]),
     ("waiting for work", &["sched_yield", "syscall"]),
     (
         "copying and wiping",

@@ -37,3 +37,9 @@ pub(crate) fn butterfly<L: Lane>(field: &Field<L>, low: &mut [L], high: &mut [L]
         }
     }
 }
+
+pub(crate) fn split_into<L: Lane>(field: &Field<L>, source: &[L], table: &mut [L], step: &Step<L>) {
+    table.copy_from_slice(source);
+    let (low, high) = table.split_at_mut(source.len() / 2);
+    butterfly(field, low, high, step);
+}

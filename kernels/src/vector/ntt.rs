@@ -65,3 +65,29 @@ pub(crate) fn butterflies<S: Simd, L: Lane>(
         }
     }
 }
+
+/// A split of the whole of `source`, written to `table`.
+#[inline(always)]
+pub(crate) fn split_into<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    source: &[L],
+    table: &mut [L],
+    step: &Step<L>,
+) {
+    let (modular, lanes, half) = (Modular::new(simd, field), S::lanes::<L>(), source.len() / 2);
+    let factor = modular.prepare(simd.splat(step.montgomery));
+    let ((first, second), (low, high)) = (source.split_at(half), table.split_at_mut(half));
+    let inputs = first.chunks_exact(lanes).zip(second.chunks_exact(lanes));
+    for ((a, b), (low, high)) in
+        inputs.zip(low.chunks_exact_mut(lanes).zip(high.chunks_exact_mut(lanes)))
+    {
+        let (a, term) = (simd.load(a), modular.mul(simd.load(b), factor));
+        simd.store(low, modular.add(a, term));
+        simd.store(high, modular.sub(a, term));
+    }
+    let rest = half - half % lanes;
+    low[rest..].copy_from_slice(&first[rest..]);
+    high[rest..].copy_from_slice(&second[rest..]);
+    scalar::butterfly(field, &mut low[rest..], &mut high[rest..], step);
+}

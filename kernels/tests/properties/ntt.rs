@@ -43,7 +43,11 @@ fn check<L: Lane>(
     let coins = source.bytes(size);
     let positions: Vec<_> =
         (0..size).filter(|&p| bit(&coins, 2 * p) && bit(&coins, 2 * p + 1)).collect();
-    domain.evaluation_at(coset, &positions).apply(&mut table);
+    table.fill(L::ONE);
+    domain.interpolation(coset).apply_to(&expected, &mut table);
+    assert_eq!(table, coefficients, "{field:?}");
+    table.fill(L::ONE);
+    domain.evaluation_at(coset, &positions).apply_to(&coefficients, &mut table);
     for p in positions {
         assert_eq!(table[p * width..][..width], expected[p * width..][..width], "{field:?}");
     }
