@@ -57,10 +57,8 @@ impl Tree {
     pub(super) fn prove(&self, positions: &[usize]) -> Vec<u8> {
         let len = self.root().len();
         let nodes = siblings(positions, self.levels.len() - 1).into_iter();
-        nodes
-            .flat_map(|(height, position)| &self.levels[height][position * len..][..len])
-            .copied()
-            .collect()
+        let nodes = nodes.map(|(height, position)| &self.levels[height][position * len..][..len]);
+        nodes.collect::<Vec<_>>().concat()
     }
 }
 

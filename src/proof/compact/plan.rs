@@ -141,16 +141,20 @@ fn sets(security: u32, modulus: u32, size: usize) -> usize {
 /// Names a prime near `modulus`, above it if there is room, that gives a good choice of K.
 fn refusal(modulus: u32, least: usize, shape: Shape) -> Error {
     let (step, limit) = (least.max(4096), 1 << 30);
+    let bit_len = |q: usize| q.ilog2() as usize + 1;
     let start = (modulus as usize).next_multiple_of(step) + 1;
     let mut candidates =
         (start..limit).step_by(step).chain((1..start.min(limit)).step_by(step).rev());
-    let advice = candidates.find(|&q| supports(q as u32, step, shape) && is_odd_prime(q as u32));
-    let mut problem = format!(
-        "the compact proof needs q - 1 to be at least {} times a multiple of {least}, and q above {}, \
-         which {modulus} is not",
-        COSETS + 1,
-        shape.largest_count,
-    );
+    // The count may be of a node's bits, which grow with the length of q.
+    let roomy = |q: usize| q * bit_len(modulus as usize) > shape.largest_count * bit_len(q);
+    let advice =
+        candidates.find(|&q| roomy(q) && supports(q as u32, step, shape) && is_odd_prime(q as u32));
+    let need = if shape.largest_count < modulus as usize {
+        format!("q - 1 to be a multiple of {least}, and at least {}", (COSETS + 1) * least)
+    } else {
+        format!("q above {}", shape.largest_count)
+    };
+    let mut problem = format!("the compact proof needs {need}, but q is {modulus}");
     if let Some(advice) = advice {
         problem += &format!("; try modulus = {advice}");
     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::merkle::{self, Tree};
 use super::plan::COSETS;
-use super::session::{Challenges, Opened, Responses, Session};
+use super::session::{Challenges, Opened, Responses, Session, Table};
 use super::{Compact, Relation};
 use crate::Error;
 use crate::lattice::batch;
@@ -51,14 +51,17 @@ impl<L: Lane> Compact<L> {
         // Declassified: the salt opens the proof.
         declassify(&mut salt);
 
-        let committed = session.commit(session.rows(witness, &mut coins));
-        let digest = session.commitment_digest(context, &salt, committed.tree.root());
-        let responses =
-            session.respond(&committed, &session.challenges(&digest)).to_bytes(&self.field);
-        let columns = session.choose_columns(&mut session.column_stream(&digest, &responses));
-        let Opened { leaves, path } = session.open(&committed, &columns);
-        Ok(output
-            .write_all(&[&salt[..], committed.tree.root(), &responses, &leaves, &path].concat())?)
+        // Entering the pool once saves waking a thread for each parallel step.
+        let proof = rayon::scope(|_| {
+            let committed = session.commit(session.rows(witness, &mut coins));
+            let digest = session.commitment_digest(context, &salt, committed.tree.root());
+            let responses =
+                session.respond(&committed, &session.challenges(&digest)).to_bytes(&self.field);
+            let columns = session.choose_columns(&mut session.column_stream(&digest, &responses));
+            let Opened { leaves, path } = session.open(&committed, &columns);
+            [&salt[..], committed.tree.root(), &responses, &leaves, &path].concat()
+        });
+        Ok(output.write_all(&proof)?)
     }
 }
 
@@ -152,8 +155,8 @@ impl<L: Lane> Session<'_, L> {
             [batch(&committed.on_subgroup, width), batch(&committed.on_coset, width)].concat();
         let (interpolation, evaluation) = (self.domain.interpolation(0), self.domain.evaluation(1));
 
-        let tables = Pool::<Buffer<L>>::default();
-        let lin_of = |set: usize, table: &mut Buffer<L>| {
+        let tables = Pool::default();
+        let lin_of = |set: usize, Table(table): &mut Table<L>| {
             let weights = self.weights_on_subgroup(challenges, set, table);
             let at = |weights: &[L], lines: &[&[L]]| -> Vec<L> {
                 let pairs = weights.chunks_exact(self.width(plan.rows())).zip(lines);

@@ -28,6 +28,15 @@ pub(super) struct Challenges<L: Lane> {
     pub(super) sums: Vec<L>,
 }
 
+/// Room for a table of public values, which needs no wiping.
+pub(super) struct Table<L: Lane>(pub(super) Buffer<L>);
+
+impl<L: Lane> Default for Table<L> {
+    fn default() -> Self {
+        Self(Buffer::public(0))
+    }
+}
+
 /// The prover's second message. Each polynomial is given by values, in lines of one for each set.
 #[derive(Clone)]
 pub(super) struct Responses<L> {

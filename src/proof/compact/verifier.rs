@@ -5,7 +5,7 @@ use std::io::Read;
 use fdgs_kernels::{Buffer, Lane, Transform};
 use rayon::prelude::*;
 
-use super::session::{Challenges, Opened, Responses, Session};
+use super::session::{Opened, Responses, Session, Table};
 use super::{Compact, Relation, merkle};
 use crate::Error;
 use crate::codec::ReadFields;
@@ -35,55 +35,84 @@ impl<L: Lane> Compact<L> {
             leaves: input.vec(plan.queries * session.leaf_len())?,
             path: input.vec(nodes * digest_len)?,
         };
-        session.check(&root, &session.challenges(&digest), &responses, &columns, &opened)
+        // Entering the pool once saves waking a thread for each parallel step.
+        rayon::scope(|_| session.check(&root, &digest, &responses, &columns, &opened))
     }
 }
 
 /// Evaluates polynomials at the chosen columns, with transforms pruned to them.
 struct Evaluator<L: Lane> {
     size: usize,
-    /// For each coset that has some of the columns: its transform, and their positions.
-    cosets: Vec<(Transform<L>, Vec<usize>)>,
+    cosets: Vec<Coset<L>>,
+    tables: Pool<Table<L>>,
+}
+
+/// A coset that has some of the columns.
+struct Coset<L: Lane> {
+    transform: Transform<L>,
+    /// How many columns come before its own.
+    first: usize,
+    positions: Vec<usize>,
 }
 
 impl<L: Lane> Evaluator<L> {
+    #[inline(never)]
     fn new(session: &Session<'_, L>, columns: &[usize]) -> Self {
         let size = session.plan.size;
-        let cosets = columns.chunk_by(|a, b| a / size == b / size).map(|columns| {
-            let positions: Vec<usize> = columns.iter().map(|column| column % size).collect();
-            (session.domain.evaluation_at(1 + (columns[0] / size) as u32, &positions), positions)
+        let cosets = columns.chunk_by(|a, b| a / size == b / size).map(|own| {
+            let positions: Vec<usize> = own.iter().map(|column| column % size).collect();
+            Coset {
+                transform: session.domain.evaluation_at(1 + (own[0] / size) as u32, &positions),
+                first: columns.partition_point(|&column| column < own[0]),
+                positions,
+            }
         });
-        Self { size, cosets: cosets.collect() }
+        Self { size, cosets: cosets.collect(), tables: Pool::default() }
     }
 
-    /// One line of values for each column, from a table of `coefficients`.
+    /// What `keep` makes of each column's rank and its line of values, from a table of
+    /// `coefficients`.
     #[inline(never)]
-    fn evaluate(&self, coefficients: &[L], scratch: &mut Buffer<L>) -> Vec<L> {
-        let (width, table) = (coefficients.len() / self.size, scratch.reuse(coefficients.len()));
-        let mut lines = Vec::new();
-        for (transform, positions) in &self.cosets {
-            table.copy_from_slice(coefficients);
-            transform.apply(table);
-            positions
-                .iter()
-                .for_each(|position| lines.extend_from_slice(&table[position * width..][..width]));
-        }
-        lines
+    fn evaluate<T: Send>(
+        &self,
+        coefficients: &[L],
+        keep: impl Fn(usize, &[L]) -> T + Sync,
+    ) -> Vec<T> {
+        let width = coefficients.len() / self.size;
+        let on_coset = |Coset { transform, first, positions }: &Coset<L>| {
+            self.tables.with(|Table(table)| -> Vec<T> {
+                let table = table.reuse(coefficients.len());
+                transform.apply_to(coefficients, table);
+                let lines = positions.iter().map(|position| &table[position * width..][..width]);
+                (*first..).zip(lines).map(|(rank, line)| keep(rank, line)).collect()
+            })
+        };
+        self.cosets.par_iter().flat_map_iter(on_coset).collect()
     }
 }
 
 impl<L: Lane> Session<'_, L> {
-    /// The interactive verifier's decision, for messages of the lengths that the plan gives.
+    /// The interactive verifier's decision, for messages of the lengths that the plan gives and the
+    /// challenges that come from `digest`.
     pub(super) fn check(
         &self,
         root: &[u8],
-        challenges: &Challenges<L>,
+        digest: &[u8],
         responses: &Responses<L>,
         columns: &[usize],
         opened: &Opened,
     ) -> Result<(), Error> {
         let (plan, sets) = (&self.plan, self.plan.sets);
-        let table = self.read_columns(root, columns, opened)?;
+        let (challenges, (table, [low, lin, quad], evaluator, interpolation)) = rayon::join(
+            || self.challenges(digest),
+            || {
+                let (evaluator, table) =
+                    (Evaluator::new(self, columns), self.read_columns(root, columns, opened));
+                let values = self.responses_at(responses, columns, &evaluator);
+                (table, values, evaluator, self.domain.interpolation(0))
+            },
+        );
+        let (challenges, table) = (&challenges, table?);
         let lines = batch(&table, self.width(plan.column_len()));
 
         for (set, &sum) in challenges.sums.iter().enumerate() {
@@ -93,30 +122,18 @@ impl<L: Lane> Session<'_, L> {
             }
         }
 
-        let (evaluator, interpolation) =
-            (Evaluator::new(self, columns), self.domain.interpolation(0));
-        let tables = Pool::<[Buffer<L>; 2]>::default();
-        let lin_of = |set: usize, [table, scratch]: &mut [Buffer<L>; 2]| -> Vec<L> {
-            let weights = self.weights_on_subgroup(challenges, set, table);
+        let lin_of = |set: usize| {
+            let mut table = evaluator.tables.take();
+            let weights = self.weights_on_subgroup(challenges, set, &mut table.0);
             interpolation.apply(weights);
-            let weights = evaluator.evaluate(weights, scratch);
-            let pairs = weights.chunks_exact(self.width(plan.rows())).zip(&lines);
-            pairs.map(|(weights, line)| self.lin_at(set, weights, line)).collect()
+            let values =
+                evaluator.evaluate(weights, |rank, weights| self.lin_at(set, weights, lines[rank]));
+            evaluator.tables.give(table);
+            values
         };
-        let (lins, ([low, lin, quad], low_due, quad_due)): (Vec<Vec<L>>, _) = rayon::join(
-            || {
-                (0..sets)
-                    .into_par_iter()
-                    .map(|set| tables.with(|tables| lin_of(set, tables)))
-                    .collect()
-            },
-            || {
-                (
-                    self.responses_at(responses, columns, &evaluator),
-                    self.low_at(challenges, &lines),
-                    self.quad_at(challenges, &lines),
-                )
-            },
+        let (lins, (low_due, quad_due)): (Vec<Vec<L>>, _) = rayon::join(
+            || (0..sets).into_par_iter().map(lin_of).collect(),
+            || (self.low_at(challenges, &lines), self.quad_at(challenges, &lines)),
         );
 
         let lin_due =
@@ -133,6 +150,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// The opened columns as a table, if they lie under `root`.
+    #[inline(never)]
     fn read_columns(
         &self,
         root: &[u8],
@@ -176,10 +194,10 @@ impl<L: Lane> Session<'_, L> {
         evaluator: &Evaluator<L>,
     ) -> [Vec<L>; 3] {
         let (field, size, sets) = (&self.field, self.plan.size, self.plan.sets);
-        let (width, mut scratch) = (self.width(3 * sets), Buffer::public(0));
+        let width = self.width(3 * sets);
         let (lin_first, lin_second) = responses.lin.split_at(size * sets);
         let (quad_first, quad_second) = responses.quad.split_at(self.plan.queries * sets);
-        let mut at_columns = |coset: u32, parts: [&[L]; 3]| {
+        let at_columns = |coset: u32, parts: [&[L]; 3]| {
             let mut table = Buffer::public(size * width);
             for (kind, values) in parts.into_iter().enumerate() {
                 // Filling from the end leaves `quad` zero on the witness points.
@@ -190,7 +208,7 @@ impl<L: Lane> Session<'_, L> {
                 }
             }
             self.domain.interpolation(coset).apply(&mut table);
-            evaluator.evaluate(&table, &mut scratch)
+            evaluator.evaluate(&table, |_, line| line.to_vec())
         };
         let first = at_columns(0, [&responses.low, lin_first, quad_first]);
         let second = at_columns(1, [&[], lin_second, quad_second]);
@@ -200,9 +218,7 @@ impl<L: Lane> Session<'_, L> {
         let slopes: Vec<L> =
             (1..=super::plan::COSETS as u32).map(|coset| field.mul(rise(coset), scale)).collect();
         let mut values = [(); 3].map(|()| Vec::with_capacity(columns.len() * sets));
-        for (column, (first, second)) in
-            columns.iter().zip(first.chunks_exact(width).zip(second.chunks_exact(width)))
-        {
+        for (column, (first, second)) in columns.iter().zip(first.iter().zip(&second)) {
             let blend = |lane: usize| {
                 field.add(
                     first[lane],

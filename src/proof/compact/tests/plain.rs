@@ -296,8 +296,8 @@ impl<L: Lane> Plain<L> {
     ) -> Result<(), Error> {
         let (session, bytes) = (self.engine.session(&self.relation)?, self.responses(answers));
         let responses = Responses::from_bytes(&self.field, &self.plan, &bytes)?;
-        let (challenges, columns) = (session.challenges(coins), self.columns(coins, &[]));
+        let columns = self.columns(coins, &[]);
         let opened = self.open(opened, &columns);
-        session.check(&self.root(committed), &challenges, &responses, &columns, &opened)
+        session.check(&self.root(committed), coins, &responses, &columns, &opened)
     }
 }
