@@ -137,7 +137,6 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    #[cfg(any(test, feature = "lab"))]
     pub(crate) const LEN: usize = 22;
 
     /// What a member's public key, the one text format, starts with.

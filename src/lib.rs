@@ -17,6 +17,7 @@ mod proof;
 mod relation;
 mod scheme;
 mod secret;
+pub mod sizes;
 #[cfg(feature = "store")]
 mod store;
 #[cfg(test)]

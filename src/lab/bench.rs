@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
 use super::results::Samples;
-use super::sizes::Model;
 use super::spool::MEMORY_LIMIT;
 use super::{Case, Measurement, Operation, Results, Workload, memory};
+use crate::sizes::Model;
 use crate::{Backend, Error, Kind, Params, ProofSystem};
 
 /// A case repeats a fast operation until its turn has lasted this long, or [`MOST_PER_TURN`] times.

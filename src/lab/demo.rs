@@ -4,12 +4,12 @@ use std::io::{self, Read, Write};
 use std::time::Instant;
 
 use super::parties::{BYSTANDER, MESSAGE, Parties, found};
-use super::sizes::{Model, PROOFS};
 use super::table::Table;
 use super::units::{bytes, ratio, seconds};
 use super::workload::State;
 use super::{Case, Operation, Run, ensure};
 use crate::codec::Header;
+use crate::sizes::{Model, PROOFS};
 use crate::{Error, Manager, MemberKey, ProofSystem, SysRng};
 
 /// Each operation with a proof, and what it shows.

@@ -19,6 +19,7 @@
 mod bench;
 mod case;
 mod demo;
+mod footprint;
 mod memory;
 mod parties;
 mod phases;
@@ -26,7 +27,6 @@ mod profile;
 mod report;
 mod results;
 mod search;
-mod sizes;
 mod spool;
 mod summary;
 mod table;
@@ -41,7 +41,6 @@ pub use profile::Profile;
 pub use report::Report;
 pub use results::{Measurement, Results};
 pub use search::search;
-pub use sizes::{ProofSizes, Sizes};
 pub use summary::{Summary, overview};
 pub use workload::{Run, Workload};
 

@@ -8,10 +8,10 @@ use pprof::{ProfilerGuardBuilder, flamegraph};
 use serde::Serialize;
 
 use super::phases::{phase, qualified, readable};
-use super::sizes::Model;
 use super::table::{Table, xml_safe};
 use super::units::{percent, seconds};
 use super::{Case, Operation, Workload, as_text};
+use crate::sizes::Model;
 use crate::{Error, ProofSystem};
 
 /// Samples a second of processor time, unless the kernel's clock ticks less often.

@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::sizes::Model;
 use super::table::{Table, csv};
 use super::units::{self, bytes, percent, ratio, seconds};
 use super::{Case, Operation, Run, as_text};
+use crate::sizes::Model;
 use crate::{Backend, Error, ProofSystem};
 
 /// What the turns of one operation in one case gave.

@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::sizes::Model;
 use crate::params::attacks::{Lwe, Sis, core_svp_bits, first};
 use crate::params::{MAX_DEPTH, is_odd_prime};
+use crate::sizes::Model;
 use crate::{Error, Kind, Params, ProofSystem};
 
 /// Wider noise needs a wider modulus, which soon costs more than the lower dimension saves.

@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::sizes::{Model, PROOFS, ProofSizes, Sizes};
 use super::table::Table;
 use super::units::{bytes, percent};
 use crate::params::{Hardness, Noise};
 use crate::proof::compact::Plan;
+use crate::sizes::{Model, PROOFS, ProofSizes, Sizes};
 use crate::{Error, Kind, Params};
 
 /// A set's dimensions, soundness, noise margin, sizes, memory and hardness at one depth.

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use rayon::ThreadPool;
 
 use super::parties::{self, Parties};
-use super::sizes::Model;
 use super::spool::Spool;
 use super::{Case, Operation};
 use crate::Error;
+use crate::sizes::Model;
 
 /// One run of an operation.
 #[derive(Clone, Copy, Debug)]

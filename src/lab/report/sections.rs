@@ -4,11 +4,11 @@ use super::document::Document;
 use super::plot::{Bar, Figure, Marks, Panel, Series, Unit};
 use super::{SIGN_AND_VERIFY, colour};
 use crate::lab::bench::distinct;
-use crate::lab::sizes::Model;
 use crate::lab::summary::overview_table;
 use crate::lab::units::{self, percent, ratio, seconds};
 use crate::lab::{Case, Measurement, Operation, Profile, Results};
 use crate::params::MAX_DEPTH;
+use crate::sizes::Model;
 use crate::{Error, Kind, Params, ProofSystem};
 
 fn bytes(count: f64) -> String {

@@ -4,10 +4,8 @@
 mod compact;
 mod stern;
 
-#[cfg(any(test, feature = "lab"))]
 pub(crate) use compact::shape;
 use fdgs_kernels::{Buffer, Lane};
-#[cfg(any(test, feature = "lab"))]
 pub(crate) use stern::blocks;
 
 use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};

@@ -17,7 +17,7 @@ use crate::secret::SEED_LEN;
 use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, lanes};
 
 /// The files that carry a proof.
-pub(super) const PROOFS: [Kind; 3] = [Kind::Signature, Kind::Opening, Kind::Denial];
+pub(crate) const PROOFS: [Kind; 3] = [Kind::Signature, Kind::Opening, Kind::Denial];
 
 /// The bytes in each file of a group.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -62,40 +62,47 @@ pub struct ProofSizes {
     /// The most that a denial can take.
     pub worst_denial: u64,
     /// What a signature consists of.
-    pub(super) signature_parts: Vec<Part>,
+    pub(crate) signature_parts: Vec<Part>,
 }
 
 /// A component of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(super) struct Part {
-    pub(super) name: &'static str,
+pub(crate) struct Part {
+    pub(crate) name: &'static str,
     /// Its expected size.
-    pub(super) bytes: f64,
+    pub(crate) bytes: f64,
 }
 
 /// The size of a file with a proof.
-pub(super) struct ProofSize {
-    pub(super) parts: Vec<Part>,
-    pub(super) worst: u64,
+pub(crate) struct ProofSize {
+    pub(crate) parts: Vec<Part>,
+    pub(crate) worst: u64,
 }
 
 impl ProofSize {
-    pub(super) fn expected(&self) -> u64 {
+    pub(crate) fn expected(&self) -> u64 {
         self.parts.iter().map(|part| part.bytes).sum::<f64>().round() as u64
     }
 }
 
+impl Params {
+    /// The size of every file in a group of this `depth`. It builds no matrix.
+    pub fn sizes(&self, depth: u32) -> Result<Sizes, Error> {
+        Model::new(self, depth)?.sizes()
+    }
+}
+
 /// A set at one depth. It expands no matrix.
-pub(super) struct Model<'a> {
-    params: &'a Params,
-    pub(super) dimensions: Dimensions,
+pub(crate) struct Model<'a> {
+    pub(crate) params: &'a Params,
+    pub(crate) dimensions: Dimensions,
     /// Packed sizes do not depend on the lane type.
     field: Field<u32>,
     stern: Stern<u32>,
 }
 
 impl<'a> Model<'a> {
-    pub(super) fn new(params: &'a Params, depth: u32) -> Result<Self, Error> {
+    pub(crate) fn new(params: &'a Params, depth: u32) -> Result<Self, Error> {
         Ok(Self {
             params,
             dimensions: params.at_depth(depth)?,
@@ -104,7 +111,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub(super) fn sizes(&self) -> Result<Sizes, Error> {
+    pub(crate) fn sizes(&self) -> Result<Sizes, Error> {
         let Dimensions { depth, encryption_samples: samples, .. } = self.dimensions;
         let mut setup = Vec::new();
         self.params.encode(&mut setup);
@@ -128,15 +135,6 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// The expected size of a group key, an epoch, or a file with a proof.
-    pub(super) fn expected(&self, kind: Kind, system: ProofSystem) -> Result<u64, Error> {
-        match kind {
-            Kind::GroupKey => Ok(self.sizes()?.group_key),
-            Kind::Epoch => Ok(self.epoch_len() as u64),
-            _ => Ok(self.proof(kind, system)?.expected()),
-        }
-    }
-
     fn proof_sizes(&self, system: ProofSystem) -> Result<ProofSizes, Error> {
         let [signature, opening, denial] = PROOFS.map(|kind| self.proof(kind, system));
         let (signature, opening, denial) = (signature?, opening?, denial?);
@@ -151,7 +149,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub(super) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<ProofSize, Error> {
+    pub(crate) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<ProofSize, Error> {
         let part = |name, bytes: usize| Part { name, bytes: bytes as f64 };
         let preamble = part("header and statement", self.preamble_len(kind));
         match system {
@@ -206,7 +204,7 @@ impl<'a> Model<'a> {
             + (2 + siblings) * self.dimensions.digest_bytes
     }
 
-    pub(super) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
+    pub(crate) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
         let Self { params, dimensions, field, .. } = self;
         match claim(kind) {
             None => {
@@ -216,7 +214,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    pub(super) fn plan(&self, kind: Kind) -> Result<Plan, Error> {
+    pub(crate) fn plan(&self, kind: Kind) -> Result<Plan, Error> {
         let shape = match claim(kind) {
             None => signing::shape(&self.dimensions),
             Some(claim) => opening::shape(self.params, &self.dimensions, claim),
@@ -225,25 +223,12 @@ impl<'a> Model<'a> {
     }
 
     /// The bytes in a salted column of a compact proof.
-    pub(super) fn column_len(&self, plan: &Plan) -> usize {
+    pub(crate) fn column_len(&self, plan: &Plan) -> usize {
         self.dimensions.seed_bytes + self.field.packed_len(plan.column_len())
     }
 
-    /// The bytes that a residue takes in memory.
-    pub(super) fn lane_len(&self) -> u64 {
-        if lanes::is_narrow(self.params) { 2 } else { 4 }
-    }
-
-    /// The memory that A, the commitment's matrix, B, P₁ and P₂ take once expanded.
-    pub(super) fn matrices(&self) -> u64 {
-        let Dimensions { depth, key_bits, digest_bytes, encryption_samples, .. } = self.dimensions;
-        let hashing = self.params.hash_dimension() * (2 * key_bits + 8 * digest_bytes);
-        let encrypting = (self.params.encryption_dimension() + 2 * depth) * encryption_samples;
-        (hashing + encrypting) as u64 * self.lane_len()
-    }
-
     /// The bytes in the nodes below the root of a tree with no empty leaf.
-    pub(super) fn full_tree(&self) -> u64 {
+    pub(crate) fn full_tree(&self) -> u64 {
         ((2 << self.dimensions.depth) - 2) * self.node_len() as u64
     }
 
@@ -251,7 +236,7 @@ impl<'a> Model<'a> {
         self.dimensions.node_bits.div_ceil(8)
     }
 
-    fn epoch_len(&self) -> usize {
+    pub(crate) fn epoch_len(&self) -> usize {
         Header::LEN + 8 + self.node_len() + authority::signature_len(self.params.security())
     }
 

@@ -111,13 +111,13 @@ fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
             let all =
                 Challenge::ALL.map(|only| model.stern_len(kind, &layout, &vec![only; rounds]));
             let mean = (all.iter().sum::<usize>() as f64 / 3.0).round() as u64;
-            assert_eq!(model.expected(kind, ProofSystem::Stern)?, mean);
+            assert_eq!(model.proof(kind, ProofSystem::Stern)?.expected(), mean);
 
             let plan = model.plan(kind)?;
             let path = expected_siblings(plan.columns(), plan.queries)
                 * model.dimensions.digest_bytes as f64;
             let mean = (model.compact_len(kind, &plan, 0) as f64 + path).round() as u64;
-            assert_eq!(model.expected(kind, ProofSystem::Compact)?, mean);
+            assert_eq!(model.proof(kind, ProofSystem::Compact)?.expected(), mean);
         }
     }
     Ok(())
