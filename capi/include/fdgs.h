@@ -1,0 +1,319 @@
+/* The C interface of fdgs; docs/c-interface.md is its manual.
+ * Generated from capi/src by `FDGS_BLESS=1 cargo test -p fdgs-capi`. */
+
+#ifndef FDGS_H
+#define FDGS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
+#define FDGS_PROOF_DEFAULT 0
+
+// The paper's Stern-like proof: tens of megabytes.
+#define FDGS_PROOF_STERN 1
+
+// The compact proof: some hundred kilobytes.
+#define FDGS_PROOF_COMPACT 2
+
+// A signature, for `fdgs_group_max_len`.
+#define FDGS_SIGNATURE 9
+
+// An opening, likewise.
+#define FDGS_OPENING 10
+
+// A denial, likewise.
+#define FDGS_DENIAL 11
+
+// An epoch whose manager's signature has been checked.
+typedef struct FdgsEpoch FdgsEpoch;
+
+// A group's public key. Its matrices are expanded on first use and then kept, so read it once.
+typedef struct FdgsGroup FdgsGroup;
+
+// A group's folder, the same as that of `fdgs group`. Each change is all or nothing, and is on
+// disk when it returns. Calls from several threads take turns.
+typedef struct FdgsManager FdgsManager;
+
+// The member who signed. The key is what names a person: the manager chooses the index.
+typedef struct FdgsMember FdgsMember;
+
+// A member's secret key.
+typedef struct FdgsMemberKey FdgsMemberKey;
+
+// An epoch with its whole tree.
+typedef struct FdgsRoster FdgsRoster;
+
+// The key that opens signatures.
+typedef struct FdgsTracerKey FdgsTracerKey;
+
+// An epoch, and the path from one member's leaf to its root.
+typedef struct FdgsWitness FdgsWitness;
+
+// How a call ended: `FDGS_OK`, or the reason why not. Later releases may add reasons.
+typedef int FdgsStatus;
+
+// An input. Set `data` and `len`, or else `read` and `context`; leave the rest zero.
+typedef struct {
+  // The bytes. It may be null if `len` is 0.
+  const uint8_t *data;
+  // How many there are.
+  size_t len;
+  // Puts up to `capacity` bytes into `buffer`, and returns how many: 0 at the end, -1 on failure.
+  ptrdiff_t (*read)(void *context, uint8_t *buffer, size_t capacity);
+  // Passed to `read`.
+  void *context;
+} FdgsSource;
+
+// An output. Set `data` and `capacity`, or else `write` and `context`; leave the rest zero.
+typedef struct {
+  // The buffer. It may be null if `capacity` is 0, to learn the length.
+  uint8_t *data;
+  // The bytes that it has room for.
+  size_t capacity;
+  // Takes all `len` bytes, and returns 0, or anything else on failure.
+  int (*write)(void *context, const uint8_t *bytes, size_t len);
+  // Passed to `write`.
+  void *context;
+  // Set by the library to the length of the output, whether or not it fits.
+  size_t len;
+} FdgsSink;
+
+// UTF-8 that ends with a NUL.
+typedef const char *FdgsText;
+
+// Done, or valid.
+#define FDGS_OK 0
+
+// A signature, opening or denial is not valid. No other status is a verdict on one.
+#define FDGS_INVALID 1
+
+// A pointer is null.
+#define FDGS_NULL_POINTER 2
+
+// The output does not fit into a sink's buffer. The sink's `len` is what it took.
+#define FDGS_SHORT_BUFFER 3
+
+// An argument, such as a parameter set or a depth, is unusable.
+#define FDGS_BAD_ARGUMENT 4
+
+// A key, epoch, roster, witness or store is damaged, or of another kind, version or group.
+#define FDGS_BAD_INPUT 5
+
+// There is no such member, or not in this epoch.
+#define FDGS_NOT_A_MEMBER 6
+
+// The manager cannot do this: the key is known, the group is full, or nothing has changed.
+#define FDGS_REFUSED 7
+
+// The suspect made the signature, so no denial exists.
+#define FDGS_IS_SIGNER 8
+
+// The manager's store is open elsewhere.
+#define FDGS_BUSY 9
+
+// A file, a callback or the system's source of randomness failed.
+#define FDGS_IO 10
+
+// A bug in the library.
+#define FDGS_INTERNAL 11
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The library's version.
+const char *fdgs_version(void);
+
+// The kernels in use: "scalar", "avx2", "avx512" or "neon".
+const char *fdgs_backend(void);
+
+// Sets how many threads share the work, from 1 to 1024, in place of one for each core. It can be
+// called once, before any key is made or read.
+FdgsStatus fdgs_set_threads(size_t threads);
+
+// Reads a group's public key.
+FdgsStatus fdgs_group_read(const FdgsSource *source, FdgsGroup **out);
+
+// Writes a group's public key.
+FdgsStatus fdgs_group_write(const FdgsGroup *group, FdgsSink *out);
+
+// Expands the group's matrices now, so that no later call has to.
+FdgsStatus fdgs_group_prepare(const FdgsGroup *group);
+
+// What to tell the user if the group's parameter set is insecure or weaker than it claims, or else
+// null. The text lives as long as `group`.
+FdgsStatus fdgs_group_warning(const FdgsGroup *group, const char **out);
+
+// The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
+// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
+FdgsStatus fdgs_group_max_len(const FdgsGroup *group, uint32_t kind, uint32_t proof, uint64_t *out);
+
+// Frees a group's key. Handles made from it stay valid.
+void fdgs_group_free(FdgsGroup *group);
+
+// Reads an epoch of `group`, and checks the manager's signature on it.
+FdgsStatus fdgs_epoch_read(const FdgsGroup *group, const FdgsSource *source, FdgsEpoch **out);
+
+// The number of an epoch, counted from 1.
+FdgsStatus fdgs_epoch_number(const FdgsEpoch *epoch, uint64_t *out);
+
+// Frees an epoch.
+void fdgs_epoch_free(FdgsEpoch *epoch);
+
+// Opens the roster file at `path`, from which each lookup then reads a few nodes.
+FdgsStatus fdgs_roster_open(const FdgsGroup *group, FdgsText path, FdgsRoster **out);
+
+// Reads a whole roster into memory.
+FdgsStatus fdgs_roster_read(const FdgsGroup *group, const FdgsSource *source, FdgsRoster **out);
+
+// The epoch of a roster, as a handle of its own.
+FdgsStatus fdgs_roster_epoch(const FdgsRoster *roster, FdgsEpoch **out);
+
+// Frees a roster.
+void fdgs_roster_free(FdgsRoster *roster);
+
+// Founds a group in a `folder` that is new or empty, given the tracer's public key.
+FdgsStatus fdgs_manager_create(FdgsText folder, const FdgsSource *tracer, FdgsManager **out);
+
+// Opens a group's folder, and keeps others out until the handle is freed.
+FdgsStatus fdgs_manager_open(FdgsText folder, FdgsManager **out);
+
+// The group's public key, as a handle of its own.
+FdgsStatus fdgs_manager_group(const FdgsManager *manager, FdgsGroup **out);
+
+// Admits `public_key` from the next epoch on, and gives its index.
+FdgsStatus fdgs_manager_join(const FdgsManager *manager, FdgsText public_key, uint32_t *out);
+
+// Revokes `member`, a public key or a decimal index, from the next epoch on.
+FdgsStatus fdgs_manager_revoke(const FdgsManager *manager, FdgsText member);
+
+// Starts an epoch with every join and revocation so far, and gives its number.
+FdgsStatus fdgs_manager_publish(const FdgsManager *manager, uint64_t *out);
+
+// The number of the latest epoch, or 0 before the first.
+FdgsStatus fdgs_manager_latest_epoch(const FdgsManager *manager, uint64_t *out);
+
+// Writes the epoch with this `number`, past or present.
+FdgsStatus fdgs_manager_write_epoch(const FdgsManager *manager, uint64_t number, FdgsSink *out);
+
+// Writes the roster of the epoch with this `number`, past or present.
+FdgsStatus fdgs_manager_write_roster(const FdgsManager *manager, uint64_t number, FdgsSink *out);
+
+// Closes the folder, and wipes the manager's key from memory.
+void fdgs_manager_free(FdgsManager *manager);
+
+// Makes a member's key for `group`.
+FdgsStatus fdgs_member_key_generate(const FdgsGroup *group, FdgsMemberKey **out);
+
+// Reads a member's secret key.
+FdgsStatus fdgs_member_key_read(const FdgsGroup *group,
+                                const FdgsSource *source,
+                                FdgsMemberKey **out);
+
+// Writes a member's secret key.
+FdgsStatus fdgs_member_key_write(const FdgsMemberKey *key, FdgsSink *out);
+
+// The public key, as the line of text in a `.pub` file. It lives as long as `key`.
+FdgsStatus fdgs_member_key_public(const FdgsMemberKey *key, const char **out);
+
+// Wipes and frees a member's key.
+void fdgs_member_key_free(FdgsMemberKey *key);
+
+// Finds the witness of `member`, a public key or a decimal index.
+FdgsStatus fdgs_witness_find(const FdgsRoster *roster, FdgsText member, FdgsWitness **out);
+
+// Reads a witness, and checks its epoch and its path.
+FdgsStatus fdgs_witness_read(const FdgsGroup *group, const FdgsSource *source, FdgsWitness **out);
+
+// Writes a witness.
+FdgsStatus fdgs_witness_write(const FdgsWitness *witness, FdgsSink *out);
+
+// Frees a witness.
+void fdgs_witness_free(FdgsWitness *witness);
+
+// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant.
+FdgsStatus fdgs_sign(const FdgsMemberKey *key,
+                     const FdgsWitness *witness,
+                     const FdgsSource *message,
+                     uint32_t proof,
+                     FdgsSink *signature);
+
+// A few words on what `status` means.
+const char *fdgs_status_message(FdgsStatus status);
+
+// The cause of the latest failure on this thread, in full. It stays valid until the next one.
+const char *fdgs_last_error(void);
+
+// Makes the tracer's keys for a group of up to 2^`depth` members. `params` is the name of a
+// built-in set, such as "lattice-128", or the path of a parameter file.
+FdgsStatus fdgs_tracer_key_generate(FdgsText params, uint32_t depth, FdgsTracerKey **out);
+
+// Reads the secret key of the tracer of `group`.
+FdgsStatus fdgs_tracer_key_read(const FdgsGroup *group,
+                                const FdgsSource *source,
+                                FdgsTracerKey **out);
+
+// Writes the tracer's secret key.
+FdgsStatus fdgs_tracer_key_write(const FdgsTracerKey *key, FdgsSink *out);
+
+// Writes the tracer's public key, which a manager founds a group with.
+FdgsStatus fdgs_tracer_key_write_public(const FdgsTracerKey *key, FdgsSink *out);
+
+// Wipes and frees the tracer's key.
+void fdgs_tracer_key_free(FdgsTracerKey *key);
+
+// Checks `signature`, gives the member who made it, and writes an `opening` that proves so.
+// `roster` is that of the signature's epoch, and `proof` an `FDGS_PROOF_` constant.
+FdgsStatus fdgs_trace(const FdgsTracerKey *key,
+                      const FdgsRoster *roster,
+                      const FdgsSource *message,
+                      const FdgsSource *signature,
+                      uint32_t proof,
+                      FdgsSink *opening,
+                      FdgsMember **out);
+
+// Checks `signature`, and writes a `denial` that proves that `suspect`, a public key or a decimal
+// index, did not make it.
+FdgsStatus fdgs_deny(const FdgsTracerKey *key,
+                     const FdgsRoster *roster,
+                     const FdgsSource *message,
+                     const FdgsSource *signature,
+                     FdgsText suspect,
+                     uint32_t proof,
+                     FdgsSink *denial);
+
+// Checks that `signature` is one on `message` by a member of `epoch`. Only `FDGS_OK` says so.
+FdgsStatus fdgs_verify(const FdgsEpoch *epoch,
+                       const FdgsSource *message,
+                       const FdgsSource *signature);
+
+// Checks `signature` and its `opening`, and gives the member who signed.
+FdgsStatus fdgs_judge(const FdgsEpoch *epoch,
+                      const FdgsSource *message,
+                      const FdgsSource *signature,
+                      const FdgsSource *opening,
+                      FdgsMember **out);
+
+// Checks `signature`, and that `denial` proves that `suspect`, a public key or a decimal index,
+// did not make it.
+FdgsStatus fdgs_judge_denial(const FdgsEpoch *epoch,
+                             const FdgsSource *message,
+                             const FdgsSource *signature,
+                             const FdgsSource *denial,
+                             FdgsText suspect);
+
+// The member's index.
+FdgsStatus fdgs_member_index(const FdgsMember *member, uint32_t *out);
+
+// The member's public key, as the line of text in a `.pub` file. It lives as long as `member`.
+FdgsStatus fdgs_member_public_key(const FdgsMember *member, const char **out);
+
+// Frees a member.
+void fdgs_member_free(FdgsMember *member);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* FDGS_H */

@@ -1,0 +1,178 @@
+//! What everybody holds: the group's key, epochs and rosters.
+
+use std::ffi::{CString, c_char};
+use std::fs::File;
+use std::io::{Cursor, Read};
+use std::mem::MaybeUninit;
+use std::ptr;
+
+use fdgs::{Epoch, GroupKey, ProofSystem, Roster};
+
+use crate::io::{FdgsSink, FdgsSource, reader, save};
+use crate::status::{FDGS_IO, Failure, FdgsStatus, guard};
+use crate::text::{FdgsText, c_string};
+use crate::{answer, create, given, proof_system};
+
+/// A signature, for `fdgs_group_max_len`.
+pub const FDGS_SIGNATURE: u32 = 9;
+/// An opening, likewise.
+pub const FDGS_OPENING: u32 = 10;
+/// A denial, likewise.
+pub const FDGS_DENIAL: u32 = 11;
+
+/// A group's public key. Its matrices are expanded on first use and then kept, so read it once.
+pub struct FdgsGroup {
+    pub(crate) key: GroupKey,
+    warning: Option<CString>,
+}
+
+/// An epoch whose manager's signature has been checked.
+pub struct FdgsEpoch(pub(crate) Epoch);
+
+/// An epoch with its whole tree.
+pub struct FdgsRoster(pub(crate) Roster);
+
+impl From<GroupKey> for FdgsGroup {
+    fn from(key: GroupKey) -> Self {
+        Self { warning: key.params().warning(key.depth()).map(c_string), key }
+    }
+}
+
+/// Reads a group's public key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_read(
+    source: Option<&FdgsSource>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsGroup>>>>,
+) -> FdgsStatus {
+    create(out, || Ok(GroupKey::read(reader(source, "source")?)?.into()))
+}
+
+/// Writes a group's public key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_write(
+    group: Option<&FdgsGroup>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    save(out, || Ok(given(group, "group")?.key.to_bytes()))
+}
+
+/// Expands the group's matrices now, so that no later call has to.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_prepare(group: Option<&FdgsGroup>) -> FdgsStatus {
+    guard(|| given(group, "group").map(|group| group.key.prepare()))
+}
+
+/// What to tell the user if the group's parameter set is insecure or weaker than it claims, or else
+/// null. The text lives as long as `group`.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_warning(
+    group: Option<&FdgsGroup>,
+    out: Option<&mut MaybeUninit<*const c_char>>,
+) -> FdgsStatus {
+    answer(out, || {
+        Ok(given(group, "group")?.warning.as_ref().map_or(ptr::null(), |text| text.as_ptr()))
+    })
+}
+
+/// The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
+/// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_max_len(
+    group: Option<&FdgsGroup>,
+    kind: u32,
+    proof: u32,
+    out: Option<&mut MaybeUninit<u64>>,
+) -> FdgsStatus {
+    answer(out, || {
+        let key = &given(group, "group")?.key;
+        let all = key.params().sizes(key.depth())?;
+        let sizes = match proof_system(proof)? {
+            Some(ProofSystem::Compact) => all.compact,
+            _ => Some(all.stern),
+        };
+        let sizes = sizes.ok_or_else(|| Failure::argument("the set allows no compact proof"))?;
+        match kind {
+            FDGS_SIGNATURE => Ok(sizes.worst_signature),
+            FDGS_OPENING => Ok(sizes.worst_opening),
+            FDGS_DENIAL => Ok(sizes.worst_denial),
+            _ => Err(Failure::argument(format!("kind is {kind}, which is no file with a proof"))),
+        }
+    })
+}
+
+/// Frees a group's key. Handles made from it stay valid.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_free(group: Option<Box<FdgsGroup>>) {
+    drop(group);
+}
+
+/// Reads an epoch of `group`, and checks the manager's signature on it.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_read(
+    group: Option<&FdgsGroup>,
+    source: Option<&FdgsSource>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsEpoch>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        Ok(FdgsEpoch(Epoch::read(&given(group, "group")?.key, reader(source, "source")?)?))
+    })
+}
+
+/// The number of an epoch, counted from 1.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_number(
+    epoch: Option<&FdgsEpoch>,
+    out: Option<&mut MaybeUninit<u64>>,
+) -> FdgsStatus {
+    answer(out, || Ok(given(epoch, "epoch")?.0.number()))
+}
+
+/// Frees an epoch.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_free(epoch: Option<Box<FdgsEpoch>>) {
+    drop(epoch);
+}
+
+/// Opens the roster file at `path`, from which each lookup then reads a few nodes.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_open(
+    group: Option<&FdgsGroup>,
+    path: FdgsText,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsRoster>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        let (group, path) = (given(group, "group")?, path.get("path")?);
+        let file =
+            File::open(path).map_err(|error| Failure::new(FDGS_IO, format!("{path}: {error}")))?;
+        Ok(FdgsRoster(Roster::open(&group.key, file)?))
+    })
+}
+
+/// Reads a whole roster into memory.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_read(
+    group: Option<&FdgsGroup>,
+    source: Option<&FdgsSource>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsRoster>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        let (group, mut bytes) = (given(group, "group")?, Vec::new());
+        reader(source, "source")?.read_to_end(&mut bytes)?;
+        Ok(FdgsRoster(Roster::open(&group.key, Cursor::new(bytes))?))
+    })
+}
+
+/// The epoch of a roster, as a handle of its own.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_epoch(
+    roster: Option<&FdgsRoster>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsEpoch>>>>,
+) -> FdgsStatus {
+    create(out, || Ok(FdgsEpoch(given(roster, "roster")?.0.epoch().clone())))
+}
+
+/// Frees a roster.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_free(roster: Option<Box<FdgsRoster>>) {
+    drop(roster);
+}

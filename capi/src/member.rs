@@ -1,0 +1,128 @@
+//! The member's role.
+
+use std::ffi::{CString, c_char};
+use std::mem::MaybeUninit;
+
+use fdgs::{MemberKey, SysRng, Witness};
+
+use crate::group::{FdgsGroup, FdgsRoster};
+use crate::io::{FdgsSink, FdgsSource, fill, hash, reader, save};
+use crate::status::{FdgsStatus, guard};
+use crate::text::{FdgsText, c_string};
+use crate::{answer, create, given, proof_system};
+
+/// A member's secret key.
+pub struct FdgsMemberKey {
+    key: MemberKey,
+    public: CString,
+}
+
+/// An epoch, and the path from one member's leaf to its root.
+pub struct FdgsWitness(Witness);
+
+impl From<MemberKey> for FdgsMemberKey {
+    fn from(key: MemberKey) -> Self {
+        Self { public: c_string(key.public()), key }
+    }
+}
+
+/// Makes a member's key for `group`.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_member_key_generate(
+    group: Option<&FdgsGroup>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsMemberKey>>>>,
+) -> FdgsStatus {
+    create(out, || Ok(MemberKey::generate(&given(group, "group")?.key, &mut SysRng)?.into()))
+}
+
+/// Reads a member's secret key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_member_key_read(
+    group: Option<&FdgsGroup>,
+    source: Option<&FdgsSource>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsMemberKey>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        Ok(MemberKey::read(&given(group, "group")?.key, reader(source, "source")?)?.into())
+    })
+}
+
+/// Writes a member's secret key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_member_key_write(
+    key: Option<&FdgsMemberKey>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    save(out, || Ok(given(key, "key")?.key.to_bytes()))
+}
+
+/// The public key, as the line of text in a `.pub` file. It lives as long as `key`.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_member_key_public(
+    key: Option<&FdgsMemberKey>,
+    out: Option<&mut MaybeUninit<*const c_char>>,
+) -> FdgsStatus {
+    answer(out, || Ok(given(key, "key")?.public.as_ptr()))
+}
+
+/// Wipes and frees a member's key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_member_key_free(key: Option<Box<FdgsMemberKey>>) {
+    drop(key);
+}
+
+/// Finds the witness of `member`, a public key or a decimal index.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_find(
+    roster: Option<&FdgsRoster>,
+    member: FdgsText,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsWitness>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        let roster = given(roster, "roster")?;
+        member.with_member("member", |member| Ok(FdgsWitness(roster.0.witness(member)?)))
+    })
+}
+
+/// Reads a witness, and checks its epoch and its path.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_read(
+    group: Option<&FdgsGroup>,
+    source: Option<&FdgsSource>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsWitness>>>>,
+) -> FdgsStatus {
+    create(out, || {
+        Ok(FdgsWitness(Witness::read(&given(group, "group")?.key, reader(source, "source")?)?))
+    })
+}
+
+/// Writes a witness.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_write(
+    witness: Option<&FdgsWitness>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    save(out, || Ok(given(witness, "witness")?.0.to_bytes()))
+}
+
+/// Frees a witness.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_free(witness: Option<Box<FdgsWitness>>) {
+    drop(witness);
+}
+
+/// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_sign(
+    key: Option<&FdgsMemberKey>,
+    witness: Option<&FdgsWitness>,
+    message: Option<&FdgsSource>,
+    proof: u32,
+    signature: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    guard(|| {
+        let (key, witness) = (&given(key, "key")?.key, &given(witness, "witness")?.0);
+        let (system, message) = (proof_system(proof)?.unwrap_or_default(), hash(message)?);
+        fill(signature, "signature", |out| key.sign(witness, message, system, out, &mut SysRng))
+    })
+}
