@@ -1,0 +1,91 @@
+//! The batched product mod q, in the shape of lattice-128's B, against OpenBLAS and FLINT.
+
+use std::cell::RefCell;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use fdgs::kernels::{Field, Matrix, Strength, WideXof};
+use fdgs::{Backend, Params};
+
+use crate::{Contender, Result, median, race, ratio, seconds};
+
+const VECTORS: usize = 64;
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
+
+pub fn run() -> Result<()> {
+    let params = Params::builtin("lattice-128")?;
+    let (q, rows) = (params.modulus(), params.encryption_dimension());
+    let columns = params.at_depth(20)?.encryption_samples;
+
+    let mut peer = Command::new(python()?)
+        .arg(Path::new(FOLDER).join("product.py"))
+        .args([q as usize, rows, columns, VECTORS].map(|number| number.to_string()))
+        .env("OPENBLAS_NUM_THREADS", "1")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let (requests, answers) = peer.stdin.take().zip(peer.stdout.take()).ok_or("no pipes")?;
+    let pipes = RefCell::new((requests, BufReader::new(answers).lines()));
+    let ask = |request: &str| -> Result<String> {
+        let (requests, answers) = &mut *pipes.borrow_mut();
+        writeln!(requests, "{request}")?;
+        Ok(answers.next().ok_or("product.py stopped")??)
+    };
+
+    println!(
+        "\n{rows} x {columns} by {columns} x {VECTORS} mod {q}, one thread; {}",
+        ask("versions")?
+    );
+    let peers = ["dgemm", "nmod_mat_mul"];
+    let timed = |name: &'static str| -> Contender<'_> {
+        (name.into(), Box::new(move || Ok(ask(name)?.parse()?)))
+    };
+    let mut contenders = Vec::from(peers.map(timed));
+    for backend in Backend::available() {
+        let field = Field::new(q, backend)?;
+        contenders.extend([true, false].map(|transposed| ours(field, rows, columns, transposed)));
+    }
+    let results = race(15, contenders)?;
+    for (name, times) in &results {
+        let rate = (rows * columns * VECTORS) as f64 / median(times) / 1e9;
+        let [blas, flint] = [0, 1].map(|peer| ratio(&results[peer].1, times));
+        println!("  {name:<28}{rate:6.1} G/s {blas:6.2}x dgemm {flint:6.1}x FLINT");
+    }
+    drop(pipes);
+    Ok(peer.wait().map(drop)?)
+}
+
+/// Signing keeps B `transposed`, and tracing multiplies the other way round.
+fn ours(field: Field<u16>, rows: usize, columns: usize, transposed: bool) -> Contender<'static> {
+    let mut xof = WideXof::new(field.backend(), Strength::Bits128, b"");
+    let (height, width) = if transposed { (columns, rows) } else { (rows, columns) };
+    let matrix = Matrix::uniform(field, height, width, &mut xof);
+    let (mut vectors, mut sums) = (vec![0; VECTORS * columns], vec![0; VECTORS * rows]);
+    field.sample(&mut xof, &mut vectors);
+    let product = if transposed { Matrix::transposed_mul_add } else { Matrix::mul_add };
+    let run = move || {
+        let vectors: Vec<_> = vectors.chunks(columns).collect();
+        let mut sums: Vec<_> = sums.chunks_mut(rows).collect();
+        Ok(seconds(|| product(&matrix, &vectors, &mut sums)))
+    };
+    let kernel = if transposed { "transposed_mul_add" } else { "mul_add" };
+    (format!("{} {kernel}", field.backend()), Box::new(run))
+}
+
+/// A Python that has the peers.
+fn python() -> Result<PathBuf> {
+    let environment = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
+    let python = environment.join("bin/python");
+    let mut create = Command::new("python3");
+    create.args(["-m", "venv"]).arg(&environment);
+    let mut install = Command::new(&python);
+    install.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r"]);
+    install.arg(Path::new(FOLDER).join("requirements.txt"));
+    for mut command in [create, install] {
+        if !command.status()?.success() {
+            return Err(format!("{command:?} failed").into());
+        }
+    }
+    Ok(python)
+}
