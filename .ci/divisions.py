@@ -36,6 +36,7 @@ def width(suffix: str, operand: str) -> int:
 
 
 def main() -> int:
+    gdb.execute("set breakpoint always-inserted on")
     program = gdb.current_progspace().filename or ""
     command = ["objdump", "--disassemble", "--no-show-raw-insn", program]
     listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
