@@ -197,7 +197,7 @@ pub enum Error {
     #[error("the store is in use")]
     StoreBusy,
 
-    /// An argument to the accumulator or the Stern engine does not fit.
+    /// An argument does not fit, for the reason given.
     #[error("{0}")]
     Argument(String),
 

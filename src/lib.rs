@@ -38,4 +38,4 @@ pub use scheme::{
 };
 #[cfg(feature = "store")]
 pub use store::{Registration, Store};
-pub use {rand_core, signature};
+pub use {rand_core, signature, zeroize};

@@ -6,7 +6,7 @@ use std::io::{Cursor, Read};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use fdgs::{Epoch, GroupKey, ProofSystem, Roster};
+use fdgs::{Epoch, GroupKey, Kind, ProofSystem, Roster};
 
 use crate::io::{FdgsSink, FdgsSource, reader, save};
 use crate::status::{FDGS_IO, Failure, FdgsStatus, guard};
@@ -157,9 +157,22 @@ pub extern "C" fn fdgs_roster_read(
 ) -> FdgsStatus {
     create(out, || {
         let (group, mut bytes) = (given(group, "group")?, Vec::new());
-        reader(source, "source")?.read_to_end(&mut bytes)?;
+        let longest = group.key.params().sizes(group.key.depth())?.full_roster;
+        let mut source = reader(source, "source")?;
+        // What is no roster, or too long for one, is refused without reading the rest.
+        source.by_ref().take(64).read_to_end(&mut bytes)?;
+        if Kind::of(&bytes) == Some(Kind::Roster) {
+            source.take(longest).read_to_end(&mut bytes)?;
+        }
         Ok(FdgsRoster(Roster::open(&group.key, Cursor::new(bytes))?))
     })
+}
+
+/// Checks a whole roster against its epoch, and that no key is in two leaves. A judge of a denial
+/// who does not trust the manager needs this.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_check(roster: Option<&FdgsRoster>) -> FdgsStatus {
+    guard(|| Ok(given(roster, "roster")?.0.check()?))
 }
 
 /// The epoch of a roster, as a handle of its own.

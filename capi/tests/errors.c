@@ -95,6 +95,7 @@ int main(void) {
     FILE *stored = fopen("roster", "wb");
     CHECK(stored && fwrite(file.data, 1, file.len, stored) == file.len && fclose(stored) == 0);
     EACH(fdgs_roster_open(P(group), P("roster"), P(&roster)));
+    EACH(fdgs_roster_check(P(roster)));
     EACH(fdgs_roster_epoch(P(in_memory), P(&of_roster)));
     EACH(fdgs_epoch_number(P(of_roster), P(&number)));
     CHECK(number == 1);

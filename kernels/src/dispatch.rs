@@ -45,8 +45,8 @@ macro_rules! kernels {
 
 /// Like `kernels!`, for kernels that are generic over the lane `L`.
 ///
-/// Callers reach them through a trait, so they are compiled once, in this crate and with its
-/// optimisation level, and not again in each crate that uses them.
+/// Callers reach them through a static table for each lane, so they are compiled once, in this crate
+/// and with its optimisation level, and not again in each crate that uses them.
 macro_rules! lane_kernels {
     ($($module:ident::$name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
         mod lanes {
@@ -54,31 +54,34 @@ macro_rules! lane_kernels {
             kernels! { $($module::$name<L>($($arg: $type),*) $(-> $result)?;)* }
         }
 
-        pub trait Kernels<L: Lane> {
-            $(fn $name(backend: Backend, $($arg: $type),*) $(-> $result)?;)*
+        /// Its fields are private, so other crates cannot call a kernel past its checks.
+        #[derive(Debug)]
+        pub struct Table<L: Lane> {
+            $($name: fn(Backend, $($type),*) $(-> $result)?,)*
         }
 
-        macro_rules! compile_for {
-            ($lane:ty) => {
-                const _: () = {
-                    type L = $lane;
-                    impl Kernels<L> for L {$(
-                        #[inline(never)]
-                        fn $name(backend: Backend, $($arg: $type),*) $(-> $result)? {
-                            lanes::$name(backend, $($arg),*)
-                        }
-                    )*}
-                };
-            };
-        }
-        compile_for!(u16);
-        compile_for!(u32);
+        static NARROW: Table<u16> = Table { $($name: lanes::$name,)* };
+        static WIDE: Table<u32> = Table { $($name: lanes::$name,)* };
 
         $(#[inline]
         pub(crate) fn $name<L: Lane>(backend: Backend, $($arg: $type),*) $(-> $result)? {
-            <L as Kernels<L>>::$name(backend, $($arg),*)
+            (L::KERNELS.$name)(backend, $($arg),*)
         })*
     };
+}
+
+/// The lanes that have kernels.
+pub trait Kernels<L: Lane> {
+    #[doc(hidden)]
+    const KERNELS: &'static Table<L>;
+}
+
+impl Kernels<u16> for u16 {
+    const KERNELS: &'static Table<u16> = &NARROW;
+}
+
+impl Kernels<u32> for u32 {
+    const KERNELS: &'static Table<u32> = &WIDE;
 }
 
 kernels! {

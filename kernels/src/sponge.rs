@@ -144,7 +144,9 @@ impl WideXof {
             return;
         }
         let (blocks, tail) = rest.split_at_mut(rest.len() / block * block);
-        dispatch::squeeze_blocks(self.backend, &mut self.state, self.strength.rate(), blocks);
+        if !blocks.is_empty() {
+            dispatch::squeeze_blocks(self.backend, &mut self.state, self.strength.rate(), blocks);
+        }
         if !tail.is_empty() {
             dispatch::keccak(self.backend, &mut self.state);
             tail.copy_from_slice(&self.state.bytes()[..tail.len()]);
@@ -181,7 +183,9 @@ impl WideHash {
         let (head, rest) = input.split_at(input.len().min((block - self.position) % block));
         self.absorb_part(head);
         let (blocks, tail) = rest.split_at(rest.len() / block * block);
-        dispatch::absorb_blocks(self.backend, &mut self.state, self.strength.rate(), blocks);
+        if !blocks.is_empty() {
+            dispatch::absorb_blocks(self.backend, &mut self.state, self.strength.rate(), blocks);
+        }
         self.absorb_part(tail);
     }
 

@@ -82,4 +82,6 @@ def choose_shape(p: Params, N: int, T: int, largest_count: int) -> Shape:
     candidates = [K for K in sizes if t < K and (p.q - 1) % K == 0 and (p.q - 1) // K > COSETS]
     possible = candidates and N + 3 * T <= 2**24 and largest_count < p.q
     require(possible, "the group's parameters allow no compact proof")
-    return min((Shape(p, N, T, t, K) for K in candidates), key=lambda shape: (shape.cost, shape.K))
+    best = min((Shape(p, N, T, t, K) for K in candidates), key=lambda shape: (shape.cost, shape.K))
+    require(best.n * (best.R + 3 * best.sigma) <= 2**28, "the compact proof would be too large")
+    return best

@@ -115,9 +115,7 @@ impl Accumulator {
         &mut self,
         changes: impl IntoIterator<Item = (u32, &'a [u8])>,
     ) -> Result<(), Error> {
-        let changes: BTreeMap<u32, &[u8]> = changes.into_iter().collect();
-        let (mut indices, mut leaves) = (Vec::new(), Vec::new());
-        for (index, leaf) in changes {
+        let checked = |(index, leaf): (u32, &'a [u8])| {
             check_index(index, self.depth)?;
             if !self.hasher.is_node(leaf) {
                 let bits = self.hasher.node_bits();
@@ -125,9 +123,12 @@ impl Accumulator {
                     "a leaf must be {bits} bits, padded with zeros to whole bytes"
                 )));
             }
-            indices.push(index);
-            leaves.extend_from_slice(leaf);
-        }
+            Ok((index, leaf))
+        };
+        let changes: BTreeMap<u32, &[u8]> =
+            changes.into_iter().map(checked).collect::<Result<_, _>>()?;
+        let (indices, leaves): (Vec<u32>, Vec<&[u8]>) = changes.into_iter().unzip();
+        let leaves = leaves.concat();
         update::update(&self.hasher, self.depth, &mut self.nodes, indices, leaves)
     }
 

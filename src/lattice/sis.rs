@@ -58,11 +58,11 @@ impl<L: Lane> SisHash<L> {
         self.field.write_plane(scratch, L::ONE, node);
     }
 
-    /// Whether the public `node` is bin() of a vector mod q.
-    pub(crate) fn is_canonical(&self, node: &[u8]) -> bool {
+    /// bin(G·`node`), for a public node.
+    pub(crate) fn canonical(&self, node: &[u8]) -> Vec<u8> {
         let mut again = vec![0; self.node_len()];
         self.write_node(&self.value(node), &mut vec![L::ZERO; self.node_bits()], &mut again);
-        again == node
+        again
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.

@@ -111,7 +111,8 @@ fn a_node_is_canonical_if_its_values_are_below_q<L: Width>() {
         for value in [0, q - 1, q, (1 << field.bits()) - 1] {
             let mut values = [L::ONE; 5];
             values[position] = L::new(value);
-            assert_eq!(hash.is_canonical(&node_of(&hash, &values)), value < q);
+            let node = node_of(&hash, &values);
+            assert_eq!(hash.canonical(&node) == node, value < q);
         }
     }
 }

@@ -166,6 +166,9 @@ impl Epoch {
 
     /// [`verify`](Self::verify) for many pairs of message and signature at once, with the results
     /// in the same order.
+    ///
+    /// The iterator and the readers run on the pool's threads, so they must not wait for other work
+    /// in that pool, such as a signer's. Give it memory or files, and not slow streams.
     pub fn verify_many<M: Into<Message> + Send, S: Read + Send>(
         &self,
         pairs: impl IntoIterator<Item = (M, S), IntoIter: Send>,

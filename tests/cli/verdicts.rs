@@ -61,6 +61,8 @@ fn a_proof_holds_only_for_its_message_epoch_signature_and_member() {
     desk.invalid(&JUDGE.replace("m.sig", "second.sig"), &["m.opening: "]);
     desk.invalid(&JUDGE_DENIAL.replace("m.sig", "second.sig"), &["m.denial: "]);
     desk.invalid(&JUDGE.replace("m.opening", "m.denial"), &["expected an opening"]);
+    desk.ok(&format!("{JUDGE_DENIAL} --roster e1.roster"));
+    desk.refused(&format!("{JUDGE_DENIAL} --roster e2.roster"), &["e2.roster: ", "--epoch 1"]);
     for member in ["bob.pub", "1"] {
         desk.invalid(&format!("{JUDGE} --member {member}"), &["m.opening: ", "another member"]);
     }

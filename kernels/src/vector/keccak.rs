@@ -40,6 +40,17 @@ macro_rules! five_times {
     };
 }
 
+/// Repeats `body` with a constant from 0 to 24.
+macro_rules! each_word {
+    ($index:ident => $body:block) => {
+        five_times!(y => { five_times!(x => { let $index: usize = x + 5 * y; $body }); })
+    };
+}
+
+/// The rates of the two TurboSHAKEs, in words. Knowing them, the compiler drops most length checks.
+const MIN_RATE: usize = 17;
+const MAX_RATE: usize = 21;
+
 /// Twenty-five registers' worth of state. Its alignment makes the compiler align the stack, so
 /// that no spilt register straddles two cache lines.
 #[repr(align(64))]
@@ -76,39 +87,70 @@ fn round<S: Simd>(simd: S, from: &mut Words<S::V>, to: &mut Words<S::V>, constan
     to.0[0] = simd.xor(to.0[0], simd.splat64(constant));
 }
 
-#[inline(always)]
-pub(crate) fn keccak<S: Simd>(simd: S, state: &mut State) {
-    conceal(&mut Words([0u8; 25]));
-    for lane in (0..LANES).step_by(S::lanes::<u64>()) {
-        let (mut even, mut odd) = (Words([simd.zero(); 25]), Words([simd.zero(); 25]));
-        for (word, row) in even.0.iter_mut().zip(&state.0) {
-            *word = simd.load(&row[lane..]);
-        }
+impl<V: Copy> Words<V> {
+    /// The states from `lane` on, as many as a register holds.
+    #[inline(always)]
+    fn load<S: Simd<V = V>>(simd: S, state: &State, lane: usize) -> Self {
+        conceal(&mut Words([0u8; 25]));
+        let mut words = Self([simd.zero(); 25]);
+        each_word!(i => { words.0[i] = simd.load(&state.0[i][lane..]); });
+        words
+    }
+
+    #[inline(always)]
+    fn store<S: Simd<V = V>>(&self, simd: S, state: &mut State, lane: usize) {
+        each_word!(i => { simd.store(&mut state.0[i][lane..], self.0[i]); });
+    }
+
+    #[inline(always)]
+    fn permute<S: Simd<V = V>>(&mut self, simd: S) {
+        let mut odd = Self([simd.zero(); 25]);
         for constants in ROUND_CONSTANTS.as_chunks::<2>().0 {
-            round(simd, &mut even, &mut odd, constants[0]);
-            round(simd, &mut odd, &mut even, constants[1]);
-        }
-        for (word, row) in even.0.iter().zip(&mut state.0) {
-            simd.store(&mut row[lane..], *word);
+            round(simd, self, &mut odd, constants[0]);
+            round(simd, &mut odd, self, constants[1]);
         }
     }
 }
 
 #[inline(always)]
+pub(crate) fn keccak<S: Simd>(simd: S, state: &mut State) {
+    for lane in (0..LANES).step_by(S::lanes::<u64>()) {
+        let mut words = Words::load(simd, state, lane);
+        words.permute(simd);
+        words.store(simd, state, lane);
+    }
+}
+
+/// Each register's worth of lanes goes through all blocks, so that it is loaded and stored once.
+#[inline(always)]
 pub(crate) fn absorb_blocks<S: Simd>(simd: S, state: &mut State, rate: usize, blocks: &[u8]) {
-    for block in blocks.chunks_exact(rate * LANES * 8) {
-        let words = state.bytes().chunks_exact_mut(S::lanes::<u8>());
-        for (word, input) in words.zip(block.chunks_exact(S::lanes::<u8>())) {
-            simd.store(word, simd.xor(simd.load(word), simd.load(input)));
+    for lane in (0..LANES).step_by(S::lanes::<u64>()) {
+        let mut words = Words::load(simd, state, lane);
+        for block in blocks.as_chunks::<{ 8 * LANES }>().0.chunks_exact(rate.max(MIN_RATE)) {
+            each_word!(i => {
+                if let Some(row) = block.get(i).filter(|_| i < MAX_RATE) {
+                    words.0[i] = simd.xor(words.0[i], simd.load(&row[8 * lane..]));
+                }
+            });
+            words.permute(simd);
         }
-        keccak(simd, state);
+        words.store(simd, state, lane);
     }
 }
 
 #[inline(always)]
 pub(crate) fn squeeze_blocks<S: Simd>(simd: S, state: &mut State, rate: usize, blocks: &mut [u8]) {
-    for block in blocks.chunks_exact_mut(rate * LANES * 8) {
-        keccak(simd, state);
-        block.copy_from_slice(&state.bytes()[..block.len()]);
+    for lane in (0..LANES).step_by(S::lanes::<u64>()) {
+        let mut words = Words::load(simd, state, lane);
+        for block in blocks.as_chunks_mut::<{ 8 * LANES }>().0.chunks_exact_mut(rate.max(MIN_RATE))
+        {
+            words.permute(simd);
+            each_word!(i => {
+                if let Some(row) = block.get_mut(i).filter(|_| i < MAX_RATE) {
+                    simd.store(&mut row[8 * lane..], words.0[i]);
+                }
+            });
+        }
+        words.store(simd, state, lane);
     }
 }

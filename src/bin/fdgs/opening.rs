@@ -1,12 +1,12 @@
 //! The tracer's `trace` and `deny`, and the commands that judge them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use fdgs::{Epoch, Kind, Member, ProofSystem, SysRng, TracerKey};
 use serde_json::json;
 
-use crate::files::MemberArgument;
+use crate::files::{MemberArgument, name_of};
 use crate::signing::proof_system;
 use crate::verdict::{Check, Finding};
 use crate::{Failure, Files, print, progress};
@@ -99,6 +99,10 @@ pub struct JudgeDenial {
     /// The .pub file or index of the member whom it must clear
     #[arg(long)]
     member: MemberArgument,
+
+    /// The epoch's roster, to make sure that the manager has not put one key in two leaves
+    #[arg(long, value_name = "FILE")]
+    roster: Option<PathBuf>,
 }
 
 impl Trace {
@@ -169,11 +173,25 @@ impl JudgeDenial {
         let denial = files.open(&self.denial, Kind::Denial)?;
         let (epoch, signature, message) = self.check.open(files)?;
         let suspect = files.member(&self.member, epoch.group())?;
+        if let Some(path) = &self.roster {
+            check_roster(files, path, &epoch)?;
+        }
         let message = message.into_message(files.backend)?;
         let outcome = epoch.judge_denial(message, signature, denial.with_bar("judging"), &suspect);
         let outcome = outcome.map(|cleared| finding(&epoch, &cleared, "did not make"));
         self.check.conclude(epoch, outcome.map_err(|error| files.blame(error)))
     }
+}
+
+fn check_roster(files: &mut Files, path: &Path, epoch: &Epoch) -> Result<(), Failure> {
+    let (roster, number) = (files.roster(path, epoch.group())?, epoch.number());
+    if (roster.epoch().number(), roster.epoch().root()) != (number, epoch.root()) {
+        return Err(Failure::new("it is not the roster of the epoch that was given")
+            .about(name_of(path))
+            .next(format!("ask the manager for `fdgs group export --epoch {number}`")));
+    }
+    let _spinner = progress::spinner("checking the roster");
+    roster.check().map_err(|error| files.blame(error))
 }
 
 fn finding(epoch: &Epoch, Member { index, key, .. }: &Member, verb: &str) -> Finding {

@@ -10,6 +10,8 @@ pub(crate) const COSETS: usize = 8;
 
 /// The most values in a witness.
 const MAX_WITNESS: usize = 1 << 24;
+/// The most residues in all columns together, which the prover holds.
+const MAX_TABLE: u64 = 1 << 28;
 /// The largest K.
 const MAX_SIZE: usize = 1 << 16;
 
@@ -62,9 +64,18 @@ impl Plan {
             queries,
             sets: sets(security, modulus, size),
         });
-        plans
+        let plan = plans
             .min_by_key(|plan| plan.cost(security, modulus))
-            .ok_or_else(|| refusal(modulus, least, shape))
+            .ok_or_else(|| refusal(modulus, least, shape))?;
+        let table = plan.columns() as u64 * plan.column_len() as u64;
+        if table > MAX_TABLE {
+            let problem = format!(
+                "the compact proof's columns hold at most {MAX_TABLE} residues, and these would hold \
+                 {table}; use the Stern proof, or a modulus q with q - 1 a multiple of 4096"
+            );
+            return Err(Error::Params { key: "modulus".into(), problem });
+        }
+        Ok(plan)
     }
 
     /// About the bits in a proof, leaving out what does not depend on K.

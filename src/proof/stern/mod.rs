@@ -61,6 +61,8 @@ pub struct Stern<L: Lane> {
     hashes: Hashes,
     commitment: Commitment<L>,
     rounds: usize,
+    /// A digest of the parameters and the seed, so that no two engines hedge to the same coins.
+    identity: Buffer<u8>,
 }
 
 impl<L: Lane> Stern<L> {
@@ -70,7 +72,10 @@ impl<L: Lane> Stern<L> {
         let (field, hashes) =
             (lanes::field(params, backend)?, Hashes::new(params.security(), backend));
         let commitment = Commitment::new(field, hashes, seed, params.hash_dimension());
-        Ok(Self { field, hashes, commitment, rounds: params.at_depth(1)?.rounds })
+        let mut encoded = Vec::new();
+        params.encode(&mut encoded);
+        let identity = hashes.digest("stern/engine", &[&encoded, seed]);
+        Ok(Self { field, hashes, commitment, rounds: params.at_depth(1)?.rounds, identity })
     }
 
     /// The field that relations are over.
@@ -94,8 +99,8 @@ impl<L: Lane> Stern<L> {
         layout.check_witness(&self.field, relation, witness)?;
         let context = self.bind(relation, context);
         let secrets = bytemuck::cast_slice(witness);
-        let seed =
-            self.hashes.digest_long(secrets, "stern/hedge", &[&secret::fresh(rng)?, &context]);
+        let parts: [&[u8]; 3] = [&secret::fresh(rng)?, &self.identity, &context];
+        let seed = self.hashes.digest_long(secrets, "stern/hedge", &parts);
         output.write_all(&[VERSION])?;
         self.prove_seeded(relation, witness.into(), &context, &seed, &mut output)?;
         Ok(output.flush()?)

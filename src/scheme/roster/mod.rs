@@ -117,7 +117,7 @@ impl Roster {
     }
 
     /// Checks every node against the signed root, the table of keys against the leaves, and that no
-    /// key is in two leaves, in constant memory.
+    /// key is in two leaves, under any spelling. It takes constant memory.
     pub fn check(&self) -> Result<(), Error> {
         let (hasher, depth) = (self.epoch.group().hasher(), self.epoch.group().depth());
         let is_member = |leaf: &[u8]| leaf.iter().any(|&byte| byte != 0);
@@ -149,7 +149,14 @@ impl Roster {
                 return Err(MISMATCH);
             }
             // A signature from one of the two could be denied for the other, and so for its own key.
-            if let Some((_, first)) = previous.filter(|(leaf, _)| *leaf == entry.0) {
+            // The signing relation also takes a leaf that spells the key with q added to a residue.
+            let key = hasher.canonical(&entry.0);
+            let twin = if key == entry.0 {
+                previous.filter(|(leaf, _)| *leaf == key).map(|(_, index)| index)
+            } else {
+                self.find(&key)?
+            };
+            if let Some(first) = twin {
                 let problem = format!("one key is in two leaves, {first} and {}", entry.1);
                 return Err(Error::malformed(problem));
             }

@@ -133,3 +133,20 @@ fn a_roster_with_one_key_in_two_leaves_is_refused() {
     world.seat(3, key.public().leaf());
     assert_fails(world.roster(), "one key is in two leaves, 1 and 3");
 }
+
+#[test]
+fn a_roster_with_two_spellings_of_one_key_is_refused() {
+    let mut world = World::<u16>::new(2);
+    let key = world.admit(1);
+    let hash = world.engine().hash.clone();
+    let mut value = hash.value(key.public().leaf());
+    let (modulus, room) = (world.field().modulus() as u16, 1 << world.field().bits());
+    *value.iter_mut().find(|residue| **residue + modulus < room).unwrap() += modulus;
+    let mut twin = vec![0; hash.node_len()];
+    hash.write_node(&value, &mut vec![0; hash.node_bits()], &mut twin);
+
+    world.seat(3, &twin);
+    assert_fails(world.roster(), "one key is in two leaves, 1 and 3");
+    world.admit(1);
+    assert_eq!(world.roster().unwrap().member_count(), 2);
+}

@@ -58,6 +58,14 @@ fn a_witness_past_the_limit_is_refused() {
     assert_fails(plan((1 << 24) + 1), "use the Stern proof");
 }
 
+/// With K = 256 and t = 254, a row carries two values, so the table dwarfs the witness.
+#[test]
+fn a_table_past_the_limit_is_refused() {
+    let plan = |bits| Plan::new(171, 130817, Shape { bits, triples: 0, ..SHAPE });
+    assert_eq!(plan(200_000).unwrap().witness_points(), 2);
+    assert_fails(plan(300_000), "columns hold at most");
+}
+
 #[test]
 fn the_modulus_that_a_refusal_names_works() {
     for security in [16, 128, 256] {
