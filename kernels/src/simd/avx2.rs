@@ -140,7 +140,7 @@ impl Simd for Avx2 {
         fn total<L>(self, accumulator: V) -> i64 {
             let [low, high]: [__m128i; 2] = cast(by_width!(L: {
                 let [low, high]: [__m128i; 2] = cast(accumulator);
-                _mm256_add_epi64(_mm256_cvtepi32_epi64(low), _mm256_cvtepi32_epi64(high))
+                _mm256_cvtepi32_epi64(_mm_add_epi32(low, high))
             }, accumulator));
             let pair = _mm_add_epi64(low, high);
             _mm_cvtsi128_si64(_mm_add_epi64(pair, _mm_unpackhi_epi64(pair, pair)))

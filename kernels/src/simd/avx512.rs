@@ -127,10 +127,13 @@ impl Simd for Avx512 {
             ])
         }
         fn total<L>(self, accumulator: V) -> i64 {
-            _mm512_reduce_add_epi64(by_width!(L: {
-                let even = _mm512_srai_epi64::<32>(_mm512_slli_epi64::<32>(accumulator));
-                _mm512_add_epi64(even, _mm512_srai_epi64::<32>(accumulator))
-            }, accumulator))
+            by_width!(L: {
+                let [low, high]: [__m256i; 2] = cast(accumulator);
+                let [low, high]: [__m128i; 2] = cast(_mm256_add_epi32(low, high));
+                let [low, high]: [__m128i; 2] = cast(_mm256_cvtepi32_epi64(_mm_add_epi32(low, high)));
+                let pair = _mm_add_epi64(low, high);
+                _mm_cvtsi128_si64(_mm_add_epi64(pair, _mm_unpackhi_epi64(pair, pair)))
+            }, _mm512_reduce_add_epi64(accumulator))
         }
     }
 }

@@ -102,7 +102,7 @@ pub(crate) trait Simd: Copy {
     /// The low and the high halves of two accumulators' lanes, in the column order that
     /// [`spread`](Self::spread) was given.
     fn gather_halves<L: Lane>(self, accumulators: [Self::V; 2]) -> [Self::V; 2];
-    /// The sum of an accumulator's lanes.
+    /// The sum of an accumulator's lanes. For `u16`, the sum of every fourth lane must fit in one.
     fn total<L: Lane>(self, accumulator: Self::V) -> i64;
 }
 

@@ -6,12 +6,12 @@ use crate::{Buffer, Lane, Panel};
 
 /// The most columns that are summed before reducing: at most 128 steps in a lane.
 const BLOCK: usize = 1024;
-/// Vectors whose limbs stay in the first-level cache together.
-const GROUP: usize = 9;
+/// Vectors that share one pass over the matrix.
+const GROUP: usize = 18;
 /// Rows that are multiplied by a whole group before the next ones are touched.
-const BAND: usize = 8;
+const BAND: usize = 32;
 /// Bands between the one in use and the one being fetched.
-const LEAD: usize = 2;
+const LEAD: usize = 1;
 
 #[inline(always)]
 pub(crate) fn mul_add<S: Simd, L: Lane>(
@@ -124,7 +124,13 @@ impl<S: Simd, L: Lane> Tiles<'_, S, L> {
             }
             for (sums, totals) in sums.iter_mut().zip(totals) {
                 for (sum, total) in sums[first..].iter_mut().zip(totals) {
-                    *sum = panel.field.add(*sum, panel.field.reduce_signed(total));
+                    *sum = if L::BITS == 16 {
+                        // |total| < 2³³, so adding q·2³² makes it positive.
+                        let offset = u64::from(panel.field.modulus()) << 32 | u64::from(sum.get());
+                        panel.field.reduce(offset.wrapping_add_signed(total))
+                    } else {
+                        panel.field.add(*sum, panel.field.reduce_signed(total))
+                    };
                 }
             }
         }
