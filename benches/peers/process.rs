@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Instant;
 
 use crate::{Contender, Result, median, race, ratio};
@@ -56,8 +56,9 @@ fn time(folder: &Path, line: &str) -> Result<f64> {
     };
     command.args(line.split(' ').skip(1)).env("FDGS_THREADS", "2");
     let start = Instant::now();
-    if !command.current_dir(folder).stdout(Stdio::null()).status()?.success() {
-        return Err(format!("`{line}` failed").into());
+    let output = command.current_dir(folder).output()?;
+    if !output.status.success() {
+        return Err(format!("`{line}`: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
     Ok(start.elapsed().as_secs_f64())
 }

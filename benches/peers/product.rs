@@ -1,4 +1,4 @@
-//! The batched product mod q, in the shape of lattice-128's B, against OpenBLAS and FLINT.
+//! The batched products mod q by lattice-128's B and by its transpose, against OpenBLAS and FLINT.
 
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Write};
@@ -15,9 +15,15 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
 pub fn run() -> Result<()> {
     let params = Params::builtin("lattice-128")?;
-    let (q, rows) = (params.modulus(), params.encryption_dimension());
-    let columns = params.at_depth(20)?.encryption_samples;
+    let (q, short) = (params.modulus(), params.encryption_dimension());
+    let long = params.at_depth(20)?.encryption_samples;
+    // The engine stores Bᵀ. Signing multiplies by B, and tracing by Bᵀ.
+    contest(q, (short, long), true)?;
+    contest(q, (long, short), false)
+}
 
+/// Races products by a matrix of this shape, which the engine may hold `transposed`.
+fn contest(q: u32, (rows, columns): (usize, usize), transposed: bool) -> Result<()> {
     let mut peer = Command::new(python()?)
         .arg(Path::new(FOLDER).join("product.py"))
         .args([q as usize, rows, columns, VECTORS].map(|number| number.to_string()))
@@ -43,8 +49,7 @@ pub fn run() -> Result<()> {
     };
     let mut contenders = Vec::from(peers.map(timed));
     for backend in Backend::available() {
-        let field = Field::new(q, backend)?;
-        contenders.extend([true, false].map(|transposed| ours(field, rows, columns, transposed)));
+        contenders.push(ours(Field::new(q, backend)?, rows, columns, transposed));
     }
     let results = race(15, contenders)?;
     for (name, times) in &results {
@@ -56,7 +61,6 @@ pub fn run() -> Result<()> {
     Ok(peer.wait().map(drop)?)
 }
 
-/// Signing keeps B `transposed`, and tracing multiplies the other way round.
 fn ours(field: Field<u16>, rows: usize, columns: usize, transposed: bool) -> Contender<'static> {
     let mut xof = WideXof::new(field.backend(), Strength::Bits128, b"");
     let (height, width) = if transposed { (columns, rows) } else { (rows, columns) };
