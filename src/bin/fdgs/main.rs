@@ -5,6 +5,7 @@ mod draft;
 mod failure;
 mod files;
 mod group;
+mod heap;
 mod inspect;
 mod keygen;
 mod opening;
@@ -89,6 +90,7 @@ fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure
     pool.use_current_thread().build_global().map_err(|error| {
         Failure::new(format!("cannot start threads: {error}")).next("ask for fewer with --threads")
     })?;
+    heap::prime();
     let context = Context { backend: backend.unwrap_or_default() };
     let files = &mut Files::new(context.backend);
     match command {
