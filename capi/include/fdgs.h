@@ -167,6 +167,10 @@ FdgsStatus fdgs_roster_open(const FdgsGroup *group, FdgsText path, FdgsRoster **
 // Reads a whole roster into memory.
 FdgsStatus fdgs_roster_read(const FdgsGroup *group, const FdgsSource *source, FdgsRoster **out);
 
+// Checks a whole roster against its epoch, and that no key is in two leaves. A judge of a denial
+// who does not trust the manager needs this.
+FdgsStatus fdgs_roster_check(const FdgsRoster *roster);
+
 // The epoch of a roster, as a handle of its own.
 FdgsStatus fdgs_roster_epoch(const FdgsRoster *roster, FdgsEpoch **out);
 
