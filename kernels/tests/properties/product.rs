@@ -93,7 +93,7 @@ proptest! {
     fn products_match_the_definition(
         q in modulus(),
         (rows, columns) in prop_oneof![(0usize..70, 0usize..70), (1usize..7, 500usize..1100)],
-        batch in 0usize..14,
+        batch in 0usize..24,
         seed: u64,
     ) {
         on_every_field!(q, check_random(rows, columns, batch, seed));
