@@ -173,14 +173,13 @@ impl<L: Lane> Field<L> {
     /// With R = 2^`L::BITS`, each little-endian word x of the stream gives ⌊x·q/R⌋, unless
     /// x·q mod R < R mod q and it is skipped. Reading stops at the last word used.
     pub fn sample(&self, xof: &mut WideXof, values: &mut [L]) {
-        // Short runs are still in the first-level cache when they are filtered.
-        for run in values.chunks_mut(4096) {
-            let mut missing = run;
-            while !missing.is_empty() {
-                xof.fill(bytemuck::cast_slice_mut(missing));
-                let kept = dispatch::keep_uniform(self.backend, self, missing);
-                missing = &mut missing[kept..];
-            }
+        let mut missing = values;
+        while !missing.is_empty() {
+            // A run is short enough to be in the first-level cache still when it is filtered.
+            let len = missing.len().min(xof.len_to_boundary(6) / size_of::<L>());
+            xof.fill(bytemuck::cast_slice_mut(&mut missing[..len]));
+            let kept = dispatch::keep_uniform(self.backend, self, &mut missing[..len]);
+            missing = &mut missing[kept..];
         }
     }
 }

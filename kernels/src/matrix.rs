@@ -162,7 +162,7 @@ impl<L: Lane> PanelMut<'_, L> {
             return self.fill(|_, row| field.sample(xof, row));
         }
         // Rows with no padding between them are drawn faster in longer runs.
-        for run in self.entries.chunks_mut(4096) {
+        for run in self.entries.chunks_mut(1 << 16) {
             field.sample(xof, run);
             dispatch::centre(field.backend(), field, run);
         }

@@ -134,6 +134,11 @@ impl WideXof {
         Self { state, backend, strength, position: strength.block() }
     }
 
+    /// The bytes left in this block and the next `blocks`. Whole blocks are written with no copy.
+    pub(crate) fn len_to_boundary(&self, blocks: usize) -> usize {
+        (blocks + 1) * self.strength.block() - self.position
+    }
+
     /// Writes the stream's next bytes.
     pub fn fill(&mut self, output: &mut [u8]) {
         let block = self.strength.block();

@@ -64,8 +64,8 @@ impl GroupKey {
     /// The key as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
         [
-            &self.header(Kind::GroupKey).to_bytes(),
-            self.tracer().body(),
+            &self.header(Kind::GroupKey).to_bytes()[..],
+            &self.tracer().body(),
             &self.0.manager,
             &self.0.authority,
         ]

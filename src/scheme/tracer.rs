@@ -29,8 +29,8 @@ pub struct TracerPublicKey(Arc<Public>);
 
 struct Public {
     engine: Engines,
-    /// The encoding, without a header.
-    body: Vec<u8>,
+    /// The start of the encoding: the parameters, the depth and the seed.
+    setup: Vec<u8>,
     digest: Buffer<u8>,
 }
 
@@ -94,13 +94,9 @@ impl TracerKey {
             secret.get_or_insert_with(|| Buffer::from(bytemuck::cast_slice::<L, u8>(&key.0)));
             Ok(regev.public_rows(&key))
         })?;
-        let mut body = setup;
-        for key in &engine.keys {
-            engine
-                .pack(&(0..key.rows()).flat_map(|row| key.row(row)).collect::<Vec<_>>(), &mut body);
-        }
+        let body = encode(&setup, &engine);
         Ok(Self {
-            public: TracerPublicKey::new(wrap(engine), body, backend),
+            public: TracerPublicKey::new(wrap(engine), setup, &body, backend),
             secret: secret.unwrap_or_default(),
         })
     }
@@ -142,9 +138,9 @@ impl TracerKey {
 }
 
 impl TracerPublicKey {
-    fn new(engine: Engines, body: Vec<u8>, backend: Backend) -> Self {
-        let digest = Hashes::strongest(backend).digest_long(&body, "tracer", &[]);
-        Self(Arc::new(Public { engine, body, digest }))
+    fn new(engine: Engines, setup: Vec<u8>, body: &[u8], backend: Backend) -> Self {
+        let digest = Hashes::strongest(backend).digest_long(body, "tracer", &[]);
+        Self(Arc::new(Public { engine, setup, digest }))
     }
 
     /// Reads the key, for use on the best back end.
@@ -175,12 +171,13 @@ impl TracerPublicKey {
         } else {
             Lanes::Wide(unpack_engine(&params, dimensions, setup, backend, keys)?)
         };
-        Ok(Self::new(engine, body, backend))
+        Ok(Self::new(engine, setup.to_vec(), &body, backend))
     }
 
     /// The key as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&Header { kind: Kind::TracerPublicKey, id: self.id() }.to_bytes(), self.body()].concat()
+        [&Header { kind: Kind::TracerPublicKey, id: self.id() }.to_bytes()[..], &self.body()]
+            .concat()
     }
 
     /// The short name that both of the tracer's files carry.
@@ -226,13 +223,23 @@ impl TracerPublicKey {
         })
     }
 
-    pub(super) fn body(&self) -> &[u8] {
-        &self.0.body
+    /// The encoding, without a header.
+    pub(super) fn body(&self) -> Vec<u8> {
+        on_lanes!(self.engine(), engine => encode(&self.0.setup, engine))
     }
 
     pub(super) fn digest(&self) -> &[u8] {
         &self.0.digest
     }
+}
+
+/// `setup`, and then the two encryption keys.
+fn encode<L: Lane>(setup: &[u8], engine: &Engine<L>) -> Vec<u8> {
+    let mut body = setup.to_vec();
+    for key in &engine.keys {
+        engine.pack(&(0..key.rows()).flat_map(|row| key.row(row)).collect::<Vec<_>>(), &mut body);
+    }
+    body
 }
 
 /// The engine for the two packed encryption `keys`.
