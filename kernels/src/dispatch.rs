@@ -103,7 +103,7 @@ lane_kernels! {
     arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
     arithmetic::dot(field: &Field<L>, left: &[L], right: &[L]) -> L;
     arithmetic::centre(field: &Field<L>, values: &mut [L]);
-    arithmetic::keep_uniform(field: &Field<L>, words: &mut [L]) -> usize;
+    arithmetic::keep_uniform(field: &Field<L>, words: &mut [L], centred: bool) -> usize;
 
     product::mul_add(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);
     product::transposed_mul_add(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);

@@ -173,12 +173,16 @@ impl<L: Lane> Field<L> {
     /// With R = 2^`L::BITS`, each little-endian word x of the stream gives ⌊x·q/R⌋, unless
     /// x·q mod R < R mod q and it is skipped. Reading stops at the last word used.
     pub fn sample(&self, xof: &mut WideXof, values: &mut [L]) {
-        let mut missing = values;
+        self.sample_as(xof, values, false);
+    }
+
+    /// Like [`sample`](Self::sample), but the residues may be `centred`.
+    pub(crate) fn sample_as(&self, xof: &mut WideXof, mut missing: &mut [L], centred: bool) {
         while !missing.is_empty() {
             // A run is short enough to be in the first-level cache still when it is filtered.
             let len = missing.len().min(xof.len_to_boundary(6) / size_of::<L>());
             xof.fill(bytemuck::cast_slice_mut(&mut missing[..len]));
-            let kept = dispatch::keep_uniform(self.backend, self, &mut missing[..len]);
+            let kept = dispatch::keep_uniform(self.backend, self, &mut missing[..len], centred);
             missing = &mut missing[kept..];
         }
     }

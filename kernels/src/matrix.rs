@@ -157,14 +157,12 @@ impl<L: Lane> Panel<'_, L> {
 impl<L: Lane> PanelMut<'_, L> {
     /// Draws these rows, one by one, as by [`Field::sample`].
     pub fn sample(&mut self, xof: &mut WideXof) {
-        let field = self.field;
-        if self.columns < self.stride {
-            return self.fill(|_, row| field.sample(xof, row));
+        if self.columns == self.stride {
+            // Rows with no padding between them are drawn faster in one run.
+            return self.field.sample_as(xof, self.entries, true);
         }
-        // Rows with no padding between them are drawn faster in longer runs.
-        for run in self.entries.chunks_mut(1 << 16) {
-            field.sample(xof, run);
-            dispatch::centre(field.backend(), field, run);
+        for row in self.entries.chunks_exact_mut(self.stride) {
+            self.field.sample_as(xof, &mut row[..self.columns], true);
         }
     }
 

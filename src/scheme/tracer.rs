@@ -94,9 +94,9 @@ impl TracerKey {
             secret.get_or_insert_with(|| Buffer::from(bytemuck::cast_slice::<L, u8>(&key.0)));
             Ok(regev.public_rows(&key))
         })?;
-        let body = encode(&setup, &engine);
+        let digest = digest(backend, &encode(&setup, &engine));
         Ok(Self {
-            public: TracerPublicKey::new(wrap(engine), setup, &body, backend),
+            public: TracerPublicKey(Arc::new(Public { engine: wrap(engine), setup, digest })),
             secret: secret.unwrap_or_default(),
         })
     }
@@ -138,11 +138,6 @@ impl TracerKey {
 }
 
 impl TracerPublicKey {
-    fn new(engine: Engines, setup: Vec<u8>, body: &[u8], backend: Backend) -> Self {
-        let digest = Hashes::strongest(backend).digest_long(body, "tracer", &[]);
-        Self(Arc::new(Public { engine, setup, digest }))
-    }
-
     /// Reads the key, for use on the best back end.
     pub fn read(input: impl Read) -> Result<Self, Error> {
         Self::read_on(Backend::best(), input)
@@ -166,12 +161,15 @@ impl TracerPublicKey {
         let (setup_len, entries) = (body.len(), dimensions.depth * dimensions.encryption_samples);
         input.append(&mut body, 2 * lanes::field::<u32>(&params, backend)?.packed_len(entries))?;
         let (setup, keys) = body.split_at(setup_len);
-        let engine = if lanes::is_narrow(&params) {
-            Lanes::Narrow(unpack_engine(&params, dimensions, setup, backend, keys)?)
-        } else {
-            Lanes::Wide(unpack_engine(&params, dimensions, setup, backend, keys)?)
+        let unpack = || {
+            if lanes::is_narrow(&params) {
+                unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Narrow)
+            } else {
+                unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Wide)
+            }
         };
-        Ok(Self::new(engine, setup.to_vec(), &body, backend))
+        let (engine, digest) = rayon::join(unpack, || digest(backend, &body));
+        Ok(Self(Arc::new(Public { engine: engine?, setup: setup.to_vec(), digest })))
     }
 
     /// The key as a file.
@@ -231,6 +229,10 @@ impl TracerPublicKey {
     pub(super) fn digest(&self) -> &[u8] {
         &self.0.digest
     }
+}
+
+fn digest(backend: Backend, body: &[u8]) -> Buffer<u8> {
+    Hashes::strongest(backend).digest_long(body, "tracer", &[])
 }
 
 /// `setup`, and then the two encryption keys.

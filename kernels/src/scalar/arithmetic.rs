@@ -42,9 +42,10 @@ pub(crate) fn centre<L: Lane>(field: &Field<L>, values: &mut [L]) {
     }
 }
 
-/// Turns random words into uniform residues at the front of the slice, and counts them.
-pub(crate) fn keep_uniform<L: Lane>(field: &Field<L>, words: &mut [L]) -> usize {
-    keep_uniform_from(field, words, 0, 0)
+/// Turns random words into uniform residues at the front of the slice, `centred` or not, and counts
+/// them.
+pub(crate) fn keep_uniform<L: Lane>(field: &Field<L>, words: &mut [L], centred: bool) -> usize {
+    keep_uniform_from(field, words, centred, 0, 0)
 }
 
 /// Goes on from word `start`, with `kept` residues in place.
@@ -52,12 +53,14 @@ pub(crate) fn keep_uniform<L: Lane>(field: &Field<L>, words: &mut [L]) -> usize 
 pub(crate) fn keep_uniform_from<L: Lane>(
     field: &Field<L>,
     words: &mut [L],
+    centred: bool,
     start: usize,
     mut kept: usize,
 ) -> usize {
     for position in start..words.len() {
         let product = u64::from(words[position].get()).wrapping_mul(u64::from(field.modulus()));
-        words[kept] = L::new((product >> L::BITS) as u32);
+        let residue = L::new((product >> L::BITS) as u32);
+        words[kept] = if centred { L::new(field.centred(residue) as u32) } else { residue };
         // Declassified: whether a word is skipped is independent of every residue that is kept.
         kept += declassified(usize::from(L::new(product as u32) >= field.radix));
     }

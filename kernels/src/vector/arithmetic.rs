@@ -97,18 +97,26 @@ pub(crate) fn centre<S: Simd, L: Lane>(simd: S, field: &Field<L>, values: &mut [
 }
 
 #[inline(always)]
-pub(crate) fn keep_uniform<S: Simd, L: Lane>(simd: S, field: &Field<L>, words: &mut [L]) -> usize {
-    let (modulus, threshold) = (simd.splat(L::new(field.modulus())), simd.splat(field.radix));
+pub(crate) fn keep_uniform<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    words: &mut [L],
+    centred: bool,
+) -> usize {
+    let modular = Modular::new(simd, field);
+    let (modulus, threshold) = (modular.modulus, simd.splat(field.radix));
     let (mut start, mut kept) = (0, 0);
     while start + S::lanes::<L>() <= words.len() {
         let word = simd.load(&words[start..]);
         let low = simd.mul_low::<L>(word, modulus);
         // Declassified: whether a word is skipped is independent of every residue that is kept.
         let keep = declassified(simd.equal::<L>(simd.max::<L>(low, threshold), low));
+        let residues = simd.mul_high::<L>(word, modulus);
+        let residues = if centred { modular.centre(field, residues) } else { residues };
         // kept ≤ start, so this overwrites only words that have been read.
-        simd.compress(&mut words[kept..], simd.mul_high::<L>(word, modulus), keep);
+        simd.compress(&mut words[kept..], residues, keep);
         kept += keep.count_ones() as usize;
         start += S::lanes::<L>();
     }
-    scalar::keep_uniform_from(field, words, start, kept)
+    scalar::keep_uniform_from(field, words, centred, start, kept)
 }
