@@ -11,12 +11,12 @@ use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
 
 /// Small sets that between them take every path: both lane widths, residues of fewer than, exactly
 /// and more than 16 bits, both kinds of noise, swaps and sorted pieces, and both TurboSHAKEs.
-/// Sorting is slow under valgrind, so the sets that sort have the shallowest tree.
-const SETS: [(u32, u32, &str, u32, u32); 4] = [
-    (16, 12289, r#"{ kind = "uniform", bound = 1 }"#, 1, 3),
-    (16, 61441, r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#, 40, 1),
-    (16, 114689, r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#, 37, 1),
-    (129, 147457, r#"{ kind = "uniform", bound = 2 }"#, 1, 2),
+/// Sorting and many rounds are slow under valgrind, so the sets that have them are smaller.
+const SETS: [(u32, u32, u32, &str, u32, u32); 4] = [
+    (16, 12289, 35, r#"{ kind = "uniform", bound = 1 }"#, 1, 3),
+    (16, 61441, 35, r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#, 40, 1),
+    (16, 114689, 35, r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#, 37, 1),
+    (129, 147457, 9, r#"{ kind = "uniform", bound = 2 }"#, 1, 2),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -27,10 +27,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         let stern = Stern::new(&Params::builtin("toy")?, b"", backend)?;
         return Ok(stern.prove(&Leaky(leak), &[1], b"", std::io::sink(), &mut SysRng)?);
     }
-    for (security, modulus, noise, piece, depth) in SETS {
+    for (security, modulus, dimension, noise, piece, depth) in SETS {
         let params = format!(
             "name = \"small\"\nsecurity = {security}\nmodulus = {modulus}\nhash.dimension = 5\n\
-             encryption = {{ dimension = 35, samples = \"minimal\", noise = {noise} }}\n\
+             encryption = {{ dimension = {dimension}, samples = \"minimal\", noise = {noise} }}\n\
              stern.piece = {piece}"
         );
         life(backend, &Params::from_toml(params.as_bytes())?, depth)?;
