@@ -9,14 +9,52 @@ use std::hint::black_box;
 use fdgs::stern::{Block, Relation, Stern};
 use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
 
+/// What differs between the groups that run.
+struct Set {
+    security: u32,
+    modulus: u32,
+    dimension: u32,
+    noise: &'static str,
+    piece: u32,
+    depth: u32,
+}
+
 /// Small sets that between them take every path: both lane widths, residues of fewer than, exactly
 /// and more than 16 bits, both kinds of noise, swaps and sorted pieces, and both TurboSHAKEs.
 /// Sorting and many rounds are slow under valgrind, so the sets that have them are smaller.
-const SETS: [(u32, u32, u32, &str, u32, u32); 4] = [
-    (16, 12289, 35, r#"{ kind = "uniform", bound = 1 }"#, 1, 3),
-    (16, 61441, 35, r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#, 40, 1),
-    (16, 114689, 35, r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#, 37, 1),
-    (129, 147457, 9, r#"{ kind = "uniform", bound = 2 }"#, 1, 2),
+const SETS: [Set; 4] = [
+    Set {
+        security: 16,
+        modulus: 12289,
+        dimension: 35,
+        noise: r#"{ kind = "uniform", bound = 1 }"#,
+        piece: 1,
+        depth: 3,
+    },
+    Set {
+        security: 16,
+        modulus: 61441,
+        dimension: 35,
+        noise: r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#,
+        piece: 40,
+        depth: 1,
+    },
+    Set {
+        security: 16,
+        modulus: 114689,
+        dimension: 35,
+        noise: r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#,
+        piece: 37,
+        depth: 1,
+    },
+    Set {
+        security: 129,
+        modulus: 147457,
+        dimension: 9,
+        noise: r#"{ kind = "uniform", bound = 2 }"#,
+        piece: 1,
+        depth: 2,
+    },
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -27,7 +65,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let stern = Stern::new(&Params::builtin("toy")?, b"", backend)?;
         return Ok(stern.prove(&Leaky(leak), &[1], b"", std::io::sink(), &mut SysRng)?);
     }
-    for (security, modulus, dimension, noise, piece, depth) in SETS {
+    for Set { security, modulus, dimension, noise, piece, depth } in SETS {
         let params = format!(
             "name = \"small\"\nsecurity = {security}\nmodulus = {modulus}\nhash.dimension = 5\n\
              encryption = {{ dimension = {dimension}, samples = \"minimal\", noise = {noise} }}\n\
