@@ -2,34 +2,24 @@
 #![forbid(unsafe_code)]
 
 pub mod accumulator;
-mod codec;
-mod error;
-mod hash;
-mod inspect;
-mod key_list;
+mod files;
+mod ground;
 #[cfg(feature = "lab")]
 pub mod lab;
-mod lanes;
 mod lattice;
 pub mod params;
-mod pool;
 mod proof;
 mod relation;
 mod scheme;
-mod secret;
 pub mod sizes;
 #[cfg(feature = "store")]
 mod store;
-#[cfg(test)]
-mod testing;
-mod text;
 
-pub use codec::{GroupId, Kind};
-pub use error::Error;
 pub use fdgs_kernels::{self as kernels, Backend};
+pub use files::{KeyList, Summary};
 pub use getrandom::SysRng;
-pub use inspect::Summary;
-pub use key_list::KeyList;
+pub use ground::codec::{GroupId, Kind};
+pub use ground::error::Error;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};
 pub use scheme::{

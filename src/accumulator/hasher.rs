@@ -8,10 +8,10 @@ use fdgs_kernels::{Backend, Buffer};
 use subtle::{Choice, ConditionallySelectable};
 
 use super::Path;
-use crate::hash::Hashes;
-use crate::lanes::{self, Lanes, on_lanes};
+use crate::ground::hash::Hashes;
+use crate::ground::lanes::{self, Lanes, on_lanes};
+use crate::ground::secret::declassify_equal;
 use crate::lattice::SisHash;
-use crate::secret::declassify_equal;
 use crate::{Error, Params};
 
 /// The hash h_A of two nodes to one. Clones share the matrix.

@@ -3,7 +3,7 @@ use fdgs_kernels::Backend;
 use super::update::{Nodes, update};
 use super::*;
 use crate::Params;
-use crate::testing::{ODD_SET, Seeded};
+use crate::ground::testing::{ODD_SET, Seeded};
 
 fn hasher(params: &Params) -> Hasher {
     Hasher::new(params, b"seed", Backend::best()).unwrap()

@@ -8,7 +8,7 @@ use super::table::Table;
 use super::units::{bytes, ratio, seconds};
 use super::workload::State;
 use super::{Case, Operation, Run, ensure};
-use crate::codec::Header;
+use crate::ground::codec::Header;
 use crate::sizes::{Model, PROOFS};
 use crate::{Error, Manager, MemberKey, ProofSystem, SysRng};
 

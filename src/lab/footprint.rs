@@ -1,8 +1,9 @@
 //! The room that a case takes, on disk and in memory.
 
+use crate::ground::lanes;
 use crate::params::Dimensions;
 use crate::sizes::Model;
-use crate::{Error, Kind, ProofSystem, lanes};
+use crate::{Error, Kind, ProofSystem};
 
 impl Model<'_> {
     /// The expected size of a group key, an epoch, or a file with a proof.

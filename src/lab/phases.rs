@@ -32,7 +32,7 @@ const WORK: &[(&str, &[&str])] = &[
 const CRATES: [&str; 6] = ["fdgs", "ml_dsa", "module_lattice", "turboshake", "keccak", "zeroize"];
 
 /// The modules among them that only pass work on.
-const PLUMBING: [&str; 4] = ["fdgs::lab", "fdgs::pool", "fdgs::study", "fdgs::bin"];
+const PLUMBING: [&str; 4] = ["fdgs::lab", "fdgs::ground::pool", "fdgs::study", "fdgs::bin"];
 
 /// The frames worth showing of a `stack` of symbols, innermost first in both.
 ///

@@ -5,7 +5,7 @@ use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Field, Lane};
 
 use super::{SeededMatrix, batch, batch_mut};
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 
 /// The matrix (C₀ | C₁).
 #[derive(Debug)]

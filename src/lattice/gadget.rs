@@ -4,7 +4,7 @@
 
 use fdgs_kernels::{Field, Lane};
 
-use crate::secret::Compare;
+use crate::ground::secret::Compare;
 
 /// bin(v): the k planes of bits of `values`.
 pub(crate) fn bin<L: Lane>(values: &[L], bits: &mut [L]) {

@@ -8,8 +8,8 @@ use fdgs_kernels::{Buffer, Field, Lane, Matrix, PanelMut};
 use rayon::prelude::*;
 
 use super::batch_mut;
-use crate::hash::Hashes;
-use crate::pool::Pool;
+use crate::ground::hash::Hashes;
+use crate::ground::pool::Pool;
 
 /// The columns that are drawn from one stream. It is part of the format.
 const PANEL: usize = 256;

@@ -62,7 +62,7 @@ mod tests {
     use fdgs_kernels::Backend;
 
     use super::*;
-    use crate::hash::Hashes;
+    use crate::ground::hash::Hashes;
 
     /// The least and greatest of many samples, their mean and their variance.
     fn moments(noise: Noise) -> (i32, i32, f64, f64) {

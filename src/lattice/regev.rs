@@ -4,9 +4,9 @@ use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Field, Lane, Matrix, WideXof};
 
 use super::{SeededMatrix, batch, batch_mut, noise};
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
+use crate::ground::secret::Compare;
 use crate::params::{Dimensions, Noise};
-use crate::secret::Compare;
 use crate::{Error, Params};
 
 /// The matrix B, and the bounds that go with it.

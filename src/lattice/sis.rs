@@ -4,7 +4,7 @@ use fdgs_kernels::{Buffer, Field, Lane};
 use rayon::prelude::*;
 
 use super::{SeededMatrix, batch, batch_mut, gadget};
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 
 /// Hashes that go through the product together.
 const BATCH: usize = 48;

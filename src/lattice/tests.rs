@@ -3,9 +3,9 @@
 use fdgs_kernels::{Backend, Buffer, Field, Lane};
 
 use super::{Commitment, SeededMatrix, SisHash, batch, batch_mut};
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
+use crate::ground::testing::Seeded;
 use crate::scheme::tests::{Width, World, on_both_widths};
-use crate::testing::Seeded;
 
 on_both_widths!(
     every_product_is_that_of_the_specified_matrix,

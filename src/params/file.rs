@@ -10,7 +10,7 @@ use super::key::{INTEGERS, Integer, Key};
 use super::limits::Fault;
 use super::{Noise, Params, Samples, default_opening_piece, refusal};
 use crate::Error;
-use crate::text::{Lines, TextError};
+use crate::ground::text::{Lines, TextError};
 
 const MAX_FILE_BYTES: usize = 64_000;
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use fdgs_kernels::{Backend, Buffer, Field, Lane, Matrix};
 
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
+use crate::ground::lanes;
 use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
@@ -12,7 +13,7 @@ use crate::proof::compact::Compact;
 use crate::proof::stern::Stern;
 use crate::relation::opening::{Claim, Opening};
 use crate::relation::signing::Signing;
-use crate::{Error, Params, lanes};
+use crate::{Error, Params};
 
 /// Everything public that signing and verifying compute with.
 #[derive(Debug)]

@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::Read;
 
 use super::{GroupKey, authority};
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
 use crate::{Error, Kind};
 
 /// What a verifier needs: an epoch's number τ and its tree's root u_τ, signed by the manager.

@@ -12,10 +12,11 @@ use zeroize::Zeroizing;
 use super::tracer::check_name;
 use super::{Epoch, TracerPublicKey, authority, member};
 use crate::accumulator::Hasher;
-use crate::codec::{Header, ReadFields};
-use crate::hash::Hashes;
-use crate::lanes::on_lanes;
-use crate::{Error, GroupId, Kind, Params, secret};
+use crate::ground::codec::{Header, ReadFields};
+use crate::ground::hash::Hashes;
+use crate::ground::lanes::on_lanes;
+use crate::ground::secret;
+use crate::{Error, GroupId, Kind, Params};
 
 /// The paper's gpk: all that is public about a group and never changes.
 ///

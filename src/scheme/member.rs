@@ -11,8 +11,8 @@ use zeroize::Zeroizing;
 use super::sealed::{seal, unseal};
 use super::{GroupKey, MemberPublicKey};
 use crate::accumulator::Hasher;
-use crate::hash::Hashes;
-use crate::secret::{SEED_LEN, fresh};
+use crate::ground::hash::Hashes;
+use crate::ground::secret::{SEED_LEN, fresh};
 use crate::{Error, Kind};
 
 /// A member's secret key, for one group.

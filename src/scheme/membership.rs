@@ -6,7 +6,7 @@ use fdgs_kernels::Buffer;
 
 use super::{Epoch, MemberPublicKey};
 use crate::accumulator::Path;
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
 use crate::{Error, Kind};
 
 /// A member of an epoch.

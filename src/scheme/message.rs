@@ -6,7 +6,7 @@ use std::io::{ErrorKind, Read};
 use fdgs_kernels::{Backend, WideHash};
 
 use crate::Error;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 
 /// The hash of a message.
 ///

@@ -13,11 +13,11 @@ use rand_core::TryCryptoRng;
 use super::engine::Engine;
 use super::membership::Membership;
 use super::{Epoch, Member, MemberRef, Message, Roster, TracerKey, preamble};
-use crate::codec::ReadFields;
-use crate::lanes::on_lanes;
+use crate::ground::codec::ReadFields;
+use crate::ground::lanes::on_lanes;
+use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
 use crate::relation::opening::{Claim, Tracer};
-use crate::secret::{declassify_equal, fresh};
 use crate::{Error, Kind, ProofSystem};
 
 /// A signature that has been found valid.

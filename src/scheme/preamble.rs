@@ -6,7 +6,7 @@ use std::io::Read;
 use fdgs_kernels::Buffer;
 
 use super::{Epoch, Message};
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
 use crate::{Error, Kind, ProofSystem};
 
 /// The header, the epoch's number, and the proof system.

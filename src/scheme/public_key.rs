@@ -7,8 +7,8 @@ use base64ct::{Base64UrlUnpadded, Encoding};
 use fdgs_kernels::Backend;
 
 use super::GroupKey;
-use crate::codec::{Header, VERSION};
-use crate::hash::Hashes;
+use crate::ground::codec::{Header, VERSION};
+use crate::ground::hash::Hashes;
 use crate::{Error, GroupId, Kind};
 
 const CHECKSUM_LEN: usize = 6;

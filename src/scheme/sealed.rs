@@ -7,9 +7,9 @@ use fdgs_kernels::{Backend, Buffer};
 use zeroize::Zeroizing;
 
 use crate::Error;
-use crate::codec::{Header, ReadFields};
-use crate::hash::Hashes;
-use crate::secret::declassify_equal;
+use crate::ground::codec::{Header, ReadFields};
+use crate::ground::hash::Hashes;
+use crate::ground::secret::declassify_equal;
 
 pub(crate) const CHECKSUM_LEN: usize = 16;
 

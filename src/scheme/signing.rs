@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::engine::Engine;
 use super::{Epoch, MemberKey, Message, Witness, preamble};
-use crate::codec::ReadFields;
-use crate::lanes::on_lanes;
+use crate::ground::codec::ReadFields;
+use crate::ground::lanes::on_lanes;
+use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
 use crate::relation::signing::Signer;
-use crate::secret::{declassify_equal, fresh};
 use crate::{Error, Kind, ProofSystem};
 
 impl MemberKey {

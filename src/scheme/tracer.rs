@@ -12,12 +12,12 @@ use zeroize::Zeroizing;
 use super::engine::Engine;
 use super::sealed::{seal, unseal};
 use crate::accumulator::Hasher;
-use crate::codec::{Header, ReadFields};
-use crate::hash::Hashes;
-use crate::lanes::{self, Lanes, on_lanes};
+use crate::ground::codec::{Header, ReadFields};
+use crate::ground::hash::Hashes;
+use crate::ground::lanes::{self, Lanes, on_lanes};
+use crate::ground::secret::{SEED_LEN, fresh};
 use crate::lattice::{DecryptionKey, Regev};
 use crate::params::Dimensions;
-use crate::secret::{SEED_LEN, fresh};
 use crate::{Error, GroupId, Kind, Params};
 
 pub(super) type Engines = Lanes<Engine<u16>, Engine<u32>>;

@@ -6,7 +6,7 @@ use rand_core::TryCryptoRng;
 use signature::{RandomizedSigner, SignatureEncoding, Signer, Verifier};
 
 use super::{Epoch, MemberKey, Witness};
-use crate::codec::Header;
+use crate::ground::codec::Header;
 use crate::{Error, Kind, ProofSystem, SysRng};
 
 /// The bytes of a signature. Only verifying tells whether they are valid.

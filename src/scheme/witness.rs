@@ -5,7 +5,7 @@ use std::io::Read;
 
 use super::membership::Membership;
 use super::{Epoch, GroupKey, Member};
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
 use crate::{Error, Kind};
 
 /// An epoch, and the path from one member's leaf to its root.

@@ -6,15 +6,16 @@ mod tests;
 use fdgs_kernels::Field;
 use serde::Serialize;
 
-use crate::codec::Header;
+use crate::ground::codec::Header;
+use crate::ground::lanes;
+use crate::ground::secret::SEED_LEN;
 use crate::params::Dimensions;
 use crate::proof::compact::Plan;
 use crate::proof::stern::{Challenge, Layout, Stern};
 use crate::relation::opening::{self, Claim};
 use crate::relation::signing;
 use crate::scheme::{authority, sealed};
-use crate::secret::SEED_LEN;
-use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, lanes};
+use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem};
 
 /// The files that carry a proof.
 pub(crate) const PROOFS: [Kind; 3] = [Kind::Signature, Kind::Opening, Kind::Denial];

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 use crate::proof::compact::merkle;
 use crate::scheme::preamble;
 use crate::{Epoch, Manager, MemberKey, Message, SysRng, TracerKey};

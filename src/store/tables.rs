@@ -4,7 +4,7 @@ use fdgs_kernels::Backend;
 use redb::{ReadableTable, TableDefinition, WriteTransaction};
 
 use super::database::Fault;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 use crate::{Error, GroupId, GroupKey, Kind, MemberPublicKey};
 
 const VERSION: u32 = 1;

@@ -6,7 +6,7 @@ mod life;
 mod model;
 mod tampering;
 #[expect(dead_code, reason = "the unit tests use the rest")]
-#[path = "../../src/testing.rs"]
+#[path = "../../src/ground/testing.rs"]
 mod testing;
 
 use fdgs::{Backend, Error, Manager, Member, MemberKey, Params, ProofSystem, Roster, TracerKey};

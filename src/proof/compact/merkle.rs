@@ -4,7 +4,7 @@ use fdgs_kernels::hash_each;
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 
 /// TurboSHAKE's domain bytes for leaves and for inner nodes.
 const LEAF: u8 = 0x04;

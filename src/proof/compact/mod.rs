@@ -20,7 +20,7 @@ use fdgs_kernels::{Field, Lane, WideXof};
 pub(crate) use plan::{Plan, Shape};
 
 use crate::Error;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 
 /// Linear constraints M·w = u on a witness of bits followed by triples (x, y, x·y).
 pub(crate) trait Relation<L: Lane>: Sync {

@@ -11,8 +11,8 @@ use super::plan::COSETS;
 use super::session::{Challenges, Opened, Responses, Session, Table};
 use super::{Compact, Relation};
 use crate::Error;
+use crate::ground::pool::Pool;
 use crate::lattice::batch;
-use crate::pool::Pool;
 
 /// The polynomials to commit to, each as U + (x^K − 1)·V with U and V of degree below K.
 pub(super) struct Rows<L: Lane> {

@@ -4,7 +4,7 @@ use fdgs_kernels::{Buffer, Domain, Field, Lane, Matrix, WideXof};
 
 use super::{Compact, Plan, Relation};
 use crate::Error;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 use crate::lattice::{batch, batch_mut};
 
 /// One proof in the making or checking.

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::session::{Opened, Responses, Session, Table};
 use super::{Compact, Relation, merkle};
 use crate::Error;
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
+use crate::ground::pool::Pool;
 use crate::lattice::batch;
-use crate::pool::Pool;
 
 impl<L: Lane> Compact<L> {
     /// Reads exactly one proof, and checks it. The plan fixes every length, so a polynomial cannot

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fdgs_kernels::{Field, Lane};
 
-use crate::secret::Compare;
+use crate::ground::secret::Compare;
 
 /// A run of bits or trits in a witness.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use fdgs_kernels::{Buffer, Field, Lane, Shuffle};
 
 use super::{Block, Relation};
 use crate::Error;
-use crate::secret::{Compare, declassify_equal};
+use crate::ground::secret::{Compare, declassify_equal};
 
 /// The most values in a witness.
 const MAX_WITNESS: usize = 1 << 28;

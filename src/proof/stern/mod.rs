@@ -24,10 +24,11 @@ use rand_core::TryCryptoRng;
 pub(crate) use round::Challenge;
 use round::Session;
 
-use crate::codec::{ReadFields, VERSION};
-use crate::hash::Hashes;
+use crate::ground::codec::{ReadFields, VERSION};
+use crate::ground::hash::Hashes;
+use crate::ground::{lanes, secret};
 use crate::lattice::Commitment;
-use crate::{Error, Params, lanes, secret};
+use crate::{Error, Params};
 
 /// A linear system over a witness of bits and trits.
 ///

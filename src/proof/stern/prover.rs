@@ -10,7 +10,7 @@ use fdgs_kernels::{Buffer, Direction, Lane};
 use super::round::{Scratch, Session, gather, span};
 use super::{Challenge, Relation, Stern};
 use crate::Error;
-use crate::pool::Pool;
+use crate::ground::pool::Pool;
 use crate::proof::pipeline::pipeline;
 
 /// The random choices of one round.

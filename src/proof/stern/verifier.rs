@@ -8,8 +8,8 @@ use fdgs_kernels::{Buffer, Direction, Lane};
 use super::round::{Scratch, Session, gather, span};
 use super::{Challenge, Relation, Stern};
 use crate::Error;
-use crate::codec::ReadFields;
-use crate::pool::Pool;
+use crate::ground::codec::ReadFields;
+use crate::ground::pool::Pool;
 use crate::proof::pipeline::pipeline;
 
 /// The parts of one round's response.

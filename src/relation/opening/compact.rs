@@ -15,11 +15,11 @@ use rayon::prelude::*;
 
 use super::{Claim, Opening, Tracer};
 use crate::Params;
+use crate::ground::secret::sum;
 use crate::lattice::{batch, batch_mut, gadget};
 use crate::params::Dimensions;
 use crate::proof::compact::{self, Shape};
 use crate::relation::{draw, take, take_mut};
-use crate::secret::sum;
 
 pub(crate) fn shape(params: &Params, dimensions: &Dimensions, claim: Claim) -> Shape {
     let digits = |bound: u32| gadget::range_weights::<u32>(2 * bound).len();

@@ -13,11 +13,11 @@ use fdgs_kernels::{Buffer, Field, Lane};
 
 use super::{Claim, Opening, Tracer};
 use crate::Params;
+use crate::ground::secret::Compare;
 use crate::lattice::gadget;
 use crate::params::Dimensions;
 use crate::proof::stern::{self, Block};
 use crate::relation::{take, take_mut};
-use crate::secret::Compare;
 
 /// For each digit, one block for each (sⱼ, eⱼ); then all digits of y; then a denial's b.
 pub(crate) fn blocks(params: &Params, dimensions: &Dimensions, claim: Claim) -> Vec<Block> {

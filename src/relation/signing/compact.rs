@@ -17,11 +17,11 @@ use fdgs_kernels::{Buffer, Lane, WideXof};
 use rayon::prelude::*;
 
 use super::{Signer, Signing};
+use crate::ground::secret::sum;
 use crate::lattice::{SeededMatrix, batch, batch_mut, gadget};
 use crate::params::Dimensions;
 use crate::proof::compact::{self, Shape};
 use crate::relation::{draw, take, take_mut};
-use crate::secret::sum;
 
 pub(crate) fn shape(dimensions: &Dimensions) -> Shape {
     let Dimensions { depth, key_bits, node_bits, modulus_bits, encryption_samples, .. } =

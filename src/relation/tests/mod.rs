@@ -9,12 +9,12 @@ use std::collections::BTreeSet;
 use fdgs_kernels::{Backend, Field, Lane};
 
 use crate::Params;
+use crate::ground::testing::{assert_fails, odd};
 use crate::proof::Statement;
 use crate::proof::compact::Relation;
 use crate::proof::stern::{Block, Layout};
 use crate::relation::opening::Claim;
 use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, World};
-use crate::testing::{assert_fails, odd};
 
 /// The families of constraints that a witness breaks, by a plain reading of the specification.
 #[derive(Default)]

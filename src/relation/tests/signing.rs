@@ -1,13 +1,13 @@
 //! The constraints of a compact signature.
 
 use super::{Broken, unweighted};
+use crate::ground::secret::sum;
+use crate::ground::testing::solve;
 use crate::lattice::Ciphertext;
 use crate::proof::Statement;
 use crate::relation::signing::{Signer, Signing};
 use crate::relation::take;
 use crate::scheme::tests::{Width, World, on_both_widths};
-use crate::secret::sum;
-use crate::testing::solve;
 
 on_both_widths!(the_tree, the_selection, the_weight, the_encryption, the_bits);
 
@@ -170,7 +170,7 @@ fn the_encryption<L: Width>() {
         ciphertexts[1][entry] = field.sub(ciphertexts[1][entry], L::ONE);
         let signature = world.force_signature(crate::ProofSystem::Compact, &ciphertexts, &signer);
         let verdict = world.epoch.verify(crate::scheme::tests::MESSAGE, &signature[..]);
-        crate::testing::assert_fails(verdict, super::WRONG_SUM);
+        crate::ground::testing::assert_fails(verdict, super::WRONG_SUM);
     }
 }
 

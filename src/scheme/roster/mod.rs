@@ -11,7 +11,7 @@ pub(crate) use layout::write;
 
 use super::membership::Membership;
 use super::{Epoch, GroupKey, MemberRef, Witness};
-use crate::codec::ReadFields;
+use crate::ground::codec::ReadFields;
 use crate::{Error, Kind};
 
 /// Rosters of up to this many leaves are checked whole on opening. It is also how many nodes a

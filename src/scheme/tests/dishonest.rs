@@ -2,10 +2,10 @@
 
 use super::{ALPHABET, EQUATION, MESSAGE, Width, World, ZEROS, on_both_widths};
 use crate::ProofSystem;
+use crate::ground::testing::assert_fails;
 use crate::lattice::Ciphertext;
 use crate::relation::opening::{Claim, Tracer};
 use crate::relation::signing::Signer;
-use crate::testing::assert_fails;
 
 on_both_widths!(
     the_bypass_alone_spoils_nothing,

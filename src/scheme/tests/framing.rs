@@ -4,10 +4,10 @@ use fdgs_kernels::{Backend, Buffer};
 
 use super::dishonest::refuse_claim;
 use super::{EQUATION, MESSAGE, World, ZEROS};
-use crate::lanes::Lanes;
+use crate::ground::lanes::Lanes;
+use crate::ground::testing::{assert_fails, toy_with};
 use crate::lattice::DecryptionKey;
 use crate::relation::opening::{Claim, Tracer};
-use crate::testing::{assert_fails, toy_with};
 use crate::{MemberKey, ProofSystem, TracerKey};
 
 /// The largest β that `toy`'s modulus allows at depth 2. With it, Y = β·m_E.

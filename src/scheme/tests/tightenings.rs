@@ -3,10 +3,10 @@
 use fdgs_kernels::Backend;
 
 use super::{MESSAGE, MISMATCH, Width, World, on_both_widths};
+use crate::ground::testing::{Seeded, assert_fails, flipped, toy};
 use crate::relation::opening::Claim;
 use crate::scheme::group::ManagerKey;
 use crate::scheme::{authority, preamble};
-use crate::testing::{Seeded, assert_fails, flipped, toy};
 use crate::{
     Epoch, Kind, Manager, MemberKey, MemberPublicKey, Message, ProofSystem, TracerKey,
     TracerPublicKey,

@@ -3,7 +3,8 @@
 use fdgs_kernels::{Field, Lane};
 
 use crate::accumulator::Accumulator;
-use crate::lanes::Lanes;
+use crate::ground::lanes::Lanes;
+use crate::ground::testing::{Seeded, odd, solve, toy};
 use crate::lattice::Ciphertext;
 use crate::relation::opening::{Claim, Tracer};
 use crate::relation::signing::Signer;
@@ -12,7 +13,6 @@ use crate::scheme::group::ManagerKey;
 use crate::scheme::membership::Membership;
 use crate::scheme::tracer::Engines;
 use crate::scheme::{Epoch, GroupKey, MemberKey, Message, Roster, TracerKey, Witness, roster};
-use crate::testing::{Seeded, odd, solve, toy};
 use crate::{Error, Kind, Params, ProofSystem};
 
 pub(crate) const MESSAGE: &str = "the minutes are approved";

@@ -4,8 +4,8 @@
 
 use super::plain::{LIN, LOW, QUAD};
 use super::{SHAPE, instance};
+use crate::ground::testing::{Seeded, assert_fails, flipped};
 use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, on_both_widths};
-use crate::testing::{Seeded, assert_fails, flipped};
 
 on_both_widths!(
     a_row_that_is_no_codeword,

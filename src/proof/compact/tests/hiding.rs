@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::plain::{LIN, LOW, QUAD, Table};
 use super::{SHAPE, instance};
+use crate::ground::testing::{Seeded, eliminate};
 use crate::scheme::tests::{Width, on_both_widths};
-use crate::testing::{Seeded, eliminate};
 
 on_both_widths!(
     the_simulator_convinces_the_verifier_without_a_witness,

@@ -9,8 +9,8 @@ use fdgs_kernels::{Backend, Field, Lane, WideXof};
 use plain::Plain;
 
 use super::{Relation, Shape};
+use crate::ground::testing::{Seeded, assert_fails};
 use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, on_both_widths};
-use crate::testing::{Seeded, assert_fails};
 
 on_both_widths!(the_real_prover_writes_what_the_specification_says, each_cell_is_constrained);
 

@@ -7,7 +7,7 @@ use fdgs_kernels::{Field, Lane, hash_each};
 
 use super::{CONTEXT, Dense};
 use crate::Error;
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 use crate::proof::compact::session::{Opened, Responses};
 use crate::proof::compact::{Compact, Plan, Relation};
 

@@ -2,10 +2,10 @@
 
 use super::SHAPE;
 use crate::Params;
+use crate::ground::testing::assert_fails;
 use crate::proof::compact::{Plan, Shape};
 use crate::relation::opening::Claim;
 use crate::relation::{opening, signing};
-use crate::testing::assert_fails;
 
 #[test]
 fn every_plan_reaches_its_level_with_nothing_to_spare() {

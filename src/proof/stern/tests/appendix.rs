@@ -4,6 +4,7 @@
 use fdgs_kernels::{Direction, Lane};
 
 use super::{image, instance, well_formed};
+use crate::ground::testing::{Seeded, solve};
 use crate::proof::Statement;
 use crate::proof::stern::permutation::Permuter;
 use crate::proof::stern::prover::Prover;
@@ -11,7 +12,6 @@ use crate::proof::stern::round::{Session, gather, span};
 use crate::proof::stern::{Challenge, Relation, Stern};
 use crate::relation::opening::Claim;
 use crate::scheme::tests::{Width, World, on_both_widths};
-use crate::testing::{Seeded, solve};
 
 on_both_widths!(
     three_responses_give_the_witness_away,

@@ -10,8 +10,8 @@ use super::prover::Prover;
 use super::round::Scratch;
 use super::{Block, Challenge, Layout, Relation, Stern};
 use crate::Params;
+use crate::ground::testing::{Seeded, assert_fails, flipped, toy};
 use crate::scheme::tests::{MISMATCH, NOT_VALID, Width, on_both_widths};
-use crate::testing::{Seeded, assert_fails, flipped, toy};
 
 on_both_widths!(
     a_proof_holds_for_its_own_context_and_target_only,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use fdgs_kernels::{Backend, Direction, Field};
 
-use crate::hash::Hashes;
+use crate::ground::hash::Hashes;
 use crate::proof::stern::permutation::Permuter;
 use crate::proof::stern::{Block, Layout};
 

@@ -15,8 +15,8 @@ pub(crate) enum Lanes<Narrow, Wide> {
 macro_rules! on_lanes {
     ($lanes:expr, $content:ident => $body:expr) => {
         match $lanes {
-            $crate::lanes::Lanes::Narrow($content) => $body,
-            $crate::lanes::Lanes::Wide($content) => $body,
+            $crate::ground::lanes::Lanes::Narrow($content) => $body,
+            $crate::ground::lanes::Lanes::Wide($content) => $body,
         }
     };
 }

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::codec::{Header, ReadFields, VERSION};
+use crate::ground::codec::{Header, ReadFields, VERSION};
 use crate::{Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey};
 
 /// What a file of any kind claims to be. It holds no secret.

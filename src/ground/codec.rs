@@ -226,7 +226,7 @@ impl<R: Read + ?Sized> ReadFields for R {}
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{assert_fails, flipped};
+    use crate::ground::testing::{assert_fails, flipped};
 
     const HEADER: Header = Header { kind: Kind::Epoch, id: GroupId(*b"0123456789abcdef") };
 

@@ -59,7 +59,7 @@ mod tests {
     use rand_core::TryRng;
 
     use super::*;
-    use crate::testing::{Seeded, assert_fails};
+    use crate::ground::testing::{Seeded, assert_fails};
 
     #[test]
     fn comparisons_hold_up_to_their_limit() {

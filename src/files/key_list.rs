@@ -4,7 +4,7 @@ use std::io::Read;
 
 use rayon::prelude::*;
 
-use crate::text::{Lines, TextError};
+use crate::ground::text::{Lines, TextError};
 use crate::{Error, Kind, MemberPublicKey};
 
 /// The most keys that one list may hold.
