@@ -1,10 +1,10 @@
 //! The table of kernels. Each entry calls the function of its name in `scalar`, or the one in
 //! `vector` compiled for the back end's instruction set.
 
+use std::any::Any;
+
 use crate::backend::{Backend, Isa};
-use crate::ntt::Step;
-use crate::shuffle::{Direction, Tape};
-use crate::sponge::State;
+use crate::operand::{Direction, State, Step, Tape};
 use crate::{Field, Lane, Panel};
 
 /// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
@@ -54,9 +54,7 @@ macro_rules! lane_kernels {
             kernels! { $($module::$name<L>($($arg: $type),*) $(-> $result)?;)* }
         }
 
-        /// Its fields are private, so other crates cannot call a kernel past its checks.
-        #[derive(Debug)]
-        pub struct Table<L: Lane> {
+        struct Table<L: Lane> {
             $($name: fn(Backend, $($type),*) $(-> $result)?,)*
         }
 
@@ -65,23 +63,16 @@ macro_rules! lane_kernels {
 
         $(#[inline]
         pub(crate) fn $name<L: Lane>(backend: Backend, $($arg: $type),*) $(-> $result)? {
-            (L::KERNELS.$name)(backend, $($arg),*)
+            (table::<L>().$name)(backend, $($arg),*)
         })*
     };
 }
 
-/// The lanes that have kernels.
-pub trait Kernels<L: Lane> {
-    #[doc(hidden)]
-    const KERNELS: &'static Table<L>;
-}
-
-impl Kernels<u16> for u16 {
-    const KERNELS: &'static Table<u16> = &NARROW;
-}
-
-impl Kernels<u32> for u32 {
-    const KERNELS: &'static Table<u32> = &WIDE;
+/// The table for `L`. The choice is made at compile time.
+#[inline(always)]
+fn table<L: Lane>() -> &'static Table<L> {
+    let table: &dyn Any = if L::BITS == 16 { &NARROW } else { &WIDE };
+    table.downcast_ref().expect("u16 and u32 are the only lanes")
 }
 
 kernels! {

@@ -1,6 +1,6 @@
-//! Arithmetic mod q, on single residues and on slices.
+//! Arithmetic mod q on single residues.
 
-use crate::{Backend, Error, Lane, WideXof, dispatch};
+use crate::{Backend, Error, Lane};
 
 /// The integers mod an odd q, and the back end that computes with them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,70 +120,5 @@ impl<L: Lane> Field<L> {
     /// a⁻¹ for a prime q, and 0 for 0.
     pub fn invert(&self, a: L) -> L {
         self.pow_vartime(a, self.modulus() - 2)
-    }
-
-    /// Adds `terms` to `sums`.
-    ///
-    /// # Panics
-    /// If the lengths differ.
-    pub fn add_to(&self, sums: &mut [L], terms: &[L]) {
-        assert_eq!(sums.len(), terms.len(), "lengths differ");
-        dispatch::add(self.backend, self, sums, terms);
-    }
-
-    /// Subtracts `terms` from `sums`.
-    ///
-    /// # Panics
-    /// If the lengths differ.
-    pub fn sub_from(&self, sums: &mut [L], terms: &[L]) {
-        assert_eq!(sums.len(), terms.len(), "lengths differ");
-        dispatch::subtract(self.backend, self, sums, terms);
-    }
-
-    /// Adds `factor` times `terms` to `sums`.
-    ///
-    /// # Panics
-    /// If the lengths differ.
-    pub fn add_scaled(&self, sums: &mut [L], terms: &[L], factor: L) {
-        assert_eq!(sums.len(), terms.len(), "lengths differ");
-        dispatch::add_scaled(self.backend, self, sums, terms, factor);
-    }
-
-    /// Multiplies each of `products` by the factor in the same place.
-    ///
-    /// # Panics
-    /// If the lengths differ.
-    pub fn mul_by(&self, products: &mut [L], factors: &[L]) {
-        assert_eq!(products.len(), factors.len(), "lengths differ");
-        dispatch::multiply(self.backend, self, products, factors);
-    }
-
-    /// The inner product.
-    ///
-    /// # Panics
-    /// If the lengths differ.
-    #[inline]
-    pub fn dot(&self, left: &[L], right: &[L]) -> L {
-        assert_eq!(left.len(), right.len(), "lengths differ");
-        dispatch::dot(self.backend, self, left, right)
-    }
-
-    /// Fills `values` with exactly uniform residues.
-    ///
-    /// With R = 2^`L::BITS`, each little-endian word x of the stream gives ⌊x·q/R⌋, unless
-    /// x·q mod R < R mod q and it is skipped. Reading stops at the last word used.
-    pub fn sample(&self, xof: &mut WideXof, values: &mut [L]) {
-        self.sample_as(xof, values, false);
-    }
-
-    /// Like [`sample`](Self::sample), but the residues may be `centred`.
-    pub(crate) fn sample_as(&self, xof: &mut WideXof, mut missing: &mut [L], centred: bool) {
-        while !missing.is_empty() {
-            // A run is short enough to be in the first-level cache still when it is filtered.
-            let len = missing.len().min(xof.len_to_boundary(6) / size_of::<L>());
-            xof.fill(bytemuck::cast_slice_mut(&mut missing[..len]));
-            let kept = dispatch::keep_uniform(self.backend, self, &mut missing[..len], centred);
-            missing = &mut missing[kept..];
-        }
     }
 }

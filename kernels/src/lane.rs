@@ -4,11 +4,15 @@ use std::fmt::Debug;
 
 use bytemuck::Pod;
 
-use crate::dispatch::Kernels;
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for u16 {}
+    impl Sealed for u32 {}
+}
 
 /// Storage for one residue: `u16` for moduli below 2¹⁶, `u32` for moduli below 2³⁰. No other
 /// type can implement it.
-pub trait Lane: Kernels<Self> + Pod + Debug + Default + Ord + Into<u32> + Send + Sync {
+pub trait Lane: sealed::Sealed + Pod + Debug + Default + Ord + Into<u32> + Send + Sync {
     /// The width in bits.
     const BITS: u32;
     /// The residue 0.

@@ -4,6 +4,7 @@
 //! it. A layer of butterflies is then one multiplier applied to two contiguous runs, so no lane
 //! ever moves. Tables are fastest when a line is a multiple of 64 bytes.
 
+use crate::operand::{Butterfly, Step};
 use crate::{Error, Field, Lane, dispatch};
 
 /// The subgroup H of order K = 2ᵈ in F_q*, and its cosets.
@@ -17,32 +18,6 @@ pub struct Domain<L: Lane> {
     generator: L,
     /// The points at the even positions of H, and their inverses.
     roots: [Vec<L>; 2],
-}
-
-/// What one step does with the halves (a, b) of a block and its multiplier r.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Butterfly {
-    /// (a + r·b, a − r·b): the remainders mod xʰ − r and mod xʰ + r.
-    Split,
-    /// Only the first half of a split.
-    Low,
-    /// Only the second half of a split.
-    High,
-    /// (a + b, r·(a − b)), which undoes a split by r⁻¹ but for a factor 2.
-    Merge,
-    /// (r·a, r·b).
-    Scale,
-}
-
-/// One butterfly on lines `start..start + 2 * half`.
-#[derive(Clone, Copy, Debug)]
-pub struct Step<L> {
-    pub(crate) butterfly: Butterfly,
-    pub(crate) start: u32,
-    pub(crate) half: u32,
-    pub(crate) factor: L,
-    /// `factor` times 2^`L::BITS`.
-    pub(crate) montgomery: L,
 }
 
 /// A schedule of butterflies, depth first so that small blocks stay in cache.

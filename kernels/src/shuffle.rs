@@ -1,16 +1,8 @@
 //! Secret permutations, sampled and applied with no secret address or branch.
 
+use crate::operand::{Direction, GROUP, Tape};
 use crate::secrecy::declassified;
 use crate::{Backend, Buffer, Field, Lane, WideXof, dispatch};
-
-/// Whether to apply a permutation or its inverse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    /// The permutation.
-    Forward,
-    /// Its inverse.
-    Backward,
-}
 
 impl<L: Lane> Field<L> {
     /// Exchanges `left[i]` and `right[i]` wherever bit i mod 8 of `plane[i / 8]` is set.
@@ -21,48 +13,6 @@ impl<L: Lane> Field<L> {
         assert_eq!(left.len(), right.len(), "lengths differ");
         assert_eq!(plane.len(), left.len().div_ceil(8), "wrong plane length");
         dispatch::swap_where(self.backend(), left, right, plane);
-    }
-}
-
-/// Keys and values are padded to a multiple of this: the 32-bit lanes of the widest register.
-pub(crate) const GROUP: usize = 16;
-
-/// Which comparators of a sorting network swapped, stage by stage.
-#[derive(Debug, Default)]
-pub(crate) struct Tape(Buffer<u16>);
-
-impl Tape {
-    /// The stages of the bitonic network on `len` values. Stage s compares positions i and i ^ s,
-    /// and moves the smaller key down. As all comparators point the same way, those that reach
-    /// past `len` can be left out.
-    fn stages(len: usize) -> impl DoubleEndedIterator<Item = usize> {
-        (1..=len.next_power_of_two().ilog2()).flat_map(|level| {
-            std::iter::once((1 << level) - 1).chain((0..level - 1).rev().map(|bit| 1 << bit))
-        })
-    }
-
-    /// Each stage for `len` values, with `words` to record it in.
-    pub(crate) fn record(
-        &mut self,
-        len: usize,
-        words: usize,
-    ) -> impl Iterator<Item = (usize, &mut [u16])> {
-        let tape = self.0.reuse(Self::stages(len).count() * words);
-        Self::stages(len).zip(tape.chunks_exact_mut(words))
-    }
-
-    /// What [`record`](Self::record) gave, in the order to replay it.
-    pub(crate) fn play(
-        &self,
-        len: usize,
-        words: usize,
-        direction: Direction,
-    ) -> Vec<(usize, &[u16])> {
-        let mut stages: Vec<_> = Self::stages(len).zip(self.0.chunks_exact(words)).collect();
-        if direction == Direction::Backward {
-            stages.reverse();
-        }
-        stages
     }
 }
 

@@ -3,15 +3,12 @@
 //! The lane count is part of the definition, and is the same on every back end. Streams are dealt
 //! to the lanes in 64-bit words, which is how vector registers hold them, so nothing is transposed.
 
-use std::fmt;
-
 use turboshake::digest::{ExtendableOutput, Update};
 use turboshake::{CTurboShake128, CTurboShake256};
 
 use crate::buffer::wipe;
+use crate::operand::{LANES, State};
 use crate::{Backend, dispatch};
-
-pub(crate) const LANES: usize = 8;
 
 /// TurboSHAKE's domain bytes for the three uses in this file.
 const XOF_LANE: u8 = 0x01;
@@ -43,70 +40,32 @@ impl Strength {
     }
 }
 
-/// Eight Keccak states: `self.0[word][lane]`.
-#[derive(Clone)]
-#[repr(align(64))]
-pub(crate) struct State(pub(crate) [[u64; LANES]; 25]);
-
-impl State {
-    fn new() -> Self {
-        Self([[0; LANES]; 25])
-    }
-
-    pub(crate) fn bytes(&mut self) -> &mut [u8] {
-        bytemuck::bytes_of_mut(&mut self.0)
-    }
-
-    /// Absorbs and pads `messages`, one a lane, each of `len` bytes. One permutation is still due.
-    fn absorb_each(
-        &mut self,
-        backend: Backend,
-        rate: usize,
-        domain: u8,
-        len: usize,
-        messages: &[u8],
-    ) {
-        let whole = len / 8;
-        for first in (0..=whole).step_by(rate) {
-            if first > 0 {
-                dispatch::keccak(backend, self);
-            }
-            for (lane, message) in messages.chunks_exact(len).take(LANES).enumerate() {
-                let words = message[8 * first..].as_chunks::<8>().0;
-                for (state, word) in self.0[..rate].iter_mut().zip(words) {
-                    state[lane] ^= u64::from_le_bytes(*word);
-                }
-            }
+/// Absorbs and pads `messages`, one a lane, each of `len` bytes. One permutation is still due.
+fn absorb_each(
+    state: &mut State,
+    backend: Backend,
+    rate: usize,
+    domain: u8,
+    len: usize,
+    messages: &[u8],
+) {
+    let whole = len / 8;
+    for first in (0..=whole).step_by(rate) {
+        if first > 0 {
+            dispatch::keccak(backend, state);
         }
         for (lane, message) in messages.chunks_exact(len).take(LANES).enumerate() {
-            let rest = message[8 * whole..].iter();
-            self.0[whole % rate][lane] ^=
-                rest.rfold(u64::from(domain), |word, &byte| word << 8 | u64::from(byte));
-            self.0[rate - 1][lane] ^= 1 << 63;
+            let words = message[8 * first..].as_chunks::<8>().0;
+            for (row, word) in state.0[..rate].iter_mut().zip(words) {
+                row[lane] ^= u64::from_le_bytes(*word);
+            }
         }
     }
-
-    /// Copies the first output bytes of one lane.
-    fn read_lane(&self, lane: usize, output: &mut [u8]) {
-        let (words, rest) = output.as_chunks_mut::<8>();
-        for (word, state) in words.iter_mut().zip(&self.0) {
-            *word = state[lane].to_le_bytes();
-        }
-        if !rest.is_empty() {
-            rest.copy_from_slice(&self.0[words.len()][lane].to_le_bytes()[..rest.len()]);
-        }
-    }
-}
-
-impl Drop for State {
-    fn drop(&mut self) {
-        wipe(&mut self.0);
-    }
-}
-
-impl fmt::Debug for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("State(..)")
+    for (lane, message) in messages.chunks_exact(len).take(LANES).enumerate() {
+        let rest = message[8 * whole..].iter();
+        state.0[whole % rate][lane] ^=
+            rest.rfold(u64::from(domain), |word, &byte| word << 8 | u64::from(byte));
+        state.0[rate - 1][lane] ^= 1 << 63;
     }
 }
 
@@ -130,7 +89,7 @@ impl WideXof {
             message[input.len()] = lane as u8;
         }
         let mut state = State::new();
-        state.absorb_each(backend, strength.rate(), XOF_LANE, input.len() + 1, &messages);
+        absorb_each(&mut state, backend, strength.rate(), XOF_LANE, input.len() + 1, &messages);
         Self { state, backend, strength, position: strength.block() }
     }
 
@@ -260,7 +219,7 @@ pub fn hash_each(
     let batches = messages.chunks(LANES * message_len).zip(digests.chunks_mut(LANES * digest_len));
     for (messages, digests) in batches {
         state.0 = [[0; LANES]; 25];
-        state.absorb_each(backend, strength.rate(), domain, message_len, messages);
+        absorb_each(&mut state, backend, strength.rate(), domain, message_len, messages);
         dispatch::keccak(backend, &mut state);
         for (lane, digest) in digests.chunks_exact_mut(digest_len).enumerate() {
             state.read_lane(lane, digest);

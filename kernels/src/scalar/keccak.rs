@@ -1,7 +1,7 @@
 //! Keccak-p[1600, 12] on one lane after another, by the `keccak` crate.
 
 use crate::buffer::wipe;
-use crate::sponge::{LANES, State};
+use crate::operand::{LANES, State};
 
 pub(crate) fn keccak(state: &mut State) {
     let mut words = [0u64; 25];

@@ -1,6 +1,6 @@
 //! Butterflies.
 
-use crate::ntt::{Butterfly, Step};
+use crate::operand::{Butterfly, Step};
 use crate::{Field, Lane};
 
 pub(crate) fn butterflies<L: Lane>(

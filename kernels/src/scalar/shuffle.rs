@@ -2,8 +2,8 @@
 
 use super::packing::masks;
 use crate::Lane;
+use crate::operand::{Direction, GROUP, Tape};
 use crate::secrecy::conceal;
-use crate::shuffle::{Direction, GROUP, Tape};
 
 #[inline(always)]
 fn swap<L: Lane>(a: &mut L, b: &mut L, mask: u32) {

@@ -1,8 +1,8 @@
 //! Keccak-p[1600, 12] with one state in each 64-bit lane.
 
+use crate::operand::{LANES, State};
 use crate::secrecy::conceal;
 use crate::simd::Simd;
-use crate::sponge::{LANES, State};
 
 /// ι's constants for the last twelve of Keccak-f's 24 rounds, from the shift register of FIPS 202.
 const ROUND_CONSTANTS: [u64; 12] = {

@@ -1,7 +1,7 @@
 //! Butterflies.
 
 use super::modular::Modular;
-use crate::ntt::{Butterfly, Step};
+use crate::operand::{Butterfly, Step};
 use crate::scalar::ntt as scalar;
 use crate::simd::Simd;
 use crate::{Field, Lane};

@@ -1,7 +1,7 @@
 //! Conditional swaps, and the bitonic network built from them. The tape has one mask a register.
 
 use crate::Lane;
-use crate::shuffle::{Direction, Tape};
+use crate::operand::{Direction, Tape};
 use crate::simd::Simd;
 
 #[inline(always)]

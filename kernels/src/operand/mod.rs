@@ -1,0 +1,10 @@
+//! What the kernels work on, besides slices. These types know nothing of the kernels.
+
+mod state;
+mod step;
+mod tape;
+
+pub(crate) use state::{LANES, State};
+pub(crate) use step::{Butterfly, Step};
+pub use tape::Direction;
+pub(crate) use tape::{GROUP, Tape};
