@@ -16,42 +16,22 @@
 //! # Ok::<(), fdgs::Error>(())
 //! ```
 
-mod bench;
-mod case;
-mod demo;
-mod footprint;
-mod memory;
-mod parties;
-mod phases;
-mod profile;
-mod report;
-mod results;
-mod search;
-mod spool;
-mod summary;
+mod estimate;
+mod measure;
+mod present;
 mod table;
 mod units;
-mod workload;
 
-pub use bench::{Bench, Progress};
-pub use case::{Case, Operation};
-pub use demo::demo;
-pub use memory::serve_memory_probe;
-pub use profile::Profile;
-pub use report::Report;
-pub use results::{Measurement, Results};
-pub use search::search;
-pub use summary::{Summary, overview};
-pub use workload::{Run, Workload};
+pub use estimate::{Summary, overview, search};
+pub use measure::{
+    Bench, Case, Measurement, Operation, Profile, Progress, Results, Run, Workload,
+    serve_memory_probe,
+};
+pub use present::{Report, demo};
 
 use crate::Error;
 
 /// Fails, saying what should have held, unless it `holds`.
 fn ensure(holds: bool, expectation: &str) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(Error::Lab(format!("a check failed: {expectation}"))) }
-}
-
-/// Serialises a value as the text that it displays.
-fn as_text<S: serde::Serializer>(value: &impl std::fmt::Display, to: S) -> Result<S::Ok, S::Error> {
-    to.collect_str(value)
 }

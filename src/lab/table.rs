@@ -4,7 +4,7 @@ use std::fmt;
 
 /// A header and rows. The first `labels` columns are set left, and the others right.
 #[derive(Clone, Debug)]
-pub(super) struct Table {
+pub(crate) struct Table {
     labels: usize,
     lines: Vec<Vec<String>>,
 }

@@ -5,18 +5,18 @@ use std::time::Duration;
 
 use serde::Serialize;
 
-use super::table::{Table, csv};
-use super::units::{self, bytes, percent, ratio, seconds};
 use super::{Case, Operation, Run, as_text};
+use crate::lab::table::{Table, csv};
+use crate::lab::units::{self, bytes, percent, ratio, seconds};
 use crate::sizes::Model;
 use crate::{Backend, Error, ProofSystem};
 
 /// What the turns of one operation in one case gave.
 #[derive(Default)]
-pub(super) struct Samples {
-    pub(super) warm_up: Duration,
-    pub(super) runs: Vec<Run>,
-    pub(super) peak: Option<u64>,
+pub(crate) struct Samples {
+    pub(crate) warm_up: Duration,
+    pub(crate) runs: Vec<Run>,
+    pub(crate) peak: Option<u64>,
 }
 
 /// One operation in one case.
@@ -64,7 +64,7 @@ pub struct Measurement {
 
 impl Measurement {
     /// Sums up one or more runs.
-    pub(super) fn new(case: &Case, operation: Operation, samples: &Samples) -> Result<Self, Error> {
+    pub(crate) fn new(case: &Case, operation: Operation, samples: &Samples) -> Result<Self, Error> {
         let Samples { warm_up, runs, peak } = samples;
         let times = runs.iter().map(|run| run.elapsed.as_secs_f64()).collect();
         let [least, lower, median, upper, most] = quartiles(times);
@@ -92,7 +92,7 @@ impl Measurement {
 }
 
 /// The least of some `values`, their three quartiles, interpolated, and the greatest.
-pub(super) fn quartiles(mut values: Vec<f64>) -> [f64; 5] {
+pub(crate) fn quartiles(mut values: Vec<f64>) -> [f64; 5] {
     values.sort_by(f64::total_cmp);
     [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| {
         let rank: f64 = share * (values.len() - 1) as f64;
@@ -150,7 +150,7 @@ impl Results {
     }
 
     /// The set of a row, with its piece length if that is being swept.
-    pub(super) fn set_of(&self, row: &Measurement) -> String {
+    pub(crate) fn set_of(&self, row: &Measurement) -> String {
         let swept =
             self.rows.iter().any(|other| other.params == row.params && other.piece != row.piece);
         units::set(&row.params, swept.then_some(row.piece))
@@ -160,7 +160,7 @@ impl Results {
         [self.set_of(row), row.depth.to_string(), row.backend.to_string(), row.threads.to_string()]
     }
 
-    pub(super) fn table(&self) -> Table {
+    pub(crate) fn table(&self) -> Table {
         let labels = ["set", "depth", "back end", "threads", "proof", "operation"];
         let figures = ["warm-up", "median", "spread", "runs", "size", "expected", "peak memory"];
         let mut table = Table::new(labels.len(), &[&labels[..], &figures].concat());
@@ -181,7 +181,7 @@ impl Results {
     }
 
     /// Stern against the compact proof, wherever both ran.
-    pub(super) fn ratios(&self) -> Table {
+    pub(crate) fn ratios(&self) -> Table {
         let labels = ["set", "depth", "back end", "threads", "operation"];
         let figures = ["Stern", "compact", "time ratio", "size ratio"];
         let mut table = Table::new(labels.len(), &[&labels[..], &figures].concat());
@@ -207,7 +207,7 @@ impl Results {
 
     /// Each row of a vector back end whose case also ran on the scalar one, and how many times as
     /// fast it is.
-    pub(super) fn speed_ups(&self) -> impl Iterator<Item = (&Measurement, f64)> {
+    pub(crate) fn speed_ups(&self) -> impl Iterator<Item = (&Measurement, f64)> {
         let case = |row: &Measurement| {
             (self.set_of(row), row.depth, row.proof, row.threads, row.operation)
         };
@@ -218,7 +218,7 @@ impl Results {
         })
     }
 
-    pub(super) fn speed_up_table(&self) -> Table {
+    pub(crate) fn speed_up_table(&self) -> Table {
         let header =
             ["set", "depth", "back end", "threads", "proof", "operation", "median", "speed-up"];
         let mut table = Table::new(6, &header);

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use super::document::Document;
 use crate::accumulator::Accumulator;
-use crate::lab::parties::{self, Parties};
-use crate::lab::results::quartiles;
+use crate::lab::measure::parties::{self, Parties};
+use crate::lab::measure::results::quartiles;
 use crate::lab::table::Table;
 use crate::lab::units::{bytes, seconds};
 use crate::lab::{Case, Operation, Progress, Results, ensure};

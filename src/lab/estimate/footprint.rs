@@ -7,7 +7,7 @@ use crate::{Error, Kind, ProofSystem};
 
 impl Model<'_> {
     /// The expected size of a group key, an epoch, or a file with a proof.
-    pub(super) fn expected(&self, kind: Kind, system: ProofSystem) -> Result<u64, Error> {
+    pub(crate) fn expected(&self, kind: Kind, system: ProofSystem) -> Result<u64, Error> {
         match kind {
             Kind::GroupKey => Ok(self.sizes()?.group_key),
             Kind::Epoch => Ok(self.epoch_len() as u64),
@@ -16,12 +16,12 @@ impl Model<'_> {
     }
 
     /// The bytes that a residue takes in memory.
-    pub(super) fn lane_len(&self) -> u64 {
+    pub(crate) fn lane_len(&self) -> u64 {
         if lanes::is_narrow(self.params) { 2 } else { 4 }
     }
 
     /// The memory that A, the commitment's matrix, B, P₁ and P₂ take once expanded.
-    pub(super) fn matrices(&self) -> u64 {
+    pub(crate) fn matrices(&self) -> u64 {
         let Dimensions { depth, key_bits, digest_bytes, encryption_samples, .. } = self.dimensions;
         let hashing = self.params.hash_dimension() * (2 * key_bits + 8 * digest_bytes);
         let encrypting = (self.params.encryption_dimension() + 2 * depth) * encryption_samples;

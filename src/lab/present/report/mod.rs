@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use document::Document;
 
-use super::bench::distinct;
-use super::{Bench, Case, Operation, Profile, Progress, Results};
+use crate::lab::measure::bench::distinct;
+use crate::lab::{Bench, Case, Operation, Profile, Progress, Results};
 use crate::params::MAX_DEPTH;
 use crate::{Backend, Error, ProofSystem};
 

@@ -1,7 +1,8 @@
 //! From a sampled stack to readable names, and to the phase that it belongs to.
 //!
 //! Release builds have symbols but no debug information, so only functions that are not inlined
-//! show. The phase boundaries are marked `#[inline(never)]`, and a vector kernel never is inlined.
+//! show. So each function that is named here is a vector kernel, which never is inlined, or is marked
+//! `#[inline(never)]` with the comment "a phase of `fdgs profile`". Renaming one means renaming it here.
 
 /// Phases that own whatever they call, each with the parts of names that mark it.
 const STEPS: &[(&str, &[&str])] = &[

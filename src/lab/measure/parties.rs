@@ -5,29 +5,30 @@ use std::time::Instant;
 
 use fdgs_kernels::{Strength, WideXof};
 
-use super::{Case, Operation, Run, ensure};
+use super::{Case, Operation, Run};
+use crate::lab::ensure;
 use crate::{
     Epoch, Error, GroupKey, Manager, MemberKey, MemberPublicKey, ProofSystem, Roster, SysRng,
     TracerKey, TracerPublicKey, Witness,
 };
 
-pub(super) const MESSAGE: &str = "The committee has reached its decision.";
+pub(crate) const MESSAGE: &str = "The committee has reached its decision.";
 
 /// The index of the member who does not sign.
-pub(super) const BYSTANDER: u32 = 0;
+pub(crate) const BYSTANDER: u32 = 0;
 
 /// All that the operations with a proof need.
 #[derive(Debug)]
-pub(super) struct Parties {
-    pub(super) tracer: TracerKey,
-    pub(super) signer: MemberKey,
-    pub(super) witness: Witness,
-    pub(super) roster: Roster,
+pub(crate) struct Parties {
+    pub(crate) tracer: TracerKey,
+    pub(crate) signer: MemberKey,
+    pub(crate) witness: Witness,
+    pub(crate) roster: Roster,
 }
 
 impl Parties {
     /// A group of two, with its matrices expanded. No operation's cost depends on how many there are.
-    pub(super) fn new(case: &Case) -> Result<Self, Error> {
+    pub(crate) fn new(case: &Case) -> Result<Self, Error> {
         let (tracer, mut manager) = found(case)?;
         manager.group().prepare();
         let bystander = MemberKey::generate(manager.group(), &mut SysRng)?;
@@ -39,13 +40,13 @@ impl Parties {
         Ok(Self { tracer, witness: roster.witness(signer.public())?, signer, roster })
     }
 
-    pub(super) fn group(&self) -> &GroupKey {
+    pub(crate) fn group(&self) -> &GroupKey {
         self.roster.epoch().group()
     }
 
     /// Runs an operation that has a proof. Each uses only the streams that it needs: the
     /// `signature`, the opening or denial that is the `answer` to it, and the `output`.
-    pub(super) fn perform(
+    pub(crate) fn perform(
         &self,
         operation: Operation,
         system: ProofSystem,
@@ -81,14 +82,14 @@ impl Parties {
     }
 }
 
-pub(super) fn found(case: &Case) -> Result<(TracerKey, Manager), Error> {
+pub(crate) fn found(case: &Case) -> Result<(TracerKey, Manager), Error> {
     let tracer = TracerKey::generate_on(case.backend, &case.params, case.depth, &mut SysRng)?;
     let manager = Manager::new(tracer.public(), &mut SysRng)?;
     Ok((tracer, manager))
 }
 
 /// Times the making of a group's keys, and checks that the public one reads back.
-pub(super) fn setup(case: &Case) -> Result<Run, Error> {
+pub(crate) fn setup(case: &Case) -> Result<Run, Error> {
     let start = Instant::now();
     let (_tracer, manager) = found(case)?;
     let elapsed = start.elapsed();
@@ -108,7 +109,7 @@ fn untimed<T>(work: impl FnOnce() -> T) -> T {
 
 /// The public keys of `count` members, side by side. They are hashed in batches, as a million
 /// separate key generations would take longer than what is timed.
-pub(super) fn leaves(group: &GroupKey, count: usize) -> Vec<u8> {
+pub(crate) fn leaves(group: &GroupKey, count: usize) -> Vec<u8> {
     let hasher = group.hasher();
     let len = hasher.node_len();
     let mut stream = WideXof::new(group.backend(), Strength::Bits128, group.id().as_bytes());
@@ -123,12 +124,12 @@ pub(super) fn leaves(group: &GroupKey, count: usize) -> Vec<u8> {
 }
 
 /// How many members `operation` admits.
-pub(super) fn newcomers(operation: Operation, depth: u32) -> usize {
+pub(crate) fn newcomers(operation: Operation, depth: u32) -> usize {
     if operation == Operation::Enrol { 1 << depth.min(20) } else { 1 }
 }
 
 /// Times a new manager's admitting `leaves` and publishing, and checks the epoch and a path in it.
-pub(super) fn admit(tracer: &TracerPublicKey, leaves: &[u8]) -> Result<Run, Error> {
+pub(crate) fn admit(tracer: &TracerPublicKey, leaves: &[u8]) -> Result<Run, Error> {
     let mut manager = untimed(|| Manager::new(tracer, &mut SysRng))?;
     let group = manager.group().clone();
     let (start, mut last) = (Instant::now(), 0);

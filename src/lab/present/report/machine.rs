@@ -2,9 +2,10 @@
 
 use super::document::Document;
 use crate::Backend;
+use crate::lab::Bench;
+use crate::lab::measure::memory;
 use crate::lab::table::Table;
 use crate::lab::units::bytes;
-use crate::lab::{Bench, memory};
 
 pub(super) fn describe(page: &mut Document, bench: &Bench) {
     use std::env::consts::{ARCH, OS};

@@ -29,7 +29,7 @@ struct Job {
 }
 
 /// A figure in kB from one of Linux's status files, in bytes.
-pub(super) fn linux_figure(file: &str, key: &str) -> Option<u64> {
+pub(crate) fn linux_figure(file: &str, key: &str) -> Option<u64> {
     let text = std::fs::read_to_string(file).ok()?;
     let figure = text.lines().find_map(|line| line.strip_prefix(key))?;
     Some(1024 * figure.trim().strip_suffix(" kB")?.parse::<u64>().ok()?)
@@ -41,7 +41,7 @@ fn own_peak() -> Option<u64> {
 
 /// Has `command` repeat the `operation` that `state` has just run, and returns its peak. There is
 /// none without a command, or on a system that does not report it.
-pub(super) fn probe(
+pub(crate) fn probe(
     command: &[OsString],
     state: &State,
     operation: Operation,

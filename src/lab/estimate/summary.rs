@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::table::Table;
-use super::units::{bytes, percent};
+use crate::lab::table::Table;
+use crate::lab::units::{bytes, percent};
 use crate::params::{Hardness, Noise};
 use crate::proof::compact::Plan;
 use crate::sizes::{Model, PROOFS, ProofSizes, Sizes};
@@ -289,7 +289,7 @@ pub fn overview(sets: &[Params], depth: u32) -> Result<String, Error> {
     Ok(overview_table(sets, depth)?.to_string())
 }
 
-pub(super) fn overview_table(sets: &[Params], depth: u32) -> Result<Table, Error> {
+pub(crate) fn overview_table(sets: &[Params], depth: u32) -> Result<Table, Error> {
     let header = ["set", "as hard as", "claim", "LWE bits", "SIS bits", "q", "n_H", "n_E"];
     let mut table = Table::new(2, &[&header[..], &["Stern signature", "compact"]].concat());
     for params in sets {

@@ -3,12 +3,12 @@
 use std::io::{self, Read, Write};
 use std::time::Instant;
 
-use super::parties::{BYSTANDER, MESSAGE, Parties, found};
-use super::table::Table;
-use super::units::{bytes, ratio, seconds};
-use super::workload::State;
-use super::{Case, Operation, Run, ensure};
 use crate::ground::codec::Header;
+use crate::lab::measure::parties::{BYSTANDER, MESSAGE, Parties, found};
+use crate::lab::measure::workload::State;
+use crate::lab::table::Table;
+use crate::lab::units::{bytes, ratio, seconds};
+use crate::lab::{Case, Operation, Run, ensure};
 use crate::sizes::{Model, PROOFS};
 use crate::{Error, Manager, MemberKey, ProofSystem, SysRng};
 

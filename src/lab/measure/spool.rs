@@ -6,10 +6,10 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use crate::Error;
 
 /// The largest expected size that is kept in memory.
-pub(super) const MEMORY_LIMIT: u64 = 512_000_000;
+pub(crate) const MEMORY_LIMIT: u64 = 512_000_000;
 
 #[derive(Debug)]
-pub(super) enum Spool {
+pub(crate) enum Spool {
     Memory(Vec<u8>),
     /// It has no name, so it goes when the process does.
     File(File),
@@ -24,7 +24,7 @@ impl Default for Spool {
 impl Spool {
     /// Empties the spool for about `expected` bytes. Memory is touched now, so that writing to it
     /// does not time the operating system.
-    pub(super) fn reset(&mut self, expected: u64) -> Result<(), Error> {
+    pub(crate) fn reset(&mut self, expected: u64) -> Result<(), Error> {
         let room = (expected + expected / 4) as usize;
         match self {
             _ if expected > MEMORY_LIMIT => {
@@ -42,7 +42,7 @@ impl Spool {
         Ok(())
     }
 
-    pub(super) fn writer(&mut self) -> &mut dyn Write {
+    pub(crate) fn writer(&mut self) -> &mut dyn Write {
         match self {
             Self::Memory(bytes) => bytes,
             Self::File(file) => file,
@@ -50,7 +50,7 @@ impl Spool {
     }
 
     /// Reads from the start. Only the latest reader may be used.
-    pub(super) fn reader(&self) -> io::Result<Box<dyn Read + '_>> {
+    pub(crate) fn reader(&self) -> io::Result<Box<dyn Read + '_>> {
         Ok(match self {
             Self::Memory(bytes) => Box::new(&bytes[..]),
             Self::File(file) => {
@@ -61,7 +61,7 @@ impl Spool {
         })
     }
 
-    pub(super) fn len(&self) -> io::Result<u64> {
+    pub(crate) fn len(&self) -> io::Result<u64> {
         match self {
             Self::Memory(bytes) => Ok(bytes.len() as u64),
             Self::File(file) => Ok(file.metadata()?.len()),

@@ -8,9 +8,9 @@ use pprof::{ProfilerGuardBuilder, flamegraph};
 use serde::Serialize;
 
 use super::phases::{phase, qualified, readable};
-use super::table::{Table, xml_safe};
-use super::units::{percent, seconds};
 use super::{Case, Operation, Workload, as_text};
+use crate::lab::table::{Table, xml_safe};
+use crate::lab::units::{percent, seconds};
 use crate::sizes::Model;
 use crate::{Error, ProofSystem};
 
@@ -26,18 +26,18 @@ const MOST_SPELLS: usize = 10;
 pub struct Profile {
     /// What ran.
     #[serde(serialize_with = "as_text")]
-    pub(super) operation: Operation,
+    pub(crate) operation: Operation,
     /// With which proof system.
     #[serde(serialize_with = "as_text")]
-    pub(super) proof: ProofSystem,
+    pub(crate) proof: ProofSystem,
     /// How often.
-    pub(super) runs: usize,
+    pub(crate) runs: usize,
     /// The mean wall-clock time of a run, the profiler's work included.
-    pub(super) mean_seconds: f64,
+    pub(crate) mean_seconds: f64,
     /// How many stacks were sampled.
-    pub(super) samples: usize,
+    pub(crate) samples: usize,
     /// The largest first.
-    pub(super) phases: Vec<Phase>,
+    pub(crate) phases: Vec<Phase>,
     #[serde(skip)]
     title: String,
     /// How often each stack was seen, as its frames from the outermost, joined by semicolons.
@@ -47,10 +47,10 @@ pub struct Profile {
 
 /// One kind of work.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(super) struct Phase {
-    pub(super) name: &'static str,
+pub(crate) struct Phase {
+    pub(crate) name: &'static str,
     /// Its fraction of the processor time of all threads.
-    pub(super) share: f64,
+    pub(crate) share: f64,
 }
 
 impl Profile {
@@ -84,7 +84,7 @@ impl Profile {
             let stack = pprof::Frames::from(stack);
             let name = |symbol: &pprof::Symbol| qualified(symbol.name(), &symbol.filename());
             let symbols = || stack.frames.iter().flatten().map(name);
-            if symbols().any(|symbol| symbol.contains("lab::parties::untimed")) {
+            if symbols().any(|symbol| symbol.contains("parties::untimed")) {
                 continue;
             }
             let mut frames = readable(symbols());

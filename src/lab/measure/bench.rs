@@ -180,7 +180,7 @@ impl Bench {
     }
 
     /// The cases that can run. Whatever else is wrong with the sweep shows here, before any work.
-    pub(super) fn cases(&self) -> Result<Vec<Case>, Error> {
+    pub(crate) fn cases(&self) -> Result<Vec<Case>, Error> {
         if !(1..=1_000_000).contains(&self.turns) {
             let problem = format!("turns must be from 1 to 1000000, not {}", self.turns);
             return Err(Error::Argument(problem));
@@ -222,7 +222,7 @@ fn batches(cases: &[Case]) -> Result<Vec<&[Case]>, Error> {
 }
 
 /// The first of each group of equal `items`, in order.
-pub(super) fn distinct<T: Clone + PartialEq>(items: &[T]) -> Vec<T> {
+pub(crate) fn distinct<T: Clone + PartialEq>(items: &[T]) -> Vec<T> {
     let firsts = items.iter().enumerate().filter(|&(i, item)| !items[..i].contains(item));
     firsts.map(|(_, item)| item.clone()).collect()
 }

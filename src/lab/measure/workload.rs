@@ -25,16 +25,16 @@ pub struct Run {
 #[derive(Debug)]
 pub struct Workload {
     pool: ThreadPool,
-    pub(super) state: State,
+    pub(crate) state: State,
 }
 
 #[derive(Debug)]
-pub(super) struct State {
-    pub(super) case: Case,
-    pub(super) parties: Parties,
-    pub(super) signature: Spool,
+pub(crate) struct State {
+    pub(crate) case: Case,
+    pub(crate) parties: Parties,
+    pub(crate) signature: Spool,
     /// An opening or a denial of that signature.
-    pub(super) answer: Spool,
+    pub(crate) answer: Spool,
     /// The last operation to have written a proof, if it succeeded.
     written: Option<Operation>,
     /// The keys that were admitted last.
@@ -56,7 +56,7 @@ impl Workload {
     }
 
     /// Runs `operation` until `duration` is over, and returns the number of runs and their total time.
-    pub(super) fn repeat(
+    pub(crate) fn repeat(
         &mut self,
         operation: Operation,
         duration: Duration,
@@ -77,13 +77,13 @@ impl Workload {
 }
 
 impl State {
-    pub(super) fn new(case: &Case, parties: Parties) -> Self {
+    pub(crate) fn new(case: &Case, parties: Parties) -> Self {
         let (signature, answer, leaves) = Default::default();
         Self { case: case.clone(), parties, signature, answer, written: None, leaves }
     }
 
     /// Like [`Workload::run`], on the current pool.
-    pub(super) fn run(&mut self, operation: Operation) -> Result<Run, Error> {
+    pub(crate) fn run(&mut self, operation: Operation) -> Result<Run, Error> {
         match operation {
             Operation::Setup => parties::setup(&self.case),
             Operation::Enrol | Operation::Update => {

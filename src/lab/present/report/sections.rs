@@ -3,8 +3,8 @@
 use super::document::Document;
 use super::plot::{Bar, Figure, Marks, Panel, Series, Unit};
 use super::{SIGN_AND_VERIFY, colour};
-use crate::lab::bench::distinct;
-use crate::lab::summary::overview_table;
+use crate::lab::estimate::summary::overview_table;
+use crate::lab::measure::bench::distinct;
 use crate::lab::units::{self, percent, ratio, seconds};
 use crate::lab::{Case, Measurement, Operation, Profile, Results};
 use crate::params::MAX_DEPTH;

@@ -35,7 +35,7 @@ impl Case {
         }
     }
 
-    pub(super) fn pool(&self) -> Result<ThreadPool, Error> {
+    pub(crate) fn pool(&self) -> Result<ThreadPool, Error> {
         if !(1..=1024).contains(&self.threads) {
             let problem = format!("threads must be from 1 to 1024, not {}", self.threads);
             return Err(Error::Argument(problem));
@@ -48,7 +48,7 @@ impl Case {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { params, depth, proof, backend, threads } = self;
-        let (name, threads) = (params.name(), super::units::threads(*threads));
+        let (name, threads) = (params.name(), crate::lab::units::threads(*threads));
         write!(f, "{name}, depth {depth}, {proof} proof, {backend} back end, {threads}")
     }
 }
@@ -107,7 +107,7 @@ impl Operation {
     }
 
     /// The file that the operation writes or checks.
-    pub(super) fn file(self) -> Kind {
+    pub(crate) fn file(self) -> Kind {
         match self {
             Self::Setup => Kind::GroupKey,
             Self::Enrol | Self::Update => Kind::Epoch,
@@ -118,12 +118,12 @@ impl Operation {
     }
 
     /// Whether the operation makes or checks a proof.
-    pub(super) fn has_proof(self) -> bool {
+    pub(crate) fn has_proof(self) -> bool {
         self >= Self::Sign
     }
 
     /// The operation that checks the proof which this one writes.
-    pub(super) fn checker(self) -> Option<Self> {
+    pub(crate) fn checker(self) -> Option<Self> {
         match self {
             Self::Sign => Some(Self::Verify),
             Self::Trace => Some(Self::Judge),
@@ -133,7 +133,7 @@ impl Operation {
     }
 
     /// The operation that writes the proof which this one reads last.
-    pub(super) fn input(self) -> Option<Self> {
+    pub(crate) fn input(self) -> Option<Self> {
         match self {
             Self::Verify | Self::Trace | Self::Deny => Some(Self::Sign),
             Self::Judge => Some(Self::Trace),

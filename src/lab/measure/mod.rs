@@ -1,0 +1,23 @@
+//! What a set costs on this machine: throwaway groups, timed, checked and sampled.
+
+pub(super) mod bench;
+mod case;
+pub(super) mod memory;
+pub(super) mod parties;
+mod phases;
+mod profile;
+pub(super) mod results;
+mod spool;
+pub(super) mod workload;
+
+pub use bench::{Bench, Progress};
+pub use case::{Case, Operation};
+pub use memory::serve_memory_probe;
+pub use profile::Profile;
+pub use results::{Measurement, Results};
+pub use workload::{Run, Workload};
+
+/// Serialises a value as the text that it displays.
+fn as_text<S: serde::Serializer>(value: &impl std::fmt::Display, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_str(value)
+}
