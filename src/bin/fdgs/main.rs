@@ -1,28 +1,17 @@
 //! The `fdgs` command: arguments, files and printing around the library.
 
-mod advice;
-mod draft;
-mod failure;
-mod files;
-mod group;
+mod commands;
 mod heap;
-mod inspect;
-mod keygen;
-mod opening;
-mod output;
-mod print;
-mod progress;
-mod signing;
+mod shared;
 mod study;
-mod verdict;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use fdgs::Backend;
 
-use failure::Failure;
-use files::Files;
+use commands::{group, inspect, keygen, opening, signing};
+use shared::{Failure, Files, print};
 
 /// More threads than any machine can put to use here.
 const MAX_THREADS: i64 = 1024;
@@ -78,12 +67,6 @@ enum Command {
     },
 }
 
-/// What every command runs on. It runs inside rayon's global pool.
-#[derive(Clone, Copy, Debug)]
-struct Context {
-    backend: Backend,
-}
-
 fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure> {
     // This thread joins the pool, so that one thread means one.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
@@ -91,8 +74,7 @@ fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure
         Failure::new(format!("cannot start threads: {error}")).next("ask for fewer with --threads")
     })?;
     heap::prime();
-    let context = Context { backend: backend.unwrap_or_default() };
-    let files = &mut Files::new(context.backend);
+    let files = &mut Files::new(backend.unwrap_or_default());
     match command {
         Command::Tracer(command) => command.run(files),
         Command::Group(command) => command.run(files),
@@ -105,7 +87,7 @@ fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure
         Command::Deny(command) => command.run(files),
         Command::JudgeDenial(command) => command.run(files),
         Command::Inspect(command) => command.run(files),
-        Command::Study(command) => study::run(command, &context),
+        Command::Study(command) => study::run(command, files),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it gets one that cannot.
             let mut script = Vec::new();

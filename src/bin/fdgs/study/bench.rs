@@ -7,7 +7,8 @@ use fdgs::params::DEFAULT_DEPTH;
 use fdgs::{Backend, Error, Params, ProofSystem};
 
 use super::{DEFAULT_SET, print_json, print_text, warn_if_unoptimised};
-use crate::{Context, Failure, MAX_THREADS, output, print, progress};
+use crate::MAX_THREADS;
+use crate::shared::{Failure, Files, output, print, progress};
 
 #[derive(clap::Args)]
 pub struct Sweep {
@@ -92,15 +93,10 @@ struct Effort {
 }
 
 impl Effort {
-    fn bench(
-        &self,
-        sets: &[PathBuf],
-        depths: Vec<u32>,
-        context: &Context,
-    ) -> Result<Bench, Failure> {
+    fn bench(&self, sets: &[PathBuf], depths: Vec<u32>, files: &Files) -> Result<Bench, Failure> {
         let mut bench =
             Bench::new(sets.iter().map(Params::load).collect::<Result<_, _>>()?, depths);
-        (bench.backends, bench.turns) = (vec![context.backend], self.turns);
+        (bench.backends, bench.turns) = (vec![files.backend], self.turns);
         if !self.no_memory {
             bench.memory_probe = vec![std::env::current_exe()?.into(), "memory-probe".into()];
         }
@@ -108,8 +104,8 @@ impl Effort {
     }
 }
 
-pub fn sweep(sweep: Sweep, context: &Context) -> Result<(), Failure> {
-    let mut bench = sweep.effort.bench(&sweep.sets, sweep.depth, context)?;
+pub fn sweep(sweep: Sweep, files: &Files) -> Result<(), Failure> {
+    let mut bench = sweep.effort.bench(&sweep.sets, sweep.depth, files)?;
     if !sweep.piece.is_empty() {
         let cut = |set| sweep.piece.iter().map(move |&piece| Params::with_piece(set, piece));
         bench.sets = bench.sets.iter().flat_map(cut).collect::<Result<_, _>>()?;
@@ -140,8 +136,8 @@ pub fn sweep(sweep: Sweep, context: &Context) -> Result<(), Failure> {
     }
 }
 
-pub fn study(study: Study, context: &Context) -> Result<(), Failure> {
-    let bench = study.effort.bench(&study.sets, vec![study.depth], context)?;
+pub fn study(study: Study, files: &Files) -> Result<(), Failure> {
+    let bench = study.effort.bench(&study.sets, vec![study.depth], files)?;
     warn(&bench);
     let page = study.out.join("README.md");
     if std::fs::read(&page).is_ok_and(|text| !text.starts_with(Report::FIRST_LINE.as_bytes())) {

@@ -11,7 +11,7 @@ use fdgs::lab::{self, Case};
 use fdgs::params::DEFAULT_DEPTH;
 use fdgs::{Error, Params, ProofSystem};
 
-use crate::{Context, Failure, print};
+use crate::shared::{Failure, Files, print};
 
 const DEFAULT_SET: &str = "lattice-128";
 
@@ -56,26 +56,26 @@ pub struct Subject {
 }
 
 impl Subject {
-    fn case(&self, context: &Context) -> Result<Case, Failure> {
+    fn case(&self, files: &Files) -> Result<Case, Failure> {
         let mut case = Case::new(Params::load(&self.params)?, self.depth, self.proof);
         case.params.at_depth(case.depth)?;
-        case.backend = context.backend;
+        case.backend = files.backend;
         print::warn_if_weak(&case.params, case.depth);
         warn_if_unoptimised();
         Ok(case)
     }
 }
 
-pub fn run(command: Command, context: &Context) -> Result<(), Failure> {
+pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
     match command {
-        Command::Demo(subject) => match lab::demo(&subject.case(context)?, &mut io::stdout()) {
+        Command::Demo(subject) => match lab::demo(&subject.case(files)?, &mut io::stdout()) {
             Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
             result => Ok(result?),
         },
         Command::Params(command) => params::run(command),
-        Command::Bench(sweep) => bench::sweep(sweep, context),
-        Command::Report(study) => bench::study(study, context),
-        Command::Profile(arguments) => profile::run(arguments, context),
+        Command::Bench(sweep) => bench::sweep(sweep, files),
+        Command::Report(study) => bench::study(study, files),
+        Command::Profile(arguments) => profile::run(arguments, files),
         Command::MemoryProbe => Ok(lab::serve_memory_probe()?),
     }
 }

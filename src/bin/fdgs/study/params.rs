@@ -7,7 +7,7 @@ use fdgs::params::DEFAULT_DEPTH;
 use fdgs::{Params, ProofSystem};
 
 use super::{print_json, print_text};
-use crate::{Failure, output, print, progress};
+use crate::shared::{Failure, output, print, progress};
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -7,8 +7,8 @@ use std::time::Duration;
 use fdgs::lab::{Operation, Profile};
 
 use super::{Subject, print_json, print_text};
-use crate::output::Output;
-use crate::{Context, Failure, print, progress};
+use crate::shared::output::Output;
+use crate::shared::{Failure, Files, print, progress};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,14 +36,14 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("give a number from 0.1 to 3600")
 }
 
-pub fn run(arguments: Arguments, context: &Context) -> Result<(), Failure> {
+pub fn run(arguments: Arguments, files: &Files) -> Result<(), Failure> {
     let Arguments { operation, subject, out, seconds, json } = arguments;
     let to_stdout = out.as_os_str() == "-";
     if json && to_stdout {
         let clash = Failure::new("the flamegraph and the JSON cannot share standard output");
         return Err(clash.next("give --out a file"));
     }
-    let (case, mut file) = (subject.case(context)?, Output::create(&out)?);
+    let (case, mut file) = (subject.case(files)?, Output::create(&out)?);
     let spinner = progress::spinner("sampling");
     let profile = Profile::record(&case, operation, seconds)?;
     spinner.finish_and_clear();

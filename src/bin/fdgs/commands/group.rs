@@ -9,8 +9,8 @@ use clap::{Args, Subcommand};
 use fdgs::{Backend, Error, Kind, Registration, Store, SysRng, TracerPublicKey};
 use serde_json::json;
 
-use crate::files::{Member, MemberArgument, name_of};
-use crate::{Failure, Files, output, print, progress};
+use crate::shared::files::{Member, MemberArgument, name_of};
+use crate::shared::{Failure, Files, output, print, progress};
 
 /// The seconds that a command waits for another to leave the store.
 pub const DEFAULT_WAIT: u32 = 60;

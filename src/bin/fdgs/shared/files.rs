@@ -10,8 +10,8 @@ use clap::builder::{PathBufValueParser, TypedValueParser, ValueParser, ValuePars
 use fdgs::{Backend, Error, GroupKey, KeyList, Kind, MemberPublicKey, MemberRef, Message, Roster};
 use indicatif::ProgressBar;
 
-use crate::output::{Output, same_file};
-use crate::{Failure, print, progress};
+use super::output::{Output, same_file};
+use super::{Failure, print, progress};
 
 /// Every input that the command has opened.
 pub struct Files {

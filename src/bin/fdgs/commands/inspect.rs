@@ -6,9 +6,9 @@ use clap::Args;
 use fdgs::{Kind, Params, Summary};
 use serde_json::{Map, Value};
 
-use crate::draft::folder_of;
-use crate::group::{DEFAULT_WAIT, Folder};
-use crate::{Failure, Files, print};
+use super::group::{DEFAULT_WAIT, Folder};
+use crate::shared::draft::folder_of;
+use crate::shared::{Failure, Files, print};
 
 /// Say what a file or a group's folder is, without verifying it. It never prints a secret
 #[derive(Args)]

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 
 use fdgs::Kind;
 
-use crate::Failure;
-use crate::draft::{Draft, folder_of};
+use super::Failure;
+use super::draft::{Draft, folder_of};
 
 /// Writes a whole file, or standard output if `path` is `-`.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
@@ -138,7 +138,7 @@ impl KeyFiles {
         }
         let folder = folder_of(&secret);
         File::open(folder).and_then(|open| open.sync_all()).map_err(|e| cannot_write(folder, e))?;
-        crate::print::note(format_args!(
+        super::print::note(format_args!(
             "wrote {} (keep it secret) and {}",
             secret.display(),
             public.display()

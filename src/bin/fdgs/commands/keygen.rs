@@ -6,8 +6,8 @@ use clap::Subcommand;
 use fdgs::params::{DEFAULT_DEPTH, MAX_DEPTH};
 use fdgs::{MemberKey, Params, SysRng, TracerKey};
 
-use crate::output::KeyFiles;
-use crate::{Failure, Files, print, progress};
+use crate::shared::output::KeyFiles;
+use crate::shared::{Failure, Files, print, progress};
 
 /// Make the keys of the tracer, who can open signatures
 #[derive(Subcommand)]

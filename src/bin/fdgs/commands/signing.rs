@@ -8,9 +8,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use fdgs::{Kind, MemberKey, ProofSystem, SysRng, Witness};
 use serde_json::json;
 
-use crate::files::MemberArgument;
-use crate::verdict::{Check, Finding};
-use crate::{Failure, Files, progress};
+use super::verdict::{Check, Finding};
+use crate::shared::files::MemberArgument;
+use crate::shared::{Failure, Files, progress};
 
 /// Take from a roster what a member needs to sign in its epoch
 #[derive(Args)]

@@ -7,7 +7,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use fdgs::Params;
 
-use crate::Failure;
+use super::Failure;
 
 /// Prints a result and a line end.
 pub fn line(text: impl Display) -> Result<(), Failure> {

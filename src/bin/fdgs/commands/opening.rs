@@ -6,10 +6,10 @@ use clap::Args;
 use fdgs::{Epoch, Kind, Member, ProofSystem, SysRng, TracerKey};
 use serde_json::json;
 
-use crate::files::{MemberArgument, name_of};
-use crate::signing::proof_system;
-use crate::verdict::{Check, Finding};
-use crate::{Failure, Files, print, progress};
+use super::signing::proof_system;
+use super::verdict::{Check, Finding};
+use crate::shared::files::{MemberArgument, name_of};
+use crate::shared::{Failure, Files, print, progress};
 
 /// Find who signed, print that member's index, and write an opening that proves it
 #[derive(Args)]

@@ -7,8 +7,8 @@ use clap::Args;
 use fdgs::{Epoch, Kind};
 use serde_json::{Value, json};
 
-use crate::files::Input;
-use crate::{Failure, Files, print};
+use crate::shared::files::Input;
+use crate::shared::{Failure, Files, print};
 
 #[derive(Args)]
 pub struct Check {

@@ -1,12 +1,12 @@
 //! How a command fails: what happened, what to do next, and the exit status.
 
 use std::fmt::Display;
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 use fdgs::Error;
 
-use crate::{advice, print};
+use super::advice;
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -45,10 +45,9 @@ impl Failure {
 
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
-        print::note(format_args!("error: {}", self.message));
-        if let Some(step) = self.next {
-            print::note(format_args!("next: {step}"));
-        }
+        let next = self.next.map_or(String::new(), |step| format!("next: {step}\n"));
+        // There is nowhere left to report a failure to.
+        let _ = write!(io::stderr(), "error: {}\n{next}", self.message);
         ExitCode::from(if self.verdict { 1 } else { 2 })
     }
 }
