@@ -20,6 +20,7 @@ pub use files::{KeyList, Summary};
 pub use getrandom::SysRng;
 pub use ground::codec::{GroupId, Kind};
 pub use ground::error::Error;
+pub use ground::threads::set_threads;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};
 pub use scheme::{

@@ -365,7 +365,7 @@ fn only_weak_sets_draw_a_warning() {
             assert_eq!(params.warning(depth).is_some(), params.name() == "toy");
         }
     }
-    assert_eq!(variant(&["security = 130"]).warning(DEFAULT_DEPTH), None);
+    assert_eq!(variant(&["name = 'mine'", "security = 130"]).warning(DEFAULT_DEPTH), None);
     for (edit, reason) in [
         ("security = 80", "is insecure"),
         ("security = 140", "raise encryption.dimension"),

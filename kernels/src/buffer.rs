@@ -5,6 +5,8 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 
+use crate::memory::{self, Exhausted};
+
 /// The bytes in a cache line, and in the widest vector register.
 pub(crate) const LINE: usize = 64;
 
@@ -19,13 +21,43 @@ pub struct Buffer<T: Pod> {
 }
 
 impl<T: Pod> Buffer<T> {
+    /// The spare elements. Aligning by hand keeps the allocator's fast path for zeroed memory.
+    const SLACK: usize = match LINE.checked_div(size_of::<T>()) {
+        Some(elements) => elements,
+        None => 0,
+    };
+
     /// `len` zeros.
     pub fn new(len: usize) -> Self {
-        // Aligning by hand keeps the allocator's fast path for zeroed memory.
-        let slack = LINE / size_of::<T>().max(1);
-        let storage: Vec<T> = bytemuck::zeroed_vec(len + slack);
+        Self::aligned(bytemuck::zeroed_vec(len.saturating_add(Self::SLACK)), len)
+    }
+
+    /// Like [`new`](Self::new), where memory may run out.
+    #[doc(hidden)]
+    pub fn try_new(len: usize) -> Result<Self, Exhausted> {
+        Ok(Self::aligned(memory::zeros(len.saturating_add(Self::SLACK))?, len))
+    }
+
+    /// Like [`public`](Self::public), where memory may run out.
+    #[doc(hidden)]
+    pub fn try_public(len: usize) -> Result<Self, Exhausted> {
+        let mut buffer = Self::try_new(len)?;
+        buffer.secret = false;
+        Ok(buffer)
+    }
+
+    /// Like [`reuse`](Self::reuse), where memory may run out.
+    #[doc(hidden)]
+    pub fn try_reuse(&mut self, len: usize) -> Result<&mut [T], Exhausted> {
+        if self.len < len {
+            *self = if self.secret { Self::try_new(len) } else { Self::try_public(len) }?;
+        }
+        Ok(&mut self[..len])
+    }
+
+    fn aligned(storage: Vec<T>, len: usize) -> Self {
         advise_huge_pages(&storage);
-        let start = storage.as_ptr().align_offset(LINE).min(slack);
+        let start = storage.as_ptr().align_offset(LINE).min(Self::SLACK);
         Self { storage, start, len, secret: true }
     }
 

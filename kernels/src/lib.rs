@@ -24,6 +24,8 @@ mod vector;
 
 // The public face, which checks arguments and calls the kernels.
 mod matrix;
+#[doc(hidden)]
+pub mod memory;
 mod ntt;
 mod packing;
 mod shuffle;

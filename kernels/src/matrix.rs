@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::buffer::LINE;
+use crate::memory::Exhausted;
 use crate::{Buffer, Field, Lane, WideXof, dispatch};
 
 /// A public matrix mod q. The vectors that it multiplies may be secret.
@@ -42,8 +43,15 @@ pub struct PanelMut<'a, L: Lane> {
 impl<L: Lane> Matrix<L> {
     /// The matrix of zeros.
     pub fn zeros(field: Field<L>, rows: usize, columns: usize) -> Self {
+        Self::try_zeros(field, rows, columns).unwrap_or_else(|refusal| refusal.abort())
+    }
+
+    /// Like [`zeros`](Self::zeros), where memory may run out.
+    #[doc(hidden)]
+    pub fn try_zeros(field: Field<L>, rows: usize, columns: usize) -> Result<Self, Exhausted> {
         let stride = columns.max(1).next_multiple_of(LINE / size_of::<L>());
-        Self { field, rows, columns, stride, entries: Buffer::public((rows + 1) * stride) }
+        let entries = Buffer::try_public(rows.saturating_add(1).saturating_mul(stride))?;
+        Ok(Self { field, rows, columns, stride, entries })
     }
 
     /// The matrix whose rows `fill` writes, in order, given each row's number.
@@ -53,11 +61,16 @@ impl<L: Lane> Matrix<L> {
         columns: usize,
         fill: impl FnMut(usize, &mut [L]),
     ) -> Self {
-        let mut matrix = Self::zeros(field, rows, columns);
-        if let Some(mut whole) = matrix.panels_mut(rows.max(1)).next() {
+        Self::zeros(field, rows, columns).filled(fill)
+    }
+
+    /// This matrix with the rows that `fill` writes, as in [`from_rows`](Self::from_rows).
+    #[doc(hidden)]
+    pub fn filled(mut self, fill: impl FnMut(usize, &mut [L])) -> Self {
+        if let Some(mut whole) = self.panels_mut(self.rows.max(1)).next() {
             whole.fill(fill);
         }
-        matrix
+        self
     }
 
     /// A uniform matrix, drawn row by row as by [`Field::sample`].

@@ -26,7 +26,7 @@ impl Hasher {
     pub fn new(params: &Params, seed: &[u8], backend: Backend) -> Result<Self, Error> {
         let (hashes, dimension) =
             (Hashes::new(params.security(), backend), params.hash_dimension());
-        Ok(Self(if lanes::is_narrow(params) {
+        let hasher = Self(if lanes::is_narrow(params) {
             Lanes::Narrow(Arc::new(SisHash::new(
                 lanes::field(params, backend)?,
                 hashes,
@@ -40,7 +40,10 @@ impl Hasher {
                 seed,
                 dimension,
             )))
-        }))
+        });
+        // So that `verify`, which has no way to report it, cannot run out of memory.
+        on_lanes!(&hasher.0, hash => hash.matrix.expand().map(drop))?;
+        Ok(hasher)
     }
 
     /// The bits in a node, n_H·k.
@@ -58,15 +61,20 @@ impl Hasher {
     /// A path to an empty leaf verifies like any other, and one of a shorter tree's depth proves an
     /// inner node. Check [`Path::depth`], and that the leaf is not zero, where that matters.
     pub fn verify(&self, root: &[u8], leaf: &[u8], path: &Path) -> bool {
-        self.climb(root, leaf, path).is_some()
+        matches!(self.climb(root, leaf, path), Ok(Some(_)))
     }
 
     /// If `path` leads from `leaf` to `root`: the two children, left then right, of each node on
     /// the way, starting with the root's. The index decides no branch or address.
-    pub(crate) fn climb(&self, root: &[u8], leaf: &[u8], path: &Path) -> Option<Buffer<u8>> {
+    pub(crate) fn climb(
+        &self,
+        root: &[u8],
+        leaf: &[u8],
+        path: &Path,
+    ) -> Result<Option<Buffer<u8>>, Error> {
         let len = self.node_len();
         if !self.is_node(leaf) || path.siblings().len() != path.depth() as usize * len {
-            return None;
+            return Ok(None);
         }
         let (mut node, mut levels) = (Buffer::from(leaf), Buffer::new(2 * path.siblings().len()));
         let mut index = Buffer::from(&[path.index()][..]);
@@ -78,10 +86,10 @@ impl Hasher {
             right.copy_from_slice(sibling);
             let is_right = Choice::from((index[0] >> height & 1) as u8);
             left.iter_mut().zip(right).for_each(|(a, b)| u8::conditional_swap(a, b, is_right));
-            self.hash_pairs(children, &mut node);
+            self.hash_pairs(children, &mut node)?;
         }
         // Declassified: the verdict.
-        declassify_equal(&node, root).then_some(levels)
+        Ok(declassify_equal(&node, root).then_some(levels))
     }
 
     /// Whether `bytes` have a node's length and padding.
@@ -105,8 +113,8 @@ impl Hasher {
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.
-    pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) {
-        on_lanes!(&self.0, hash => hash.hash_pairs(children, parents));
+    pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) -> Result<(), Error> {
+        on_lanes!(&self.0, hash => hash.hash_pairs(children, parents))
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) fn update(
             }
         }
         changed.truncate(parents.len() * len);
-        hasher.hash_pairs(&children, &mut changed);
+        hasher.hash_pairs(&children, &mut changed)?;
         positions = parents;
     }
     Ok(())

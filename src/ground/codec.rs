@@ -199,7 +199,7 @@ pub(crate) trait ReadFields: Read {
 
     /// Appends `len` bytes to `bytes`. The length must come from validated parameters.
     fn append(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Error> {
-        bytes.reserve_exact(len);
+        fdgs_kernels::memory::reserve(bytes, len)?;
         let read = Read::take(self, len as u64).read_to_end(bytes)?;
         if read == len { Ok(()) } else { Err(Error::Truncated) }
     }

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use fdgs_kernels::memory::Exhausted;
+
 use crate::{GroupId, Kind};
 
 /// Why an operation failed.
@@ -216,6 +218,14 @@ pub enum Error {
     #[error("{0}")]
     Lab(String),
 
+    /// A large allocation was refused.
+    #[error("out of memory: {:.1} MB more were needed", bytes.div_ceil(100_000) as f64 / 10.0)]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// Its size.
+        bytes: u64,
+    },
+
     /// The source of randomness failed.
     #[error("no randomness: {0}")]
     Random(String),
@@ -230,13 +240,19 @@ impl Error {
         Self::Malformed(problem.to_string())
     }
 
-    /// Turns a fault in an input of this `kind` into the verdict on it. A failing reader says
-    /// nothing about the input, and passes through.
+    /// Turns a fault in an input of this `kind` into the verdict on it. A failing reader, or
+    /// a lack of memory, says nothing about the input, and passes through.
     pub(crate) fn invalid(self, kind: Kind) -> Self {
         match self {
-            Self::Io(_) => self,
+            Self::Io(_) | Self::OutOfMemory { .. } => self,
             cause => Self::Invalid { kind, cause: Box::new(cause) },
         }
+    }
+}
+
+impl From<Exhausted> for Error {
+    fn from(Exhausted(bytes): Exhausted) -> Self {
+        Self::OutOfMemory { bytes }
     }
 }
 

@@ -9,3 +9,4 @@ pub(crate) mod secret;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod text;
+pub(crate) mod threads;

@@ -5,6 +5,7 @@ use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Field, Lane};
 
 use super::{SeededMatrix, batch, batch_mut};
+use crate::Error;
 use crate::ground::hash::Hashes;
 
 /// The matrix (C₀ | C₁).
@@ -41,22 +42,22 @@ impl<L: Lane> Commitment<L> {
 
     /// Commits to each digest with its blinder.
     #[inline(never)]
-    pub(crate) fn commit(&self, openings: &[(Buffer<u8>, &[u8])]) -> Vec<u8> {
+    pub(crate) fn commit(&self, openings: &[(Buffer<u8>, &[u8])]) -> Result<Vec<u8>, Error> {
         let (rows, columns) = (self.matrix.rows(), self.matrix.columns());
-        let mut bits = Buffer::new(openings.len() * columns);
+        let mut bits = Buffer::try_new(openings.len() * columns)?;
         for ((digest, blinder), bits) in openings.iter().zip(bits.chunks_exact_mut(columns)) {
             let (digest_bits, blinder_bits) = bits.split_at_mut(columns - self.blinder_bits);
             self.field.add_plane(digest, L::ONE, digest_bits);
             self.field.add_plane(blinder, L::ONE, blinder_bits);
         }
         let mut values = vec![L::ZERO; openings.len() * rows];
-        self.matrix.mul_add(&batch(&bits, columns), &mut batch_mut(&mut values, rows));
+        self.matrix.expand()?.mul_add(&batch(&bits, columns), &mut batch_mut(&mut values, rows));
         // Declassified: a commitment hides what is in it.
         declassify(&mut values);
         let mut bytes = vec![0; openings.len() * self.len()];
         for (value, bytes) in values.chunks_exact(rows).zip(bytes.chunks_exact_mut(self.len())) {
             self.field.pack(value, bytes);
         }
-        bytes
+        Ok(bytes)
     }
 }

@@ -8,8 +8,10 @@ use fdgs_kernels::{Buffer, Field, Lane, Matrix, PanelMut};
 use rayon::prelude::*;
 
 use super::batch_mut;
+use crate::Error;
 use crate::ground::hash::Hashes;
 use crate::ground::pool::Pool;
+use crate::ground::threads;
 
 /// The columns that are drawn from one stream. It is part of the format.
 const PANEL: usize = 256;
@@ -28,6 +30,22 @@ pub(crate) struct SeededMatrix<L: Lane> {
     columns: usize,
     transpose: OnceLock<Matrix<L>>,
     streamed: AtomicBool,
+}
+
+/// A [`SeededMatrix`] that is in memory, so that its products cannot fail.
+#[derive(Clone, Copy)]
+pub(crate) struct Expanded<'a, L: Lane>(&'a Matrix<L>);
+
+impl<L: Lane> Expanded<'_, L> {
+    /// Adds M·v to the sum that goes with each vector v, on this thread.
+    pub(crate) fn mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.0.transposed_mul_add(vectors, sums);
+    }
+
+    /// Adds Mᵀ·v to the sum that goes with each vector v, on this thread.
+    pub(crate) fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.0.mul_add(vectors, sums);
+    }
 }
 
 impl<L: Lane> SeededMatrix<L> {
@@ -52,20 +70,21 @@ impl<L: Lane> SeededMatrix<L> {
 
     /// Expands the matrix on all threads, unless that has been done. Call it before handing out
     /// jobs that use the matrix, or each of them may expand a copy.
-    pub(crate) fn expand(&self) {
-        self.transpose();
+    pub(crate) fn expand(&self) -> Result<Expanded<'_, L>, Error> {
+        self.transpose().map(Expanded)
     }
 
-    fn transpose(&self) -> &Matrix<L> {
+    fn transpose(&self) -> Result<&Matrix<L>, Error> {
+        if let Some(transpose) = self.transpose.get() {
+            return Ok(transpose);
+        }
         // Not under the lock: a thread that waits for its panels takes up other jobs meanwhile,
         // and one of those may want this very matrix.
-        self.transpose.get().unwrap_or_else(|| {
-            let mut transpose = Matrix::zeros(self.field, self.columns, self.rows);
-            let panels: Vec<_> = transpose.panels_mut(PANEL).enumerate().collect();
-            let panels = panels.into_par_iter().with_min_len(SMALL / (PANEL * self.rows));
-            panels.for_each(|(number, panel)| self.expand_panel(number, panel));
-            self.transpose.get_or_init(|| transpose)
-        })
+        let mut transpose = Matrix::try_zeros(self.field, self.columns, self.rows)?;
+        let panels: Vec<_> = transpose.panels_mut(PANEL).enumerate().collect();
+        let panels = panels.into_par_iter().with_min_len(SMALL / (PANEL * self.rows));
+        threads::spread(|| panels.for_each(|(number, panel)| self.expand_panel(number, panel)));
+        Ok(self.transpose.get_or_init(|| transpose))
     }
 
     #[inline(never)]
@@ -74,19 +93,9 @@ impl<L: Lane> SeededMatrix<L> {
         panel.sample(&mut self.hashes.stream(self.label, &[&self.seed, &number]));
     }
 
-    /// Adds M·v to the sum that goes with each vector v, on this thread.
-    pub(crate) fn mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        self.transpose().transposed_mul_add(vectors, sums);
-    }
-
-    /// Adds Mᵀ·v to the sum that goes with each vector v, on this thread.
-    pub(crate) fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        self.transpose().mul_add(vectors, sums);
-    }
-
-    /// Like [`mul_add`](Self::mul_add), on all threads.
-    pub(crate) fn par_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
-        let transpose = self.transpose();
+    /// Adds M·v to the sum that goes with each vector v, on all threads.
+    pub(crate) fn par_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) -> Result<(), Error> {
+        let transpose = self.transpose()?;
         let partial = |columns: Range<usize>| {
             let parts: Vec<&[L]> = vectors.iter().map(|vector| &vector[columns.clone()]).collect();
             let mut terms = Buffer::<L>::new(vectors.len() * self.rows);
@@ -95,43 +104,54 @@ impl<L: Lane> SeededMatrix<L> {
                 .transposed_mul_add(&parts, &mut batch_mut(&mut terms, self.rows));
             terms
         };
-        for terms in self.spans(self.share()).into_par_iter().map(partial).collect::<Vec<_>>() {
+        let partials = self.spans(self.share()).into_par_iter().map(partial);
+        for terms in threads::spread(|| partials.collect::<Vec<_>>()) {
             for (sum, terms) in sums.iter_mut().zip(terms.chunks_exact(self.rows)) {
                 self.field.add_to(sum, terms);
             }
         }
+        Ok(())
     }
 
-    /// Like [`transposed_mul_add`](Self::transposed_mul_add), on all threads.
+    /// Adds Mᵀ·v to the sum that goes with each vector v, on all threads.
     ///
-    /// A process that checks one compact signature needs B just once, and touching fresh memory
+    /// A process that checks one short signature needs B just once, and touching fresh memory
     /// costs about as much as drawing it. So the first call stores nothing.
-    pub(crate) fn par_transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+    pub(crate) fn par_transposed_mul_add(
+        &self,
+        vectors: &[&[L]],
+        sums: &mut [&mut [L]],
+    ) -> Result<(), Error> {
         if self.transpose.get().is_some() || self.streamed.swap(true, Ordering::Relaxed) {
-            let transpose = self.transpose();
+            let transpose = self.transpose()?;
             let shares = self.split(sums, self.share()).into_par_iter().with_max_len(1);
-            return shares.for_each(|(columns, mut parts)| {
-                transpose.panel(columns).mul_add(vectors, &mut parts)
+            threads::spread(|| {
+                shares.for_each(|(columns, mut parts)| {
+                    transpose.panel(columns).mul_add(vectors, &mut parts)
+                })
             });
+            return Ok(());
         }
         let spares = Pool::<Option<Matrix<L>>>::default();
-        self.split(sums, PANEL).into_par_iter().enumerate().for_each(
-            |(number, (columns, mut parts))| {
-                let mut spare =
-                    spares.take().unwrap_or_else(|| Matrix::zeros(self.field, PANEL, self.rows));
+        let panels = self.split(sums, PANEL).into_par_iter().enumerate();
+        threads::spread(|| {
+            panels.try_for_each(|(number, (columns, mut parts))| {
+                let fresh = || Matrix::try_zeros(self.field, PANEL, self.rows);
+                let mut spare = spares.take().map_or_else(fresh, Ok)?;
                 spare
                     .panels_mut(columns.len())
                     .take(1)
                     .for_each(|panel| self.expand_panel(number, panel));
                 spare.panel(0..columns.len()).mul_add(vectors, &mut parts);
                 spares.give(Some(spare));
-            },
-        );
+                Ok(())
+            })
+        })
     }
 
     /// The columns in one job, such that each thread gets a few.
     fn share(&self) -> usize {
-        let even = self.columns.div_ceil(4 * rayon::current_num_threads());
+        let even = self.columns.div_ceil(4 * threads::count());
         even.max(SMALL / self.rows).next_multiple_of(32)
     }
 

@@ -11,7 +11,7 @@ mod sis;
 mod tests;
 
 pub(crate) use commitment::Commitment;
-pub(crate) use matrix::SeededMatrix;
+pub(crate) use matrix::{Expanded, SeededMatrix};
 pub(crate) use regev::{Ciphertext, DecryptionKey, EncryptionKey, Regev};
 pub(crate) use sis::SisHash;
 

@@ -21,7 +21,7 @@ pub(super) fn sample<L: Lane>(
         }
         Noise::Gaussian { sigma, bound } => {
             let thresholds = gaussian_thresholds(sigma, bound);
-            let mut words = Buffer::<u64>::new(values.len());
+            let mut words = Buffer::<u64>::try_new(values.len())?;
             stream.fill(bytemuck::cast_slice_mut(&mut words));
             for (value, &word) in values.iter_mut().zip(words.iter()) {
                 // Every threshold is read, whatever the word.

@@ -74,14 +74,14 @@ impl<L: Lane> Regev<L> {
     }
 
     pub(crate) fn generate(&self, stream: &mut WideXof) -> Result<DecryptionKey<L>, Error> {
-        let mut key = Buffer::new(self.message_bits * self.key_row_len());
+        let mut key = Buffer::try_new(self.message_bits * self.key_row_len())?;
         noise::sample(&self.field, self.noise, stream, &mut key)?;
         Ok(DecryptionKey(key))
     }
 
     /// The rows of P.
-    pub(crate) fn public_rows(&self, key: &DecryptionKey<L>) -> Buffer<L> {
-        let mut rows = Buffer::new(self.message_bits * self.samples());
+    pub(crate) fn public_rows(&self, key: &DecryptionKey<L>) -> Result<Buffer<L>, Error> {
+        let mut rows = Buffer::try_new(self.message_bits * self.samples())?;
         let mut secrets = Vec::new();
         for (key, row) in
             key.0.chunks_exact(self.key_row_len()).zip(rows.chunks_exact_mut(self.samples()))
@@ -90,11 +90,11 @@ impl<L: Lane> Regev<L> {
             row.copy_from_slice(error);
             secrets.push(secret);
         }
-        self.matrix.expand();
-        self.matrix.par_transposed_mul_add(&secrets, &mut batch_mut(&mut rows, self.samples()));
+        self.matrix.expand()?;
+        self.matrix.par_transposed_mul_add(&secrets, &mut batch_mut(&mut rows, self.samples()))?;
         // Declassified: this is the public key.
         declassify(&mut rows);
-        rows
+        Ok(rows)
     }
 
     /// Encrypts `message` under both `keys`, as Naor and Yung do, with the bits (r₁, r₂) in `coins`.
@@ -103,12 +103,12 @@ impl<L: Lane> Regev<L> {
         keys: &[EncryptionKey<L>; 2],
         message: &[L],
         coins: &[L],
-    ) -> [Ciphertext<L>; 2] {
+    ) -> Result<[Ciphertext<L>; 2], Error> {
         let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.ciphertext_len()]);
         let coins = batch(coins, self.samples());
         let mut heads =
             ciphertexts.each_mut().map(|ciphertext| &mut ciphertext[..self.dimension()]);
-        self.matrix.par_mul_add(&coins, &mut heads);
+        self.matrix.par_mul_add(&coins, &mut heads)?;
         for ((ciphertext, key), coins) in ciphertexts.iter_mut().zip(keys).zip(coins) {
             let tail = &mut ciphertext[self.dimension()..];
             self.field.add_scaled(tail, message, self.half());
@@ -116,7 +116,7 @@ impl<L: Lane> Regev<L> {
             // Declassified: ciphertexts are part of the signature.
             declassify(ciphertext);
         }
-        ciphertexts
+        Ok(ciphertexts)
     }
 
     /// The message bits, and the noise y that is left when they are taken out.

@@ -3,8 +3,10 @@
 use fdgs_kernels::{Buffer, Field, Lane};
 use rayon::prelude::*;
 
-use super::{SeededMatrix, batch, batch_mut, gadget};
+use super::{Expanded, SeededMatrix, batch, batch_mut, gadget};
+use crate::Error;
 use crate::ground::hash::Hashes;
+use crate::ground::threads;
 
 /// Hashes that go through the product together.
 const BATCH: usize = 48;
@@ -66,21 +68,24 @@ impl<L: Lane> SisHash<L> {
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.
-    pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) {
-        let share = BATCH * self.node_len();
+    pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) -> Result<(), Error> {
+        let (matrix, share) = (self.matrix.expand()?, BATCH * self.node_len());
         if parents.len() <= share {
-            return self.hash_batch(children, parents);
+            self.hash_batch(matrix, children, parents);
+            return Ok(());
         }
-        self.matrix.expand();
         let batches = children.par_chunks(2 * share).zip(parents.par_chunks_mut(share));
-        batches.for_each(|(children, parents)| self.hash_batch(children, parents));
+        threads::spread(|| {
+            batches.for_each(|(children, parents)| self.hash_batch(matrix, children, parents))
+        });
+        Ok(())
     }
 
-    fn hash_batch(&self, children: &[u8], parents: &mut [u8]) {
+    fn hash_batch(&self, matrix: Expanded<'_, L>, children: &[u8], parents: &mut [u8]) {
         let (mut bits, dimension) = (self.bits(children), self.matrix.rows());
         let parents = parents.chunks_exact_mut(self.node_len());
         let mut values = Buffer::new(parents.len() * dimension);
-        self.matrix
+        matrix
             .mul_add(&batch(&bits, self.matrix.columns()), &mut batch_mut(&mut values, dimension));
         for (value, parent) in values.chunks_exact(dimension).zip(parents) {
             self.write_node(value, &mut bits[..self.node_bits()], parent);

@@ -72,17 +72,23 @@ fn every_product_is_that_of_the_specified_matrix<L: Width>() {
         let mut due: Vec<L> = due.collect();
         field.add_to(&mut due, &wide);
         let parallel = SeededMatrix::par_transposed_mul_add;
-        for product in [parallel, parallel, SeededMatrix::transposed_mul_add] {
+        let serial = |matrix: &SeededMatrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]| {
+            matrix.expand().map(|matrix| matrix.transposed_mul_add(vectors, sums))
+        };
+        for product in [parallel, parallel, serial] {
             let mut sums = wide.clone();
-            product(&matrix, &batch(&tall, height), &mut batch_mut(&mut sums, width));
+            product(&matrix, &batch(&tall, height), &mut batch_mut(&mut sums, width)).unwrap();
             assert_eq!(sums, due);
         }
 
         let mut due: Vec<L> = wide.chunks(width).flat_map(|v| times(&plain, v)).collect();
         field.add_to(&mut due, &tall);
-        for product in [SeededMatrix::par_mul_add, SeededMatrix::mul_add] {
+        let serial = |matrix: &SeededMatrix<L>, vectors: &[&[L]], sums: &mut [&mut [L]]| {
+            matrix.expand().map(|matrix| matrix.mul_add(vectors, sums))
+        };
+        for product in [SeededMatrix::par_mul_add, serial] {
             let mut sums = tall.clone();
-            product(&matrix, &batch(&wide, width), &mut batch_mut(&mut sums, height));
+            product(&matrix, &batch(&wide, width), &mut batch_mut(&mut sums, height)).unwrap();
             assert_eq!(sums, due);
         }
     }
@@ -94,7 +100,7 @@ fn the_hash_is_bin_of_a_times_its_input<L: Width>() {
     let (len, plain) = (hash.node_len(), columns::<L>("matrix/hash", (5, 2 * hash.node_bits())));
     for pairs in [1, 48, 49, 100] {
         let (children, mut parents) = (Seeded::new(2).bytes(2 * pairs * len), vec![0; pairs * len]);
-        hash.hash_pairs(&children, &mut parents);
+        hash.hash_pairs(&children, &mut parents).unwrap();
         for (pair, parent) in children.chunks(2 * len).zip(parents.chunks(len)) {
             let bits: Vec<L> =
                 pair.chunks(len).flat_map(|n| bits_of(n, hash.node_bits())).collect();
@@ -128,7 +134,7 @@ fn a_commitment_is_c_times_digest_and_blinder<L: Width>() {
     let blinders = [(); 3].map(|()| rng.bytes(commitment.blinder_len()));
     let openings =
         blinders.each_ref().map(|blinder| (Buffer::from(&rng.bytes(32)[..]), &blinder[..]));
-    let all = commitment.commit(&openings);
+    let all = commitment.commit(&openings).unwrap();
     assert_eq!(all.len(), 3 * commitment.len());
     for ((digest, blinder), bytes) in openings.iter().zip(all.chunks(commitment.len())) {
         let mut value = [L::ZERO; 5];
@@ -147,7 +153,7 @@ fn a_ciphertext_is_b_r_and_p_r_plus_the_message<L: Width>() {
         assert_ne!(coins[0], coins[1]);
         for ((ciphertext, key), coins) in ciphertexts.iter().zip(&engine.keys).zip(&coins) {
             let mut due = vec![L::ZERO; regev.dimension()];
-            regev.matrix.mul_add(&[coins], &mut [&mut due]);
+            regev.matrix.expand().unwrap().mul_add(&[coins], &mut [&mut due]);
             due.extend((0..3).map(|j| {
                 let set = L::new((index >> (2 - j) & 1) * (field.modulus() / 2));
                 field.add(field.dot(&key.row(j).collect::<Vec<_>>(), coins), set)

@@ -64,11 +64,20 @@ pub(crate) trait Statement<L: Lane> {
     /// What the prover knows.
     type Secret;
 
-    fn stern(&self) -> impl stern::Relation<L>;
-    fn stern_witness(&self, secret: &Self::Secret) -> Buffer<L>;
+    fn stern(&self) -> Result<impl stern::Relation<L>, Error>;
+    fn stern_witness(&self, secret: &Self::Secret) -> Result<Buffer<L>, Error>;
 
     fn compact(&self) -> impl compact::Relation<L>;
-    fn compact_witness(&self, secret: &Self::Secret) -> Buffer<L>;
+    fn compact_witness(&self, secret: &Self::Secret) -> Result<Buffer<L>, Error>;
+}
+
+/// What a prover takes besides the statement and the secret.
+#[derive(Clone, Copy)]
+pub(crate) struct Binding<'a> {
+    /// What the challenges are bound to. It must determine the statement.
+    pub(crate) context: &'a [u8],
+    /// The source of all coins. It must be secret, and never be used with another context or secret.
+    pub(crate) seed: &'a [u8],
 }
 
 /// Both proof systems, for one parameter set.
@@ -91,27 +100,26 @@ impl<L: Lane> Provers<L> {
         }
     }
 
-    /// Proves `statement`, whether or not `secret` satisfies it. `context` must determine the
-    /// statement, and `seed` must be secret and never be used with another context or secret.
+    /// Proves `statement`, whether or not `secret` satisfies it.
     pub(crate) fn prove<S: Statement<L>>(
         &self,
         system: ProofSystem,
         statement: &S,
         secret: &S::Secret,
-        (context, seed): (&[u8], &[u8]),
+        Binding { context, seed }: Binding<'_>,
         output: &mut dyn Write,
     ) -> Result<(), Error> {
         match system {
             ProofSystem::Stern => self.stern.prove_seeded(
-                &statement.stern(),
-                statement.stern_witness(secret),
+                &statement.stern()?,
+                statement.stern_witness(secret)?,
                 context,
                 seed,
                 output,
             ),
             ProofSystem::Compact => self.compact.prove(
                 &statement.compact(),
-                &statement.compact_witness(secret),
+                &statement.compact_witness(secret)?,
                 context,
                 seed,
                 output,
@@ -128,7 +136,7 @@ impl<L: Lane> Provers<L> {
         input: &mut dyn Read,
     ) -> Result<(), Error> {
         match system {
-            ProofSystem::Stern => self.stern.verify_prefix(&statement.stern(), context, input),
+            ProofSystem::Stern => self.stern.verify_prefix(&statement.stern()?, context, input),
             ProofSystem::Compact => self.compact.verify(&statement.compact(), context, input),
         }
     }

@@ -7,6 +7,7 @@ use std::sync::mpsc::{Receiver, TryRecvError, sync_channel};
 use rayon::Yield;
 
 use crate::Error;
+use crate::ground::threads;
 
 /// The bytes that jobs in flight may hold, unless it takes more to give each thread one.
 const BUDGET: usize = 24 << 20;
@@ -19,10 +20,10 @@ pub(super) fn pipeline<Job: Send, Done: Send>(
     work: impl Fn(Job) -> Done + Sync,
     mut consume: impl FnMut(Done) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let threads = rayon::current_num_threads();
+    let threads = threads::count();
     let window = (BUDGET / job_bytes.max(1)).clamp(threads, 3 * threads);
     let work = &work;
-    rayon::in_place_scope_fifo(|scope| {
+    threads::direct(|scope| {
         let mut in_flight = VecDeque::new();
         loop {
             for job in jobs.by_ref().take(window - in_flight.len()) {

@@ -47,7 +47,7 @@ impl<L: Lane> Engine<L> {
             let (rows, len) = (rows(&regev)?, regev.samples());
             let copy =
                 |number: usize, row: &mut [L]| row.copy_from_slice(&rows[number * len..][..len]);
-            Ok::<_, Error>(Matrix::from_rows(field, dimensions.depth, len, copy))
+            Ok::<_, Error>(Matrix::try_zeros(field, dimensions.depth, len)?.filled(copy))
         };
         Ok(Self {
             params: params.clone(),
@@ -64,10 +64,10 @@ impl<L: Lane> Engine<L> {
         })
     }
 
-    pub(crate) fn prepare(&self) {
-        self.hash.matrix.expand();
-        self.regev.matrix.expand();
-        self.provers.stern.prepare();
+    pub(crate) fn prepare(&self) -> Result<(), Error> {
+        self.hash.matrix.expand()?;
+        self.regev.matrix.expand()?;
+        self.provers.stern.prepare()
     }
 
     /// bin(`index`): its ℓ bits, highest first.

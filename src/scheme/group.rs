@@ -98,9 +98,10 @@ impl GroupKey {
         self.tracer().backend()
     }
 
-    /// Expands the public matrices now, on all threads, so that no later call has to.
+    /// Expands the public matrices now, on all threads, so that no later call has to. If memory
+    /// is short, the first call that needs one reports it.
     pub fn prepare(&self) {
-        on_lanes!(self.tracer().engine(), engine => engine.prepare());
+        _ = on_lanes!(self.tracer().engine(), engine => engine.prepare());
     }
 
     pub(crate) fn hasher(&self) -> &Hasher {
@@ -146,7 +147,7 @@ impl ManagerKey {
         let seed = secret::fresh(rng)?;
         let stream =
             Hashes::strongest(tracer.backend()).stream("manager/key", &[tracer.digest(), &seed]);
-        let (_, manager) = member::key_pair(&tracer.hasher(), stream);
+        let (_, manager) = member::key_pair(&tracer.hasher(), stream)?;
         let authority =
             authority::public_key(tracer.params().security(), &authority_seed(tracer, &seed));
         Ok(Self { group: GroupKey::new(tracer.clone(), manager, authority), seed })

@@ -31,19 +31,19 @@ impl MemberKey {
         group: &GroupKey,
         rng: &mut R,
     ) -> Result<Self, Error> {
-        Ok(Self::from_seed(group, fresh(rng)?))
+        Self::from_seed(group, fresh(rng)?)
     }
 
-    fn from_seed(group: &GroupKey, seed: Buffer<u8>) -> Self {
+    fn from_seed(group: &GroupKey, seed: Buffer<u8>) -> Result<Self, Error> {
         let stream =
             Hashes::strongest(group.backend()).stream("member/key", &[group.digest(), &seed]);
-        let (preimage, leaf) = key_pair(group.hasher(), stream);
-        Self {
+        let (preimage, leaf) = key_pair(group.hasher(), stream)?;
+        Ok(Self {
             group: group.clone(),
             seed,
             preimage,
             public: MemberPublicKey::new(group.id(), &leaf),
-        }
+        })
     }
 
     /// The public half.
@@ -62,20 +62,23 @@ impl MemberKey {
         header.expect(&mut input)?;
         let mut seed = unseal(header, SEED_LEN, group.backend(), input)?;
         classify(&mut seed);
-        Ok(Self::from_seed(group, seed))
+        Self::from_seed(group, seed)
     }
 }
 
 /// m uniform bits x from `stream`, and p = bin(A·x).
-pub(super) fn key_pair(hasher: &Hasher, mut stream: WideXof) -> (Buffer<u8>, Vec<u8>) {
+pub(super) fn key_pair(
+    hasher: &Hasher,
+    mut stream: WideXof,
+) -> Result<(Buffer<u8>, Vec<u8>), Error> {
     let len = hasher.node_len();
     let (mut preimage, mut image) = (Buffer::new(2 * len), vec![0; len]);
     stream.fill(&mut preimage);
     preimage.chunks_exact_mut(len).for_each(|node| node[len - 1] &= !hasher.padding());
-    hasher.hash_pairs(&preimage, &mut image);
+    hasher.hash_pairs(&preimage, &mut image)?;
     // Declassified: this is the public key.
     declassify(&mut image);
-    (preimage, image)
+    Ok((preimage, image))
 }
 
 impl fmt::Debug for MemberKey {

@@ -74,7 +74,7 @@ impl Membership {
     ) -> Result<Self, Error> {
         let hasher = epoch.group().hasher();
         let path = Path::new(hasher, index, siblings).map_err(Error::malformed)?;
-        let children = hasher.climb(epoch.root(), leaf, &path).ok_or(Error::RootMismatch(kind))?;
+        let children = hasher.climb(epoch.root(), leaf, &path)?.ok_or(Error::RootMismatch(kind))?;
         if leaf.iter().fold(0, |any, byte| any | byte) == 0 {
             return Err(Error::NotAMember { epoch: epoch.number() });
         }

@@ -17,6 +17,7 @@ use crate::ground::codec::ReadFields;
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
+use crate::proof::Binding;
 use crate::relation::opening::{Claim, Tracer};
 use crate::{Error, Kind, ProofSystem};
 
@@ -225,7 +226,13 @@ impl<L: Lane> Engine<L> {
         let context =
             preamble::context(signature.epoch, signature.message, &signature.digest, &preamble);
         let seed = self.hashes.digest("trace/hedge", &[hedge, &context]);
-        self.provers.prove(system, &statement, tracer, (&context, &seed), output)
+        self.provers.prove(
+            system,
+            &statement,
+            tracer,
+            Binding { context: &context, seed: &seed },
+            output,
+        )
     }
 
     fn read_opening(

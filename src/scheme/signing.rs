@@ -12,7 +12,9 @@ use super::{Epoch, MemberKey, Message, Witness, preamble};
 use crate::ground::codec::ReadFields;
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret::{declassify_equal, fresh};
+use crate::ground::threads;
 use crate::lattice::Ciphertext;
+use crate::proof::Binding;
 use crate::relation::signing::Signer;
 use crate::{Error, Kind, ProofSystem};
 
@@ -65,7 +67,7 @@ impl MemberKey {
 
         on_lanes!(self.group.tracer().engine(), engine => {
             let signer = engine.signer(index[0], children, &self.preimage, &seed);
-            let ciphertexts = engine.regev.encrypt_twice(&engine.keys, &signer.index, &signer.coins);
+            let ciphertexts = engine.regev.encrypt_twice(&engine.keys, &signer.index, &signer.coins)?;
             engine.write_signature(epoch, message, system, (&ciphertexts, &signer), &seed, output)
         })?;
         Ok(output.flush()?)
@@ -109,7 +111,7 @@ impl<L: Lane> Engine<L> {
         ciphertexts.iter().for_each(|ciphertext| self.pack(ciphertext, &mut preamble));
         output.write_all(&preamble)?;
         let context = preamble::context(epoch, message, &[], &preamble);
-        self.provers.prove(system, &statement, signer, (&context, seed), output)
+        self.provers.prove(system, &statement, signer, Binding { context: &context, seed }, output)
     }
 
     /// Reads a signature to its end. If it is valid, returns its proof system and first ciphertext.
@@ -175,9 +177,9 @@ impl Epoch {
     ) -> Vec<Result<ProofSystem, Error>> {
         self.group().prepare();
         let numbered = pairs.into_iter().enumerate().par_bridge();
-        let mut results: Vec<_> = numbered
-            .map(|(number, (message, signature))| (number, self.verify(message, signature)))
-            .collect();
+        let verdicts = numbered
+            .map(|(number, (message, signature))| (number, self.verify(message, signature)));
+        let mut results: Vec<_> = threads::spread(|| verdicts.collect());
         results.sort_unstable_by_key(|&(number, _)| number);
         results.into_iter().map(|(_, result)| result).collect()
     }

@@ -16,6 +16,7 @@ use crate::ground::codec::{Header, ReadFields};
 use crate::ground::hash::Hashes;
 use crate::ground::lanes::{self, Lanes, on_lanes};
 use crate::ground::secret::{SEED_LEN, fresh};
+use crate::ground::threads;
 use crate::lattice::{DecryptionKey, Regev};
 use crate::params::Dimensions;
 use crate::{Error, GroupId, Kind, Params};
@@ -92,7 +93,7 @@ impl TracerKey {
         let engine = Engine::new(params, dimensions, &setup, backend, |regev| {
             let key = draw(regev)?;
             secret.get_or_insert_with(|| Buffer::from(bytemuck::cast_slice::<L, u8>(&key.0)));
-            Ok(regev.public_rows(&key))
+            regev.public_rows(&key)
         })?;
         let digest = digest(backend, &encode(&setup, &engine));
         Ok(Self {
@@ -122,7 +123,7 @@ impl TracerKey {
         let header = Header::read(&mut input, Kind::TracerKey)?;
         public.check_id(header.id)?;
         let mut secret = on_lanes!(public.engine(), engine => {
-            let mut key = Buffer::new(engine.dimensions.depth * engine.regev.key_row_len());
+            let mut key = Buffer::try_new(engine.dimensions.depth * engine.regev.key_row_len())?;
             let packed = unseal(header, engine.field.packed_len(key.len()), public.backend(), input)?;
             engine.field.unpack(&packed, &mut key).map_err(Error::malformed)?;
             Buffer::from(bytemuck::cast_slice::<_, u8>(&key))
@@ -168,7 +169,7 @@ impl TracerPublicKey {
                 unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Wide)
             }
         };
-        let (engine, digest) = rayon::join(unpack, || digest(backend, &body));
+        let (engine, digest) = threads::spread(|| rayon::join(unpack, || digest(backend, &body)));
         Ok(Self(Arc::new(Public { engine: engine?, setup: setup.to_vec(), digest })))
     }
 
@@ -254,7 +255,7 @@ fn unpack_engine<L: Lane>(
 ) -> Result<Engine<L>, Error> {
     let mut halves = keys.chunks_exact(keys.len() / 2);
     Engine::new(params, dimensions, setup, backend, |regev| {
-        let mut rows = Buffer::public(dimensions.depth * regev.samples());
+        let mut rows = Buffer::try_public(dimensions.depth * regev.samples())?;
         regev
             .field
             .unpack(halves.next().ok_or(Error::Truncated)?, &mut rows)

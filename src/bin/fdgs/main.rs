@@ -9,9 +9,14 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use fdgs::Backend;
+use fdgs::kernels::memory::ExitWhenExhausted;
 
 use commands::{group, inspect, keygen, opening, signing};
 use shared::{Failure, Files, print};
+
+/// Large allocations fail as errors. This sees to the small ones.
+#[global_allocator]
+static ALLOCATOR: ExitWhenExhausted = ExitWhenExhausted(2);
 
 /// More threads than any machine can put to use here.
 const MAX_THREADS: i64 = 1024;

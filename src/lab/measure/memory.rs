@@ -122,7 +122,7 @@ fn work(case: &Case, operation: Operation, lengths: [u64; 7]) -> Result<(), Erro
         lengths.map(|length| io::stdin().take(length));
     let group = GroupKey::read_on(case.backend, group)?;
     if !operation.has_proof() {
-        let leaves = parties::leaves(&group, parties::newcomers(operation, case.depth));
+        let leaves = parties::leaves(&group, parties::newcomers(operation, case.depth))?;
         return parties::admit(group.tracer(), &leaves).map(drop);
     }
     group.prepare();

@@ -109,7 +109,7 @@ fn untimed<T>(work: impl FnOnce() -> T) -> T {
 
 /// The public keys of `count` members, side by side. They are hashed in batches, as a million
 /// separate key generations would take longer than what is timed.
-pub(crate) fn leaves(group: &GroupKey, count: usize) -> Vec<u8> {
+pub(crate) fn leaves(group: &GroupKey, count: usize) -> Result<Vec<u8>, Error> {
     let hasher = group.hasher();
     let len = hasher.node_len();
     let mut stream = WideXof::new(group.backend(), Strength::Bits128, group.id().as_bytes());
@@ -118,9 +118,9 @@ pub(crate) fn leaves(group: &GroupKey, count: usize) -> Vec<u8> {
         let mut preimages = vec![0; 2 * batch.len()];
         stream.fill(&mut preimages);
         preimages.chunks_exact_mut(len).for_each(|node| node[len - 1] &= !hasher.padding());
-        hasher.hash_pairs(&preimages, batch);
+        hasher.hash_pairs(&preimages, batch)?;
     }
-    leaves
+    Ok(leaves)
 }
 
 /// How many members `operation` admits.

@@ -90,7 +90,7 @@ impl State {
                 let group = self.parties.group();
                 let count = parties::newcomers(operation, group.depth());
                 if self.leaves.len() != count * group.hasher().node_len() {
-                    self.leaves = parties::leaves(group, count);
+                    self.leaves = parties::leaves(group, count)?;
                 }
                 parties::admit(group.tracer(), &self.leaves)
             }

@@ -31,7 +31,7 @@ pub(crate) trait Relation<L: Lane>: Sync {
     ///
     /// Each entry of ρ must be a uniform residue or the product of two, such that a violated
     /// constraint goes unnoticed with probability at most 2/q.
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Vec<L>;
+    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error>;
 }
 
 /// The engine, for one parameter set.

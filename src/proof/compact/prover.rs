@@ -12,6 +12,7 @@ use super::session::{Challenges, Opened, Responses, Session, Table};
 use super::{Compact, Relation};
 use crate::Error;
 use crate::ground::pool::Pool;
+use crate::ground::threads;
 use crate::lattice::batch;
 
 /// The polynomials to commit to, each as U + (x^K − 1)·V with U and V of degree below K.
@@ -51,16 +52,15 @@ impl<L: Lane> Compact<L> {
         // Declassified: the salt opens the proof.
         declassify(&mut salt);
 
-        // Entering the pool once saves waking a thread for each parallel step.
-        let proof = rayon::scope(|_| {
-            let committed = session.commit(session.rows(witness, &mut coins));
+        let proof = threads::enter(|| {
+            let committed = session.commit(session.rows(witness, &mut coins)?)?;
             let digest = session.commitment_digest(context, &salt, committed.tree.root());
             let responses =
-                session.respond(&committed, &session.challenges(&digest)).to_bytes(&self.field);
+                session.respond(&committed, &session.challenges(&digest)?)?.to_bytes(&self.field);
             let columns = session.choose_columns(&mut session.column_stream(&digest, &responses));
             let Opened { leaves, path } = session.open(&committed, &columns);
-            [&salt[..], committed.tree.root(), &responses, &leaves, &path].concat()
-        });
+            Ok::<_, Error>([&salt[..], committed.tree.root(), &responses, &leaves, &path].concat())
+        })?;
         Ok(output.write_all(&proof)?)
     }
 }
@@ -68,11 +68,11 @@ impl<L: Lane> Compact<L> {
 impl<L: Lane> Session<'_, L> {
     /// Lays out the witness, and draws its padding, the masks and the salts.
     #[inline(never)]
-    pub(super) fn rows(&self, witness: &[L], coins: &mut WideXof) -> Rows<L> {
+    pub(super) fn rows(&self, witness: &[L], coins: &mut WideXof) -> Result<Rows<L>, Error> {
         let (field, plan) = (&self.field, &self.plan);
         let (width, rows, sets) = (self.width(plan.column_len()), plan.rows(), plan.sets);
         let (mut on_subgroup, mut upper) =
-            (Buffer::new(plan.size * width), Buffer::new(plan.size * width));
+            (Buffer::try_new(plan.size * width)?, Buffer::try_new(plan.size * width)?);
         self.lay_out(witness, &mut on_subgroup);
 
         let mut draw = |table: &mut [L], first_line: usize, first_lane: usize, lanes: usize| {
@@ -98,18 +98,21 @@ impl<L: Lane> Session<'_, L> {
 
         let mut salts = Buffer::new(plan.columns() * self.hashes.seed_len);
         coins.fill(&mut salts);
-        Rows { on_subgroup, upper, salts }
+        Ok(Rows { on_subgroup, upper, salts })
     }
 
     /// Encodes every row, and hashes the salted columns into a tree.
     #[inline(never)]
-    pub(super) fn commit(&self, Rows { on_subgroup, upper, salts }: Rows<L>) -> Committed<L> {
+    pub(super) fn commit(
+        &self,
+        Rows { on_subgroup, upper, salts }: Rows<L>,
+    ) -> Result<Committed<L>, Error> {
         let (field, plan, salt_len) = (&self.field, &self.plan, self.hashes.seed_len);
         let (width, leaf_len) = (self.width(plan.column_len()), self.leaf_len());
-        let mut lower = on_subgroup.clone();
-        self.domain.interpolation(0).apply(&mut lower);
+        let mut lower = Buffer::try_new(on_subgroup.len())?;
+        self.domain.interpolation(0).apply_to(&on_subgroup, &mut lower);
 
-        let mut leaves = Buffer::new(plan.columns() * leaf_len);
+        let mut leaves = Buffer::try_new(plan.columns() * leaf_len)?;
         let mut digests = vec![0; plan.columns() * self.hashes.digest_len];
         let tables = Pool::<Buffer<L>>::default();
         let cosets = (
@@ -120,7 +123,7 @@ impl<L: Lane> Session<'_, L> {
         );
         let encode = |(coset, salts, leaves, digests): (u32, &[u8], &mut [u8], &mut [u8])| {
             let mut storage = tables.take();
-            let table = storage.reuse(lower.len());
+            let table = storage.try_reuse(lower.len())?;
             // On one coset x^K is a constant, so U and V merge into one polynomial of degree below K.
             table.copy_from_slice(&lower);
             field.add_scaled(table, &upper, field.sub(self.domain.power_on(coset), L::ONE));
@@ -132,16 +135,19 @@ impl<L: Lane> Session<'_, L> {
             }
             merkle::hash_leaves(&self.hashes, leaves, leaf_len, digests);
             if coset == 1 {
-                return Some(storage);
+                return Ok(Some(storage));
             }
             tables.give(storage);
-            None
+            Ok::<_, Error>(None)
         };
-        let on_coset =
-            cosets.into_par_iter().map(encode).reduce(|| None, Option::or).unwrap_or_default();
+        let on_coset = cosets
+            .into_par_iter()
+            .map(encode)
+            .try_reduce(|| None, |a, b| Ok(a.or(b)))?
+            .unwrap_or_default();
         // Declassified: each digest hides its column behind a secret salt.
         declassify(&mut digests);
-        Committed { on_subgroup, on_coset, leaves, tree: Tree::new(&self.hashes, digests) }
+        Ok(Committed { on_subgroup, on_coset, leaves, tree: Tree::new(&self.hashes, digests) })
     }
 
     #[inline(never)]
@@ -149,7 +155,7 @@ impl<L: Lane> Session<'_, L> {
         &self,
         committed: &Committed<L>,
         challenges: &Challenges<L>,
-    ) -> Responses<L> {
+    ) -> Result<Responses<L>, Error> {
         let (plan, width) = (&self.plan, self.width(self.plan.column_len()));
         let lines =
             [batch(&committed.on_subgroup, width), batch(&committed.on_coset, width)].concat();
@@ -157,7 +163,7 @@ impl<L: Lane> Session<'_, L> {
 
         let tables = Pool::default();
         let lin_of = |set: usize, Table(table): &mut Table<L>| {
-            let weights = self.weights_on_subgroup(challenges, set, table);
+            let weights = self.weights_on_subgroup(challenges, set, table)?;
             let at = |weights: &[L], lines: &[&[L]]| -> Vec<L> {
                 let pairs = weights.chunks_exact(self.width(plan.rows())).zip(lines);
                 pairs.map(|(weights, line)| self.lin_at(set, weights, line)).collect()
@@ -165,9 +171,9 @@ impl<L: Lane> Session<'_, L> {
             let on_subgroup = at(weights, &lines[..plan.size]);
             interpolation.apply(weights);
             evaluation.apply(weights);
-            [on_subgroup, at(weights, &lines[plan.size..])].concat()
+            Ok([on_subgroup, at(weights, &lines[plan.size..])].concat())
         };
-        let (lins, (low, quad)): (Vec<Vec<L>>, _) = rayon::join(
+        let (lins, (low, quad)): (Result<Vec<Vec<L>>, Error>, _) = rayon::join(
             || {
                 (0..plan.sets)
                     .into_par_iter()
@@ -182,6 +188,7 @@ impl<L: Lane> Session<'_, L> {
             },
         );
 
+        let lins = lins?;
         let lin = (0..2 * plan.size)
             .flat_map(|point| lins.iter().map(move |values| values[point]))
             .collect();
@@ -190,7 +197,7 @@ impl<L: Lane> Session<'_, L> {
         for values in [&mut responses.low, &mut responses.lin, &mut responses.quad] {
             declassify(values);
         }
-        responses
+        Ok(responses)
     }
 
     pub(super) fn open(&self, committed: &Committed<L>, columns: &[usize]) -> Opened {

@@ -99,7 +99,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     #[inline(never)]
-    pub(super) fn challenges(&self, digest: &[u8]) -> Challenges<L> {
+    pub(super) fn challenges(&self, digest: &[u8]) -> Result<Challenges<L>, Error> {
         let (plan, mut stream) = (&self.plan, self.hashes.stream("compact/challenges", &[digest]));
         let rows = Matrix::uniform(self.field, plan.rows(), plan.sets, &mut stream);
         let products = Matrix::uniform(
@@ -108,10 +108,10 @@ impl<L: Lane> Session<'_, L> {
             plan.sets,
             &mut stream,
         );
-        let mut weights = Buffer::public(plan.sets * plan.shape.len());
+        let mut weights = Buffer::try_public(plan.sets * plan.shape.len())?;
         let sums =
-            self.relation.combine(&mut stream, &mut batch_mut(&mut weights, plan.shape.len()));
-        Challenges { rows, products, weights, sums }
+            self.relation.combine(&mut stream, &mut batch_mut(&mut weights, plan.shape.len()))?;
+        Ok(Challenges { rows, products, weights, sums })
     }
 
     /// The stream that picks columns, from the digest of everything up to the `responses`.
@@ -181,12 +181,14 @@ impl<L: Lane> Session<'_, L> {
         challenges: &Challenges<L>,
         set: usize,
         table: &'t mut Buffer<L>,
-    ) -> &'t mut [L] {
-        let (len, table) =
-            (self.plan.shape.len(), table.reuse(self.plan.size * self.width(self.plan.rows())));
+    ) -> Result<&'t mut [L], Error> {
+        let (len, table) = (
+            self.plan.shape.len(),
+            table.try_reuse(self.plan.size * self.width(self.plan.rows()))?,
+        );
         table.fill(L::ZERO);
         self.lay_out(&challenges.weights[set * len..][..len], table);
-        table
+        Ok(table)
     }
 
     fn start_from_masks(&self, lines: &[&[L]], kind: usize) -> Buffer<L> {

@@ -10,6 +10,7 @@ use super::{Compact, Relation, merkle};
 use crate::Error;
 use crate::ground::codec::ReadFields;
 use crate::ground::pool::Pool;
+use crate::ground::threads;
 use crate::lattice::batch;
 
 impl<L: Lane> Compact<L> {
@@ -35,8 +36,7 @@ impl<L: Lane> Compact<L> {
             leaves: input.vec(plan.queries * session.leaf_len())?,
             path: input.vec(nodes * digest_len)?,
         };
-        // Entering the pool once saves waking a thread for each parallel step.
-        rayon::scope(|_| session.check(&root, &digest, &responses, &columns, &opened))
+        threads::enter(|| session.check(&root, &digest, &responses, &columns, &opened))
     }
 }
 
@@ -77,17 +77,18 @@ impl<L: Lane> Evaluator<L> {
         &self,
         coefficients: &[L],
         keep: impl Fn(usize, &[L]) -> T + Sync,
-    ) -> Vec<T> {
+    ) -> Result<Vec<T>, Error> {
         let width = coefficients.len() / self.size;
         let on_coset = |Coset { transform, first, positions }: &Coset<L>| {
-            self.tables.with(|Table(table)| -> Vec<T> {
-                let table = table.reuse(coefficients.len());
+            self.tables.with(|Table(table)| -> Result<Vec<T>, Error> {
+                let table = table.try_reuse(coefficients.len())?;
                 transform.apply_to(coefficients, table);
                 let lines = positions.iter().map(|position| &table[position * width..][..width]);
-                (*first..).zip(lines).map(|(rank, line)| keep(rank, line)).collect()
+                Ok((*first..).zip(lines).map(|(rank, line)| keep(rank, line)).collect())
             })
         };
-        self.cosets.par_iter().flat_map_iter(on_coset).collect()
+        let cosets: Result<Vec<_>, _> = self.cosets.par_iter().map(on_coset).collect();
+        Ok(cosets?.into_iter().flatten().collect())
     }
 }
 
@@ -103,7 +104,7 @@ impl<L: Lane> Session<'_, L> {
         opened: &Opened,
     ) -> Result<(), Error> {
         let (plan, sets) = (&self.plan, self.plan.sets);
-        let (challenges, (table, [low, lin, quad], evaluator, interpolation)) = rayon::join(
+        let (challenges, (table, values, evaluator, interpolation)) = rayon::join(
             || self.challenges(digest),
             || {
                 let (evaluator, table) =
@@ -112,7 +113,7 @@ impl<L: Lane> Session<'_, L> {
                 (table, values, evaluator, self.domain.interpolation(0))
             },
         );
-        let (challenges, table) = (&challenges, table?);
+        let (challenges, table, [low, lin, quad]) = (&challenges?, table?, values?);
         let lines = batch(&table, self.width(plan.column_len()));
 
         for (set, &sum) in challenges.sums.iter().enumerate() {
@@ -124,18 +125,19 @@ impl<L: Lane> Session<'_, L> {
 
         let lin_of = |set: usize| {
             let mut table = evaluator.tables.take();
-            let weights = self.weights_on_subgroup(challenges, set, &mut table.0);
+            let weights = self.weights_on_subgroup(challenges, set, &mut table.0)?;
             interpolation.apply(weights);
             let values =
                 evaluator.evaluate(weights, |rank, weights| self.lin_at(set, weights, lines[rank]));
             evaluator.tables.give(table);
             values
         };
-        let (lins, (low_due, quad_due)): (Vec<Vec<L>>, _) = rayon::join(
+        let (lins, (low_due, quad_due)): (Result<Vec<Vec<L>>, Error>, _) = rayon::join(
             || (0..sets).into_par_iter().map(lin_of).collect(),
             || (self.low_at(challenges, &lines), self.quad_at(challenges, &lines)),
         );
 
+        let lins = lins?;
         let lin_due =
             (0..columns.len()).flat_map(|column| lins.iter().map(move |values| values[column]));
         if low != *low_due {
@@ -192,7 +194,7 @@ impl<L: Lane> Session<'_, L> {
         responses: &Responses<L>,
         columns: &[usize],
         evaluator: &Evaluator<L>,
-    ) -> [Vec<L>; 3] {
+    ) -> Result<[Vec<L>; 3], Error> {
         let (field, size, sets) = (&self.field, self.plan.size, self.plan.sets);
         let width = self.width(3 * sets);
         let (lin_first, lin_second) = responses.lin.split_at(size * sets);
@@ -210,8 +212,8 @@ impl<L: Lane> Session<'_, L> {
             self.domain.interpolation(coset).apply(&mut table);
             evaluator.evaluate(&table, |_, line| line.to_vec())
         };
-        let first = at_columns(0, [&responses.low, lin_first, quad_first]);
-        let second = at_columns(1, [&[], lin_second, quad_second]);
+        let first = at_columns(0, [&responses.low, lin_first, quad_first])?;
+        let second = at_columns(1, [&[], lin_second, quad_second])?;
 
         let rise = |coset: u32| field.sub(self.domain.power_on(coset), L::ONE);
         let scale = field.invert(rise(1));
@@ -229,6 +231,6 @@ impl<L: Lane> Session<'_, L> {
             values[1].extend((sets..2 * sets).map(blend));
             values[2].extend((2 * sets..3 * sets).map(blend));
         }
-        values
+        Ok(values)
     }
 }

@@ -93,14 +93,18 @@ impl Layout {
     }
 
     /// Each block of `witness` with its dummies.
-    pub(super) fn extend<L: Lane>(&self, field: &Field<L>, witness: &[L]) -> Buffer<L> {
-        let mut extended = Buffer::new(self.extended_len);
+    pub(super) fn extend<L: Lane>(
+        &self,
+        field: &Field<L>,
+        witness: &[L],
+    ) -> Result<Buffer<L>, Error> {
+        let mut extended = Buffer::try_new(self.extended_len)?;
         for placed in &self.blocks {
             let block = &mut extended[placed.extended.clone()];
             block[..placed.block.len].copy_from_slice(&witness[placed.witness.clone()]);
             placed.block.extend(field, block);
         }
-        extended
+        Ok(extended)
     }
 
     /// Refuses a `witness` for which no valid proof would come out.
@@ -118,7 +122,8 @@ impl Layout {
                 self.witness_len
             ));
         }
-        let (extended, mut input) = (self.extend(field, witness), Buffer::new(self.input_len));
+        let (extended, mut input) =
+            (self.extend(field, witness)?, Buffer::try_new(self.input_len)?);
         let compare = Compare::new();
         let mut faults = witness.iter().fold(0, |faults, value| {
             faults | value.get() >> 31 | compare.less(field.modulus() - 1, value.get())

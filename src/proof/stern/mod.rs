@@ -142,8 +142,8 @@ impl<L: Lane> Stern<L> {
     }
 
     /// Expands the commitment matrices now, and not on first use.
-    pub(crate) fn prepare(&self) {
-        self.commitment.matrix.expand();
+    pub(crate) fn prepare(&self) -> Result<(), Error> {
+        self.commitment.matrix.expand().map(drop)
     }
 
     /// The bytes before the first response: the salt and the challenge digest.
@@ -184,7 +184,7 @@ impl<L: Lane> Stern<L> {
         salt: &[u8],
     ) -> Result<Session<'a, L>, Error> {
         let layout = self.layout(relation)?;
-        self.prepare();
+        self.prepare()?;
         relation.prepare();
         Ok(Session { stern: self, relation, layout, salt: salt.to_vec() })
     }

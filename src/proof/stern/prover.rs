@@ -5,7 +5,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use fdgs_kernels::secrecy::declassify;
-use fdgs_kernels::{Buffer, Direction, Lane};
+use fdgs_kernels::{Buffer, Direction, Lane, memory};
 
 use super::round::{Scratch, Session, gather, span};
 use super::{Challenge, Relation, Stern};
@@ -75,7 +75,7 @@ impl<'a, L: Lane> Prover<'a, L> {
             }),
         });
         let (coins, session) = (coins.collect(), stern.session(relation, &salt)?);
-        Ok(Self { extended: session.layout.extend(&stern.field, &witness), session, coins })
+        Ok(Self { extended: session.layout.extend(&stern.field, &witness)?, session, coins })
     }
 
     /// C1, C2 and C3 of every round.
@@ -84,15 +84,16 @@ impl<'a, L: Lane> Prover<'a, L> {
         let batches = self.session.batches(self.coins.len()).into_iter().map(Ok);
         let commit = |rounds| scratch.with(|scratch| self.commit(rounds, scratch));
         pipeline(0, batches, commit, |batch| {
-            commitments.extend(batch);
+            commitments.extend(batch?);
             Ok(())
         })?;
         Ok(commitments)
     }
 
     #[inline(never)]
-    fn commit(&self, rounds: Range<usize>, scratch: &mut Scratch<L>) -> Vec<u8> {
+    fn commit(&self, rounds: Range<usize>, scratch: &mut Scratch<L>) -> Result<Vec<u8>, Error> {
         let Self { session, coins, .. } = self;
+        session.make_room(scratch, rounds.len())?;
         let (field, input_len) = (&session.stern.field, session.layout.input_len);
         let inputs = scratch.inputs.reuse(rounds.len() * input_len);
         let mut thirds = Vec::new();
@@ -144,17 +145,21 @@ impl<'a, L: Lane> Prover<'a, L> {
         let respond = |(round, (&challenge, commitments))| {
             let mut bytes = spares.take();
             let len = self.session.stern.response_len(&self.session.layout, challenge);
-            bytes.resize(bytes.len().max(len), 0);
+            if bytes.len() < len {
+                bytes = memory::zeros(len)?;
+            }
             scratch.with(|scratch| {
-                self.respond(round, challenge, commitments, scratch, &mut bytes[..len])
-            });
-            (bytes, len)
+                self.session.make_room(scratch, 0)?;
+                self.respond(round, challenge, commitments, scratch, &mut bytes[..len]);
+                Ok((bytes, len))
+            })
         };
         pipeline(
             self.session.layout.masked_len,
             rounds.enumerate().map(Ok),
             respond,
-            |(bytes, len)| {
+            |response: Result<_, Error>| {
+                let (bytes, len) = response?;
                 output.write_all(&bytes[..len])?;
                 spares.give(bytes);
                 Ok(())

@@ -10,6 +10,8 @@ use fdgs_kernels::{Buffer, Lane, WideHash, WideXof};
 use super::layout::{Layout, Placed, add_copies};
 use super::permutation::Permuter;
 use super::{Relation, Stern};
+use crate::Error;
+use crate::ground::threads;
 use crate::lattice::{batch, batch_mut};
 
 /// What the verifier asks to see. Challenge i leaves commitment i closed.
@@ -64,6 +66,18 @@ pub(super) struct Scratch<L: Lane> {
 }
 
 impl<L: Lane> Session<'_, L> {
+    /// Gives `scratch` room for any block and for a batch of `products` by M, or says what it lacks.
+    pub(super) fn make_room(&self, scratch: &mut Scratch<L>, products: usize) -> Result<(), Error> {
+        let (blocks, output_len) = (self.layout.blocks.iter(), self.relation.target().len());
+        let longest = blocks.map(span).max().unwrap_or(0);
+        for block in [&mut scratch.shown, &mut scratch.masked, &mut scratch.unmasked] {
+            block.try_reuse(longest)?;
+        }
+        scratch.inputs.try_reuse(products * self.layout.input_len)?;
+        scratch.outputs.try_reuse(products * output_len)?;
+        scratch.bytes.try_reuse(self.stern.field.packed_len(longest.max(output_len)))?;
+        Ok(())
+    }
     pub(super) fn permutation_stream(&self, round: usize, seed: &[u8]) -> WideXof {
         self.stern.hashes.stream("stern/permutation", &[&self.salt, &number(round), seed])
     }
@@ -153,8 +167,7 @@ impl<L: Lane> Session<'_, L> {
         let each = (self.layout.input_len + self.relation.target().len()) * size_of::<L>();
         let (longest, mut batches, mut start) = ((budget / each).clamp(1, 24), Vec::new(), 0);
         while start < count {
-            let len =
-                ((count - start) / (2 * rayon::current_num_threads() - 1)).max(3).min(longest);
+            let len = ((count - start) / (2 * threads::count() - 1)).max(3).min(longest);
             // The kernels' tiles take three or six vectors.
             let end = count.min(start + if len > 3 { len - len % 3 } else { len });
             batches.push(start..end);

@@ -3,7 +3,7 @@
 
 use std::io::Read;
 
-use fdgs_kernels::{Buffer, Direction, Lane};
+use fdgs_kernels::{Buffer, Direction, Lane, memory};
 
 use super::round::{Scratch, Session, gather, span};
 use super::{Challenge, Relation, Stern};
@@ -45,7 +45,7 @@ impl<L: Lane> Stern<L> {
         let jobs = batches.into_iter().map(|(first, batch)| {
             let mut bytes = spares.take();
             if bytes.is_empty() {
-                bytes = vec![0; largest];
+                bytes = memory::zeros(largest)?;
             }
             input.read_exact(&mut bytes[..bytes_in(batch)])?;
             Ok((first, batch, bytes))
@@ -126,7 +126,7 @@ impl<L: Lane> Session<'_, L> {
 
         let permuted: Vec<_> =
             responses.iter().filter(|response| response.challenge != Challenge::Witness).collect();
-        scratch.inputs.reuse(permuted.len() * self.layout.input_len);
+        self.make_room(scratch, permuted.len())?;
         for (slot, response) in permuted.iter().enumerate() {
             self.unpermute(response, slot, scratch)?;
         }
@@ -166,7 +166,7 @@ impl<L: Lane> Session<'_, L> {
 
         let (len, mut commitments) = (self.stern.commitment.len(), Vec::new());
         for (response, opened) in
-            responses.iter().zip(self.stern.commitment.commit(&openings).chunks_exact(2 * len))
+            responses.iter().zip(self.stern.commitment.commit(&openings)?.chunks_exact(2 * len))
         {
             let (before, after) = opened.split_at(response.challenge.closed() * len);
             commitments.extend([before, response.closed, after].concat());

@@ -14,12 +14,12 @@ use fdgs_kernels::{Buffer, Lane, WideXof};
 use rayon::prelude::*;
 
 use super::{Claim, Opening, Tracer};
-use crate::Params;
 use crate::ground::secret::sum;
 use crate::lattice::{batch, batch_mut, gadget};
 use crate::params::Dimensions;
 use crate::proof::compact::{self, Shape};
 use crate::relation::{draw, take, take_mut};
+use crate::{Error, Params};
 
 pub(crate) fn shape(params: &Params, dimensions: &Dimensions, claim: Claim) -> Shape {
     let digits = |bound: u32| gadget::range_weights::<u32>(2 * bound).len();
@@ -34,10 +34,13 @@ pub(crate) fn shape(params: &Params, dimensions: &Dimensions, claim: Claim) -> S
 }
 
 #[inline(never)]
-pub(super) fn witness<L: Lane>(statement: &Opening<'_, L>, tracer: &Tracer<L>) -> Buffer<L> {
+pub(super) fn witness<L: Lane>(
+    statement: &Opening<'_, L>,
+    tracer: &Tracer<L>,
+) -> Result<Buffer<L>, Error> {
     let (regev, field) = (statement.regev, &statement.regev.field);
     let mut witness =
-        Buffer::new(shape(statement.params, statement.dimensions, statement.claim).len());
+        Buffer::try_new(shape(statement.params, statement.dimensions, statement.claim).len())?;
     let mut rest = &mut witness[..];
     for (values, bound) in
         [(&tracer.key.0, regev.noise.bound()), (&tracer.noise, regev.noise_limit)]
@@ -59,7 +62,7 @@ pub(super) fn witness<L: Lane>(statement: &Opening<'_, L>, tracer: &Tracer<L>) -
         let inverse = field.invert(distance);
         rest.copy_from_slice(&[distance, inverse, field.mul(distance, inverse)]);
     }
-    witness
+    Ok(witness)
 }
 
 pub(super) struct Relation<'a, L: Lane>(pub(super) &'a Opening<'a, L>);
@@ -139,7 +142,7 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
         shape(self.0.params, self.0.dimensions, self.0.claim)
     }
 
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Vec<L> {
+    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
         let (regev, set_len) = (self.0.regev, self.lengths().iter().sum());
         let drawn = draw(&regev.field, stream, weights.len() * set_len);
         let split = |mut drawn| {
@@ -151,7 +154,7 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
         let vectors: Vec<&[L]> = sets.iter().map(|set| set.key).collect();
         let [mut through_b, mut through_p] =
             [regev.dimension(), regev.message_bits].map(|len| vec![L::ZERO; sets.len() * len]);
-        regev.matrix.par_mul_add(&vectors, &mut batch_mut(&mut through_b, regev.dimension()));
+        regev.matrix.par_mul_add(&vectors, &mut batch_mut(&mut through_b, regev.dimension()))?;
         self.0.key.mul_add(&vectors, &mut batch_mut(&mut through_p, regev.message_bits));
         let jobs = (
             &sets,
@@ -159,6 +162,9 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
             batch(&through_p, regev.message_bits),
             weights,
         );
-        jobs.into_par_iter().map(|(set, b, p, weights)| self.weigh(set, b, p, weights)).collect()
+        Ok(jobs
+            .into_par_iter()
+            .map(|(set, b, p, weights)| self.weigh(set, b, p, weights))
+            .collect())
     }
 }

@@ -11,7 +11,7 @@ pub(crate) use stern::blocks;
 use crate::lattice::{DecryptionKey, EncryptionKey, Regev};
 use crate::params::Dimensions;
 use crate::proof::{self, Statement};
-use crate::{Kind, Params};
+use crate::{Error, Kind, Params};
 
 /// What the tracer says about an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,11 +56,11 @@ pub(crate) struct Tracer<L: Lane> {
 impl<L: Lane> Statement<L> for Opening<'_, L> {
     type Secret = Tracer<L>;
 
-    fn stern(&self) -> impl proof::stern::Relation<L> {
+    fn stern(&self) -> Result<impl proof::stern::Relation<L>, Error> {
         stern::Relation::new(self)
     }
 
-    fn stern_witness(&self, tracer: &Tracer<L>) -> Buffer<L> {
+    fn stern_witness(&self, tracer: &Tracer<L>) -> Result<Buffer<L>, Error> {
         stern::witness(self, tracer)
     }
 
@@ -68,7 +68,7 @@ impl<L: Lane> Statement<L> for Opening<'_, L> {
         compact::Relation(self)
     }
 
-    fn compact_witness(&self, tracer: &Tracer<L>) -> Buffer<L> {
+    fn compact_witness(&self, tracer: &Tracer<L>) -> Result<Buffer<L>, Error> {
         compact::witness(self, tracer)
     }
 }

@@ -9,15 +9,15 @@
 //! An opening has no b. In a denial, b is the message minus d: trits, not all zero. Bounded values
 //! appear as digits from {−1, 0, 1}, with the paper's weights for β and for Y.
 
-use fdgs_kernels::{Buffer, Field, Lane};
+use fdgs_kernels::{Buffer, Field, Lane, memory};
 
 use super::{Claim, Opening, Tracer};
-use crate::Params;
 use crate::ground::secret::Compare;
-use crate::lattice::gadget;
+use crate::lattice::{Expanded, batch, gadget};
 use crate::params::Dimensions;
 use crate::proof::stern::{self, Block};
 use crate::relation::{take, take_mut};
+use crate::{Error, Params};
 
 /// For each digit, one block for each (sⱼ, eⱼ); then all digits of y; then a denial's b.
 pub(crate) fn blocks(params: &Params, dimensions: &Dimensions, claim: Claim) -> Vec<Block> {
@@ -32,14 +32,17 @@ pub(crate) fn blocks(params: &Params, dimensions: &Dimensions, claim: Claim) -> 
     blocks
 }
 
-pub(super) fn witness<L: Lane>(statement: &Opening<'_, L>, tracer: &Tracer<L>) -> Buffer<L> {
+pub(super) fn witness<L: Lane>(
+    statement: &Opening<'_, L>,
+    tracer: &Tracer<L>,
+) -> Result<Buffer<L>, Error> {
     let (regev, field) = (statement.regev, &statement.regev.field);
     let parts = [(&tracer.key.0, regev.noise.bound()), (&tracer.noise, regev.noise_limit)];
     let parts = parts.map(|(values, bound)| (values, gadget::range_weights(bound)));
     let digits: usize = parts.iter().map(|(values, weights)| values.len() * weights.len()).sum();
     let differences = if statement.claim == Claim::DidNotSign { regev.message_bits } else { 0 };
 
-    let mut witness = Buffer::new(digits + differences);
+    let mut witness = Buffer::try_new(digits + differences)?;
     let mut rest = &mut witness[..];
     for (values, weights) in parts {
         decompose_signed(
@@ -51,7 +54,7 @@ pub(super) fn witness<L: Lane>(statement: &Opening<'_, L>, tracer: &Tracer<L>) -
     }
     rest.copy_from_slice(&tracer.message[..differences]);
     field.sub_from(rest, &statement.index[..differences]);
-    witness
+    Ok(witness)
 }
 
 /// The digits of each value's size, times its sign.
@@ -69,17 +72,19 @@ fn decompose_signed<L: Lane>(field: &Field<L>, values: &[L], weights: &[L], digi
 
 pub(super) struct Relation<'a, L: Lane> {
     statement: &'a Opening<'a, L>,
+    b: Expanded<'a, L>,
     target: Vec<L>,
 }
 
 impl<'a, L: Lane> Relation<'a, L> {
-    pub(super) fn new(statement: &'a Opening<'a, L>) -> Self {
+    pub(super) fn new(statement: &'a Opening<'a, L>) -> Result<Self, Error> {
         let (regev, mut target) = (statement.regev, Vec::new());
+        memory::reserve(&mut target, regev.message_bits * (regev.samples() + 1))?;
         (0..regev.message_bits).for_each(|row| target.extend(statement.key.row(row)));
         let mut tail = statement.ciphertext[regev.dimension()..].to_vec();
         regev.field.add_scaled(&mut tail, &statement.index, regev.field.neg(regev.half()));
         target.extend(tail);
-        Self { statement, target }
+        Ok(Self { statement, b: regev.matrix.expand()?, target })
     }
 }
 
@@ -90,10 +95,6 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
 
     fn target(&self) -> &[L] {
         &self.target
-    }
-
-    fn prepare(&self) {
-        self.statement.regev.matrix.expand();
     }
 
     fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
@@ -130,6 +131,6 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
                 field.add_scaled(tail, input, regev.half());
             }
         }
-        regev.matrix.transposed_mul_add(&crate::lattice::batch(&secrets, dimension), &mut rows);
+        self.b.transposed_mul_add(&batch(&secrets, dimension), &mut rows);
     }
 }

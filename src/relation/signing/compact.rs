@@ -17,6 +17,7 @@ use fdgs_kernels::{Buffer, Lane, WideXof};
 use rayon::prelude::*;
 
 use super::{Signer, Signing};
+use crate::Error;
 use crate::ground::secret::sum;
 use crate::lattice::{SeededMatrix, batch, batch_mut, gadget};
 use crate::params::Dimensions;
@@ -34,10 +35,13 @@ pub(crate) fn shape(dimensions: &Dimensions) -> Shape {
 }
 
 #[inline(never)]
-pub(super) fn witness<L: Lane>(statement: &Signing<'_, L>, signer: &Signer<L>) -> Buffer<L> {
+pub(super) fn witness<L: Lane>(
+    statement: &Signing<'_, L>,
+    signer: &Signer<L>,
+) -> Result<Buffer<L>, Error> {
     let (field, rows, node_bits) =
         (&statement.hash.field, statement.hash.matrix.rows(), statement.dimensions.node_bits);
-    let mut witness = Buffer::new(shape(statement.dimensions).len());
+    let mut witness = Buffer::try_new(shape(statement.dimensions).len())?;
     let mut rest = &mut witness[..];
     for part in [&signer.index, &signer.children, &signer.key, &signer.coins] {
         take_mut(&mut rest, part.len()).copy_from_slice(part);
@@ -61,7 +65,7 @@ pub(super) fn witness<L: Lane>(statement: &Signing<'_, L>, signer: &Signer<L>) -
     triples[0] = product(signer.index[signer.index.len() - 1], field.reduce(sum(&difference)));
     let weight = field.add(field.reduce(sum(left)), triples[0][2]);
     triples[1] = product(weight, field.invert(weight));
-    witness
+    Ok(witness)
 }
 
 pub(super) struct Relation<'a, L: Lane>(pub(super) &'a Signing<'a, L>);
@@ -164,7 +168,7 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
         shape(self.0.dimensions)
     }
 
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Vec<L> {
+    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
         let Signing { hash, regev, keys, .. } = self.0;
         let set_len = self.lengths().iter().sum();
         let drawn = draw(&hash.field, stream, weights.len() * set_len);
@@ -172,12 +176,14 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
 
         let through = |matrix: &SeededMatrix<L>, vectors: Vec<&[L]>| {
             let mut products = vec![L::ZERO; vectors.len() * matrix.columns()];
-            matrix
-                .par_transposed_mul_add(&vectors, &mut batch_mut(&mut products, matrix.columns()));
-            products
+            matrix.par_transposed_mul_add(
+                &vectors,
+                &mut batch_mut(&mut products, matrix.columns()),
+            )?;
+            Ok::<_, Error>(products)
         };
-        let through_a = through(&hash.matrix, sets.iter().map(|set| set.hash).collect());
-        let through_b = through(&regev.matrix, sets.iter().map(|set| set.head).collect());
+        let through_a = through(&hash.matrix, sets.iter().map(|set| set.hash).collect())?;
+        let through_b = through(&regev.matrix, sets.iter().map(|set| set.head).collect())?;
         let jobs = (
             &sets,
             batch(&through_a, hash.matrix.columns()),
@@ -198,6 +204,6 @@ impl<L: Lane> compact::Relation<L> for Relation<'_, L> {
             let tails: Vec<&[L]> = sets.iter().map(|set| set.tails[key]).collect();
             keys[key].transposed_mul_add(&tails, &mut coins);
         });
-        sums
+        Ok(sums)
     }
 }

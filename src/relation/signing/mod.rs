@@ -8,6 +8,7 @@ pub(crate) use compact::shape;
 use fdgs_kernels::{Buffer, Lane};
 pub(crate) use stern::blocks;
 
+use crate::Error;
 use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};
 use crate::params::Dimensions;
 use crate::proof::{self, Statement};
@@ -41,11 +42,11 @@ pub(crate) struct Signer<L: Lane> {
 impl<L: Lane> Statement<L> for Signing<'_, L> {
     type Secret = Signer<L>;
 
-    fn stern(&self) -> impl proof::stern::Relation<L> {
+    fn stern(&self) -> Result<impl proof::stern::Relation<L>, Error> {
         stern::Relation::new(self)
     }
 
-    fn stern_witness(&self, signer: &Signer<L>) -> Buffer<L> {
+    fn stern_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
         stern::witness(self, signer)
     }
 
@@ -53,7 +54,7 @@ impl<L: Lane> Statement<L> for Signing<'_, L> {
         compact::Relation(self)
     }
 
-    fn compact_witness(&self, signer: &Signer<L>) -> Buffer<L> {
+    fn compact_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
         compact::witness(self, signer)
     }
 }

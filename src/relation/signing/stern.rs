@@ -9,7 +9,8 @@
 use fdgs_kernels::{Buffer, Lane};
 
 use super::{Signer, Signing};
-use crate::lattice::{batch, batch_mut, gadget};
+use crate::Error;
+use crate::lattice::{Expanded, batch, batch_mut, gadget};
 use crate::params::Dimensions;
 use crate::proof::stern::{self, Block};
 use crate::relation::{take, take_mut};
@@ -26,9 +27,12 @@ pub(crate) fn blocks(dimensions: &Dimensions, piece: usize) -> Vec<Block> {
     levels.chain([dimensions.key_bits, samples, samples].map(bits)).collect()
 }
 
-pub(super) fn witness<L: Lane>(statement: &Signing<'_, L>, signer: &Signer<L>) -> Buffer<L> {
+pub(super) fn witness<L: Lane>(
+    statement: &Signing<'_, L>,
+    signer: &Signer<L>,
+) -> Result<Buffer<L>, Error> {
     let parts = [&signer.index, &signer.children, &signer.key, &signer.coins];
-    let mut witness = Buffer::new(parts.iter().map(|part| part.len()).sum());
+    let mut witness = Buffer::try_new(parts.iter().map(|part| part.len()).sum())?;
     let mut rest = &mut witness[..];
     let [_, children, ..] = parts.map(|part| {
         let copy = take_mut(&mut rest, part.len());
@@ -43,19 +47,22 @@ pub(super) fn witness<L: Lane>(statement: &Signing<'_, L>, signer: &Signer<L>) -
         swaps.fill((bit.get() as u8).wrapping_neg());
         statement.hash.field.swap_where(left, right, &swaps);
     }
-    witness
+    Ok(witness)
 }
 
 pub(super) struct Relation<'a, L: Lane> {
     statement: &'a Signing<'a, L>,
+    a: Expanded<'a, L>,
+    b: Expanded<'a, L>,
     target: Vec<L>,
 }
 
 impl<'a, L: Lane> Relation<'a, L> {
-    pub(super) fn new(statement: &'a Signing<'a, L>) -> Self {
+    pub(super) fn new(statement: &'a Signing<'a, L>) -> Result<Self, Error> {
         let zeros = vec![L::ZERO; statement.dimensions.depth * statement.root.len()];
         let [first, second] = statement.ciphertexts;
-        Self { statement, target: [&statement.root[..], &zeros, first, second].concat() }
+        let (a, b) = (statement.hash.matrix.expand()?, statement.regev.matrix.expand()?);
+        Ok(Self { statement, a, b, target: [&statement.root[..], &zeros, first, second].concat() })
     }
 }
 
@@ -70,11 +77,6 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
 
     fn target(&self) -> &[L] {
         &self.target
-    }
-
-    fn prepare(&self) {
-        self.statement.hash.matrix.expand();
-        self.statement.regev.matrix.expand();
     }
 
     fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
@@ -98,7 +100,7 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
                 field.add_to(preimage, take(&mut input, key_bits));
             }
             preimages[depth * key_bits..].copy_from_slice(take(&mut input, key_bits));
-            hash.matrix.mul_add(&batch(&preimages, key_bits), &mut batch_mut(tree, rows));
+            self.a.mul_add(&batch(&preimages, key_bits), &mut batch_mut(tree, rows));
 
             for (key, ciphertext) in
                 ciphertexts.chunks_exact_mut(regev.ciphertext_len()).enumerate()
@@ -113,7 +115,7 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
             }
         }
         // B is by far the largest matrix: one pass serves r₁ and r₂ of the whole batch.
-        regev.matrix.mul_add(&coins, &mut heads);
+        self.b.mul_add(&coins, &mut heads);
         for ((key, coins), mut tails) in keys.iter().zip(coins_by_key).zip(tails_by_key) {
             key.mul_add(&coins, &mut tails);
         }

@@ -64,7 +64,7 @@ fn unweighted<L: Width>(world: &World<L>, statement: &impl Statement<L>) -> Vec<
     let relation = statement.compact();
     let mut weights = [(); 4].map(|()| vec![L::ZERO; relation.shape().len()]);
     let mut stream = world.engine().hashes.stream("test", &[]);
-    relation.combine(&mut stream, &mut weights.each_mut().map(|set| &mut set[..]));
+    relation.combine(&mut stream, &mut weights.each_mut().map(|set| &mut set[..])).unwrap();
     assert_eq!(weights.iter().collect::<BTreeSet<_>>().len(), 4, "two sets are the same");
     (0..weights[0].len()).filter(|&entry| weights.iter().all(|set| set[entry] == L::ZERO)).collect()
 }

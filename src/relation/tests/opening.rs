@@ -29,7 +29,7 @@ fn broken<L: Width>(statement: &Opening<'_, L>, witness: &[L]) -> Broken {
     let noise = values(DEPTH, regev.noise_limit);
     let message = if statement.claim == Claim::Signed { &statement.index } else { bits };
 
-    let rows = regev.public_rows(&DecryptionKey(key[..].into()));
+    let rows = regev.public_rows(&DecryptionKey(key[..].into())).unwrap();
     broken.unless("key", (0..DEPTH).flat_map(|j| statement.key.row(j)).eq(rows.iter().copied()));
     let (head, tail) = statement.ciphertext.split_at(regev.dimension());
     for (j, row) in key.chunks(regev.key_row_len()).enumerate() {
@@ -58,7 +58,7 @@ fn encrypted<L: Width>() -> (World<L>, Ciphertext<L>) {
 fn confirm<L: Width>(family: Option<&str>, (claim, index): (Claim, u32), alter: impl Fn(&mut [L])) {
     let (world, ciphertext) = encrypted::<L>();
     let statement = world.engine().opening(&ciphertext, claim, index);
-    let mut witness = statement.compact_witness(&world.decrypt(&ciphertext));
+    let mut witness = statement.compact_witness(&world.decrypt(&ciphertext)).unwrap();
     alter(&mut witness);
     broken(&statement, &witness).confirm(family, &world, &statement, &witness);
 }
@@ -104,7 +104,7 @@ fn the_ranges<L: Width>() {
     confirm(Some("bits"), (Claim::Signed, 4), |bits: &mut [L]| {
         let mut change = vec![L::ZERO; DEPTH * regev.key_row_len()];
         change[2 * regev.key_row_len()] = field.mul(regev.half(), field.invert(ciphertext[0]));
-        let rows = regev.public_rows(&DecryptionKey(change[..].into()));
+        let rows = regev.public_rows(&DecryptionKey(change[..].into())).unwrap();
         let error = change.len() - regev.samples();
         field.sub_from(&mut change[error..], &rows[2 * regev.samples()..]);
         field.add_to(&mut bits[start - change.len()..start], &change);

@@ -52,7 +52,7 @@ fn broken<L: Width>(world: &World<L>, statement: &Signing<'_, L>, witness: &[L])
     broken.unless("weight", weight == field.add(left, z));
     broken.unless("inverse", one == L::ONE);
 
-    let due = regev.encrypt_twice(statement.keys, index, coins);
+    let due = regev.encrypt_twice(statement.keys, index, coins).unwrap();
     let (n, families) = (regev.dimension(), [["head 1", "tail 1"], ["head 2", "tail 2"]]);
     for ((due, given), [head, tail]) in due.iter().zip(statement.ciphertexts).zip(families) {
         broken.unless(head, due[..n] == given[..n]);
@@ -70,7 +70,7 @@ fn confirm_with<L: Width>(
     alter: impl FnOnce(&mut [L], &mut [[L; 3]]),
 ) {
     let statement = world.engine().signing(world.tree.root(), ciphertexts);
-    let mut witness = statement.compact_witness(signer);
+    let mut witness = statement.compact_witness(signer).unwrap();
     let (bits, triples) =
         witness.split_at_mut(super::super::signing::shape(statement.dimensions).bits);
     alter(&mut bits[..DEPTH], triples.as_chunks_mut().0);
@@ -90,7 +90,10 @@ fn the_tree<L: Width>() {
     confirm_with(None, &world, (&revoked, &ciphertexts), |_, _| ());
     let statement = world.engine().signing(world.tree.root(), &ciphertexts);
     // All but Y′, which is only ever multiplied.
-    assert_eq!(unweighted(&world, &statement), [statement.compact_witness(&revoked).len() - 2]);
+    assert_eq!(
+        unweighted(&world, &statement),
+        [statement.compact_witness(&revoked).unwrap().len() - 2]
+    );
 
     world.admit(5);
     confirm("root", &world, &revoked);

@@ -55,7 +55,7 @@ pub(crate) fn write(
         output.write_all(&level)?;
         level.resize(level.len().next_multiple_of(2 * len), 0);
         let mut parents = vec![0; level.len() / 2];
-        hasher.hash_pairs(&level, &mut parents);
+        hasher.hash_pairs(&level, &mut parents)?;
         level = parents;
     }
     level.resize(len, 0);

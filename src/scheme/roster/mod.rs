@@ -134,7 +134,7 @@ impl Roster {
                 };
                 let (mut hashed, nodes) =
                     (vec![0; stored.len()], children.chunks_exact(hasher.node_len()));
-                hasher.hash_pairs(&children, &mut hashed);
+                hasher.hash_pairs(&children, &mut hashed)?;
                 if hashed != stored || !nodes.clone().all(|node| hasher.is_node(node)) {
                     return Err(MISMATCH);
                 }

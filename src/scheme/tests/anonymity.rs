@@ -66,7 +66,7 @@ impl Tally {
             return self
                 .add("proof", &proof[..64 + field.packed_len(plan.response_len()) + columns]);
         }
-        let relation = statement.stern();
+        let relation = statement.stern().unwrap();
         let layout = Layout::new(&field, relation.selectors(), &relation.blocks()).unwrap();
         let (start, mut rest) = proof.split_at(provers.stern.preamble_len());
         self.add("salt and digest", start);

@@ -34,7 +34,7 @@ fn the_matrices_follow_from_the_public_key_and_change_with_its_seed() {
         let mut columns = [&engine.hash.matrix, &engine.regev.matrix].map(|matrix| {
             let (mut unit, mut column) = (vec![0; matrix.columns()], vec![0; matrix.rows()]);
             unit[0] = 1;
-            matrix.mul_add(&[&unit], &mut [&mut column]);
+            matrix.expand().unwrap().mul_add(&[&unit], &mut [&mut column]);
             column
         });
         columns[1].truncate(engine.hash.matrix.rows());

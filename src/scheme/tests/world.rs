@@ -114,7 +114,7 @@ impl<L: Width> World<L> {
     /// The leaf at `index` with its path, even if it is empty.
     pub(super) fn membership(&self, index: u32) -> Membership {
         let (leaf, path) = (self.tree.leaf(index).unwrap(), self.tree.witness(index).unwrap());
-        let children = self.group().hasher().climb(self.tree.root(), leaf, &path).unwrap();
+        let children = self.group().hasher().climb(self.tree.root(), leaf, &path).unwrap().unwrap();
         Membership { leaf: leaf.into(), path, children }
     }
 
@@ -138,7 +138,7 @@ impl<L: Width> World<L> {
     pub(crate) fn hash(&self, preimage: &[L]) -> Vec<L> {
         let matrix = &self.engine().hash.matrix;
         let mut image = vec![L::ZERO; matrix.rows()];
-        matrix.mul_add(&[preimage], &mut [&mut image]);
+        matrix.expand().unwrap().mul_add(&[preimage], &mut [&mut image]);
         image
     }
 
@@ -151,7 +151,10 @@ impl<L: Width> World<L> {
     }
 
     pub(crate) fn encrypt(&self, signer: &Signer<L>) -> [Ciphertext<L>; 2] {
-        self.engine().regev.encrypt_twice(&self.engine().keys, &signer.index, &signer.coins)
+        self.engine()
+            .regev
+            .encrypt_twice(&self.engine().keys, &signer.index, &signer.coins)
+            .unwrap()
     }
 
     /// What the real prover writes for `signer` and these `ciphertexts`, with no check of its own.

@@ -74,7 +74,7 @@ impl Group {
     /// Times the replacing of one leaf, far from the last, and checks its path.
     fn update(&mut self, turn: u32) -> Result<(), Error> {
         let (group, index) = (self.parties.group(), turn.wrapping_mul(0x9e37_79b9) % self.members);
-        let leaf = parties::leaves(group, 1);
+        let leaf = parties::leaves(group, 1)?;
         let start = Instant::now();
         self.tree.update(index, &leaf)?;
         self.times.push(start.elapsed().as_secs_f64());

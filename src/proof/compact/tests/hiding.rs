@@ -56,7 +56,9 @@ fn every_pad_mask_and_salt_is_fresh<L: Width>() {
     let (all, mut salts) = ((0..plan.columns()).collect::<Vec<_>>(), BTreeSet::new());
     let view = |run: usize| {
         let mut coins = plain.engine.hashes.stream("test", &[&run.to_le_bytes()]);
-        let leaves = session.open(&session.commit(session.rows(&witness, &mut coins)), &all).leaves;
+        let leaves = session
+            .open(&session.commit(session.rows(&witness, &mut coins).unwrap()).unwrap(), &all)
+            .leaves;
         let (mut view, mut values) = (Vec::new(), vec![L::ZERO; plan.column_len()]);
         for (column, leaf) in leaves.chunks_exact(leaves.len() / all.len()).enumerate() {
             assert!(

@@ -39,14 +39,18 @@ impl<L: Lane> Relation<L> for Dense<L> {
         self.shape
     }
 
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Vec<L> {
+    fn combine(
+        &self,
+        stream: &mut WideXof,
+        weights: &mut [&mut [L]],
+    ) -> Result<Vec<L>, crate::Error> {
         let combine = |weights: &mut &mut [L]| {
             let mut rho = vec![L::ZERO; self.rows.len()];
             self.field.sample(stream, &mut rho);
             self.rows.iter().zip(&rho).for_each(|(row, &r)| self.field.add_scaled(weights, row, r));
             self.field.dot(&rho, &self.target)
         };
-        weights.iter_mut().map(combine).collect()
+        Ok(weights.iter_mut().map(combine).collect())
     }
 }
 

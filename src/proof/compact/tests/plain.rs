@@ -187,7 +187,7 @@ impl<L: Lane> Plain<L> {
         let of = |all: &[L], set: usize| all[set..].iter().step_by(plan.sets).copied().collect();
         let set = |set| {
             let mut weights = vec![L::ZERO; plan.shape.len()];
-            let sum = self.relation.combine(&mut stream, &mut [&mut weights])[0];
+            let sum = self.relation.combine(&mut stream, &mut [&mut weights]).unwrap()[0];
             let weights = self.lay_out(&weights).iter().map(|row| self.extend(row)).collect();
             Set { gamma: of(&gamma, set), delta: of(&delta, set), weights, sum }
         };

@@ -28,11 +28,15 @@ fn on_each_relation<L: Width>(test: impl Fn(&Stern<L>, &dyn Relation<L>, &[L])) 
     let (engine, signer) = (world.engine(), world.signer(2, Some(&key)));
     let ciphertexts = world.encrypt(&signer);
     let signing = engine.signing(world.tree.root(), &ciphertexts);
-    test(&engine.provers.stern, &signing.stern(), &signing.stern_witness(&signer));
+    test(
+        &engine.provers.stern,
+        &signing.stern().unwrap(),
+        &signing.stern_witness(&signer).unwrap(),
+    );
     for (claim, index) in [(Claim::Signed, 2), (Claim::DidNotSign, 1)] {
         let opening = engine.opening(&ciphertexts[0], claim, index);
-        let witness = opening.stern_witness(&world.decrypt(&ciphertexts[0]));
-        test(&engine.provers.stern, &opening.stern(), &witness);
+        let witness = opening.stern_witness(&world.decrypt(&ciphertexts[0])).unwrap();
+        test(&engine.provers.stern, &opening.stern().unwrap(), &witness);
     }
 }
 
