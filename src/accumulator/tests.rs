@@ -22,7 +22,9 @@ fn plain_root(hasher: &Hasher, leaves: &[Vec<u8>]) -> Vec<u8> {
     }
     let (left, right) = leaves.split_at(leaves.len() / 2);
     let mut root = vec![0; hasher.node_len()];
-    hasher.hash_pairs(&[plain_root(hasher, left), plain_root(hasher, right)].concat(), &mut root).unwrap();
+    hasher
+        .hash_pairs(&[plain_root(hasher, left), plain_root(hasher, right)].concat(), &mut root)
+        .unwrap();
     root
 }
 

@@ -7,8 +7,12 @@ use crate::Error;
 
 const MAGIC: &[u8; 4] = b"FDGS";
 
-/// The version of every format that this release writes.
+/// The version of every file that is neither dated nor sealed.
 pub(crate) const VERSION: u8 = 1;
+/// The version of a file that starts with a dated epoch.
+pub(crate) const DATED_VERSION: u8 = 2;
+/// The version of a secret key under a passphrase.
+pub(crate) const SEALED_VERSION: u8 = 2;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,11 +44,13 @@ pub enum Kind {
     MemberPublicKey,
     /// The database in a manager's folder.
     Store,
+    /// An update, which leads from earlier epochs to its own.
+    Update,
 }
 
 impl Kind {
     /// The kinds that have a binary header, in the order of their numbers.
-    const BINARY: [Self; 11] = [
+    const BINARY: [Self; 12] = [
         Self::TracerKey,
         Self::TracerPublicKey,
         Self::ManagerKey,
@@ -56,6 +62,7 @@ impl Kind {
         Self::Signature,
         Self::Opening,
         Self::Denial,
+        Self::Update,
     ];
 
     /// What a file that begins with `start` claims to be, whatever its version. Twelve bytes tell.
@@ -67,8 +74,27 @@ impl Kind {
         }
     }
 
+    /// Whether it is a secret key.
+    pub fn is_secret(self) -> bool {
+        matches!(self, Self::TracerKey | Self::ManagerKey | Self::MemberKey)
+    }
+
+    /// Whether it starts with an epoch.
+    pub(crate) fn has_epoch(self) -> bool {
+        matches!(self, Self::Epoch | Self::Roster | Self::Witness | Self::Update)
+    }
+
+    fn latest_version(self) -> u8 {
+        match self {
+            _ if self.is_secret() => SEALED_VERSION,
+            _ if self.has_epoch() => DATED_VERSION,
+            _ => VERSION,
+        }
+    }
+
     pub(crate) fn with_article(self) -> String {
-        let article = if matches!(self, Self::Epoch | Self::Opening) { "an" } else { "a" };
+        let article =
+            if matches!(self, Self::Epoch | Self::Opening | Self::Update) { "an" } else { "a" };
         format!("{article} {self}")
     }
 }
@@ -89,6 +115,7 @@ impl fmt::Display for Kind {
             Self::Denial => "denial",
             Self::MemberPublicKey => "member's public key",
             Self::Store => "manager's store",
+            Self::Update => "update",
         })
     }
 }
@@ -136,6 +163,13 @@ pub(crate) struct Header {
     pub(crate) id: GroupId,
 }
 
+/// A header, and the version in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Versioned {
+    pub(crate) header: Header,
+    pub(crate) version: u8,
+}
+
 impl Header {
     pub(crate) const LEN: usize = 22;
 
@@ -143,11 +177,22 @@ impl Header {
     pub(crate) const TEXT_MAGIC: &str = "fdgs-member-";
 
     pub(crate) fn to_bytes(self) -> Vec<u8> {
-        [&MAGIC[..], &[self.kind as u8, VERSION], &self.id.0].concat()
+        self.to_bytes_in(VERSION)
     }
 
-    /// Reads the rest of a header of any kind, and returns its version unchecked.
-    fn read_after(magic: [u8; 4], input: &mut impl Read) -> Result<(Self, u8), Error> {
+    pub(crate) fn to_bytes_in(self, version: u8) -> Vec<u8> {
+        [&MAGIC[..], &[self.kind as u8, version], &self.id.0].concat()
+    }
+
+    /// Reads a header that must be of the `expected` kind and of a known version.
+    pub(crate) fn read_versioned(
+        input: &mut impl Read,
+        expected: Kind,
+    ) -> Result<Versioned, Error> {
+        let magic = input.array::<4>()?;
+        if Self::TEXT_MAGIC.as_bytes().starts_with(&magic) {
+            return Err(Error::WrongKind { expected, found: Kind::MemberPublicKey });
+        }
         if magic != *MAGIC {
             return Err(Error::malformed("it does not start like an fdgs file"));
         }
@@ -155,21 +200,22 @@ impl Header {
         let kind = Kind::BINARY.into_iter().find(|&kind| kind as u8 == number);
         let kind =
             kind.ok_or_else(|| Error::malformed(format!("its kind, {number}, is unknown")))?;
-        Ok((Self { kind, id: GroupId(input.array()?) }, version))
+        let header = Self { kind, id: GroupId(input.array()?) };
+        if kind != expected {
+            return Err(Error::WrongKind { expected, found: kind });
+        }
+        if !(VERSION..=kind.latest_version()).contains(&version) {
+            return Err(Error::UnsupportedVersion { kind, version: version.into() });
+        }
+        Ok(Versioned { header, version })
     }
 
-    /// Reads a header that must be of the `expected` kind and of a known version.
+    /// Reads a header that must be of the `expected` kind and of the first version.
     pub(crate) fn read(input: &mut impl Read, expected: Kind) -> Result<Self, Error> {
-        let magic = input.array::<4>()?;
-        if Self::TEXT_MAGIC.as_bytes().starts_with(&magic) {
-            return Err(Error::WrongKind { expected, found: Kind::MemberPublicKey });
-        }
-        match Self::read_after(magic, input)? {
-            (Self { kind: found, .. }, _) if found != expected => {
-                Err(Error::WrongKind { expected, found })
-            }
-            (header, VERSION) => Ok(header),
-            (_, version) => {
+        match Self::read_versioned(input, expected)? {
+            Versioned { header, version: VERSION } => Ok(header),
+            _ if expected.is_secret() => Err(Error::Sealed(expected)),
+            Versioned { version, .. } => {
                 Err(Error::UnsupportedVersion { kind: expected, version: version.into() })
             }
         }
@@ -232,7 +278,7 @@ mod tests {
 
     #[test]
     fn each_kind_has_its_number_and_is_read_as_no_other() {
-        for (number, kind) in (1..).zip(Kind::BINARY) {
+        for (number, kind) in (1..=11).chain([14]).zip(Kind::BINARY) {
             let bytes = Header { kind, ..HEADER }.to_bytes();
             assert_eq!(bytes, [b"FDGS", &[number, 1][..], b"0123456789abcdef"].concat());
             assert_eq!((bytes.len(), Kind::of(&bytes)), (Header::LEN, Some(kind)));

@@ -1,6 +1,9 @@
 //! Everything that can go wrong.
 
 use std::io;
+use std::time::SystemTime;
+
+use humantime::format_rfc3339_seconds as rfc3339;
 
 use fdgs_kernels::memory::Exhausted;
 
@@ -12,13 +15,16 @@ use crate::{GroupId, Kind};
 pub enum Error {
     /// A signature, opening or denial is not valid, be it forged, malformed, cut short, or made
     /// for another group or epoch. No other error is a verdict on one.
-    #[error("the {kind} is not valid: {cause}")]
+    #[error("the {kind} is not valid: {}", reason(*kind, cause, *ambiguous))]
     #[non_exhaustive]
     Invalid {
         /// Which input is at fault.
         kind: Kind,
         /// What is wrong with it.
         cause: Box<Error>,
+        /// Whether an intact file would fail in the same way, had it been made for another message
+        /// or, if it is an opening or denial, for another signature.
+        ambiguous: bool,
     },
 
     /// A proof fails one of the verifier's checks, which is named.
@@ -85,11 +91,81 @@ pub enum Error {
         found: u64,
     },
 
+    /// The signature was made for an epoch that is not in the window.
+    #[error("it was made for epoch {found}, which is none of those given")]
+    #[non_exhaustive]
+    OutsideWindow {
+        /// The epoch that the signature names.
+        found: u64,
+    },
+
+    /// A dated epoch is past its time.
+    #[error("epoch {epoch} expired at {}", rfc3339(*expired))]
+    #[non_exhaustive]
+    Expired {
+        /// Its number.
+        epoch: u64,
+        /// Its time of expiry.
+        expired: SystemTime,
+    },
+
+    /// A dated epoch's time has not come.
+    #[error("epoch {epoch} is not yet valid: it was issued at {}", rfc3339(*issued))]
+    #[non_exhaustive]
+    NotYetValid {
+        /// Its number.
+        epoch: u64,
+        /// Its time of issue.
+        issued: SystemTime,
+    },
+
+    /// An update shows that the member's leaf no longer holds the key.
+    #[error("the member has been revoked, and is not in epoch {epoch}")]
+    #[non_exhaustive]
+    Revoked {
+        /// The epoch that the update leads to.
+        epoch: u64,
+    },
+
+    /// An update does not start from the epoch of the witness or roster at hand.
+    #[error("{}", gap(*held, *since, *epoch))]
+    #[non_exhaustive]
+    EpochGap {
+        /// The epoch at hand.
+        held: u64,
+        /// The earliest that the update can start from.
+        since: u64,
+        /// The one that it leads to.
+        epoch: u64,
+    },
+
+    /// An update has no leaf for this member.
+    #[error(
+        "the update does not hold this member, who either did not join after epoch {since} or is \
+         not in epoch {epoch}"
+    )]
+    #[non_exhaustive]
+    NotInUpdate {
+        /// The earliest epoch that the update can start from.
+        since: u64,
+        /// The one that it leads to.
+        epoch: u64,
+    },
+
+    /// The secret key is sealed under a passphrase, and none was given.
+    #[error("the {0} is sealed under a passphrase")]
+    Sealed(Kind),
+
+    /// The passphrase does not open an intact sealed key.
+    #[error("the passphrase is wrong")]
+    WrongPassphrase,
+
     /// An epoch does not carry the manager's signature.
     #[error("the epoch is forged or damaged: the group's manager did not sign it")]
     ForgedEpoch,
 
-    /// A roster, or the path in a witness, opening or denial, does not lead to its epoch's root.
+    /// A roster or update, or the path in a witness, opening or denial, does not lead to its
+    /// epoch's root.
     #[error("the {0} does not match its epoch's root")]
     RootMismatch(Kind),
 
@@ -199,6 +275,31 @@ pub enum Error {
     #[error("the store is in use")]
     StoreBusy,
 
+    /// The manager's store was opened only for reading.
+    #[error("the store is open only for reading")]
+    StoreReadOnly,
+
+    /// The manager's store was opened before a `fork`, and this is the child.
+    #[error("the store was opened by another process, from which this one was forked")]
+    StoreForked,
+
+    /// The manager's folder is on a file system without locks.
+    #[error("the file system has no locks, without which two commands could issue one index")]
+    NoLocks,
+
+    /// The manager's database is in a format of redb's that this release does not know. That is no
+    /// sign of damage.
+    #[error("it is in redb's file format {version}, which this release of fdgs cannot read")]
+    #[non_exhaustive]
+    DatabaseFormat {
+        /// The format that the file names.
+        version: u8,
+    },
+
+    /// The group has been founded and its folder is whole, but its name may not be on disk yet.
+    #[error("the group is founded, but its folder could not be synced to disk: {0}")]
+    Unsynced(io::Error),
+
     /// An argument does not fit, for the reason given.
     #[error("{0}")]
     Argument(String),
@@ -245,9 +346,30 @@ impl Error {
     pub(crate) fn invalid(self, kind: Kind) -> Self {
         match self {
             Self::Io(_) | Self::OutOfMemory { .. } => self,
-            cause => Self::Invalid { kind, cause: Box::new(cause) },
+            cause => Self::Invalid { kind, cause: Box::new(cause), ambiguous: false },
         }
     }
+}
+
+fn reason(kind: Kind, cause: &Error, ambiguous: bool) -> String {
+    let subject = if kind == Kind::Signature { "message" } else { "signature" };
+    match cause {
+        cause if !ambiguous => cause.to_string(),
+        Error::Rejected(_) => {
+            format!("{cause}, so it was made for another {subject} or is damaged")
+        }
+        Error::Truncated => format!("it was made for another {subject}, or {cause}"),
+        cause => format!("it was made for another {subject}, or is damaged ({cause})"),
+    }
+}
+
+fn gap(held: u64, since: u64, epoch: u64) -> String {
+    if held > epoch {
+        return format!("the update leads to epoch {epoch}, which is older than epoch {held}");
+    }
+    format!(
+        "there is a gap in the epochs: the update starts from epoch {since}, after epoch {held}"
+    )
 }
 
 impl From<Exhausted> for Error {
@@ -258,9 +380,11 @@ impl From<Exhausted> for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::UnexpectedEof => Self::Truncated,
-            _ => Self::Io(error),
+        match error.downcast::<Self>() {
+            // One of our own readers has passed it up through `Read`.
+            Ok(error) => error,
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Self::Truncated,
+            Err(error) => Self::Io(error),
         }
     }
 }
