@@ -1,0 +1,59 @@
+//! Errors, sorted by what a caller would do about them.
+
+use std::io;
+
+use crate::Error;
+
+/// The broad reason for an [`Error`]. The bindings make statuses and exceptions of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorClass {
+    /// A signature, opening or denial is not valid. No other class is a verdict on one.
+    Invalid,
+    /// An argument, such as a parameter set or a depth, is unusable.
+    BadArgument,
+    /// A key, epoch, roster, update, witness or store is damaged, or does not belong here.
+    BadInput,
+    /// There is no such member, or not in this epoch.
+    NotAMember,
+    /// The manager or its store cannot do this.
+    Refused,
+    /// The suspect made the signature, so no denial exists.
+    IsSigner,
+    /// The store is open elsewhere.
+    Busy,
+    /// Reading, writing or the source of randomness failed.
+    Io,
+    /// A large allocation was refused.
+    OutOfMemory,
+    /// A key is sealed, and its passphrase is missing or wrong.
+    Passphrase,
+}
+
+impl Error {
+    /// The broad reason for this error.
+    pub fn class(&self) -> ErrorClass {
+        match self {
+            Self::Invalid { .. } => ErrorClass::Invalid,
+            Self::Params { .. } | Self::Argument(_) | Self::UnknownEpoch(_) => {
+                ErrorClass::BadArgument
+            }
+            Self::NotAMember { .. }
+            | Self::UnknownIndex(_)
+            | Self::UnknownKey
+            | Self::Untraceable => ErrorClass::NotAMember,
+            Self::DuplicateKey { .. }
+            | Self::GroupFull { .. }
+            | Self::AlreadyRevoked(_)
+            | Self::NothingToPublish => ErrorClass::Refused,
+            Self::IsSigner => ErrorClass::IsSigner,
+            Self::StoreBusy => ErrorClass::Busy,
+            Self::Entry { cause, .. } | Self::StoreFile { cause, .. } => cause.class(),
+            Self::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => {
+                ErrorClass::OutOfMemory
+            }
+            Self::Io(_) | Self::Random(_) => ErrorClass::Io,
+            _ => ErrorClass::BadInput,
+        }
+    }
+}
