@@ -4,7 +4,9 @@ use std::io::Read;
 
 use rayon::prelude::*;
 
+use crate::ground::codec::Header;
 use crate::ground::text::{Lines, TextError};
+use crate::ground::threads;
 use crate::{Error, Kind, MemberPublicKey};
 
 /// The most keys that one list may hold.
@@ -15,14 +17,15 @@ const BATCH: usize = 4096;
 
 /// The keys in a text, each with the number of its line.
 ///
-/// The text is UTF-8 or UTF-16, with any line ends. Blank lines, spaces around a key, and
-/// comments from `#` to the end of a line are skipped. A single `.pub` file is a list of one.
+/// The text is UTF-8 or UTF-16, with any line ends. Each key starts a line, and is written in any
+/// way that [`MemberPublicKey`] reads. Blank lines and comments from `#` on are skipped. A single
+/// `.pub` file is a list of one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KeyList {
     /// The keys, in the order of the text.
     pub keys: Vec<MemberPublicKey>,
-    /// The line of each key, counted from 1.
+    /// The line that each key starts in, counted from 1.
     pub lines: Vec<usize>,
 }
 
@@ -38,36 +41,59 @@ impl KeyList {
             Lines::new(start.chain(input), MemberPublicKey::MAX_LINE).without_comments(b'#');
         let (mut list, mut batch) = (Self::default(), Vec::new());
         loop {
-            let more = fill(&mut lines, &mut batch);
+            let next = fill(&mut lines, &mut batch);
             // These lines come before whatever stopped the reading, so their faults come first.
-            let parsed: Vec<_> =
-                batch.par_drain(..).map(|(line, text)| (line, text.parse())).collect();
+            let parsed: Vec<_> = threads::spread(|| {
+                let entries = batch.par_chunk_by(|_, line| !line.starts_a_key());
+                entries.map(|lines| (lines[0].number, parse(lines))).collect()
+            });
             for (line, key) in parsed {
                 if list.keys.len() == MAX_KEYS {
                     let limit = format!("a list may hold at most {MAX_KEYS} keys");
                     return Err(at(line, Error::Argument(limit)));
                 }
-                list.keys.push(key.map_err(|cause| at(line, cause))?);
+                list.keys.push(key?);
                 list.lines.push(line);
             }
-            if !more? {
-                return Ok(list);
-            }
+            let Some(next) = next? else { return Ok(list) };
+            batch.clear();
+            batch.push(next);
         }
     }
 }
 
-/// Collects the next lines that hold something, and tells whether more may follow.
-fn fill(lines: &mut Lines<impl Read>, batch: &mut Vec<(usize, String)>) -> Result<bool, Error> {
-    while batch.len() < BATCH {
-        let Some((line, text)) = lines.next_line().map_err(unreadable)? else { return Ok(false) };
-        // Copying from a web page or a chat leaves zero-width spaces behind.
-        let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{200b}');
-        if !text.is_empty() {
-            batch.push((line, text.to_owned()));
-        }
+/// A line that holds something.
+struct Line {
+    number: usize,
+    text: String,
+}
+
+impl Line {
+    fn starts_a_key(&self) -> bool {
+        self.text.starts_with(Header::TEXT_MAGIC)
     }
-    Ok(true)
+}
+
+/// Collects the lines of some whole keys, and returns the line after them.
+fn fill(lines: &mut Lines<impl Read>, batch: &mut Vec<Line>) -> Result<Option<Line>, Error> {
+    while let Some((number, text)) = lines.next_line().map_err(unreadable)? {
+        let Some(text) = MemberPublicKey::unquoted(text) else { continue };
+        let line = Line { number, text: text.to_owned() };
+        let overrun = if line.starts_a_key() { 0 } else { MemberPublicKey::MAX_PIECES };
+        if batch.len() >= BATCH + overrun {
+            return Ok(Some(line));
+        }
+        batch.push(line);
+    }
+    Ok(None)
+}
+
+/// The one key that these `lines` hold.
+fn parse(lines: &[Line]) -> Result<MemberPublicKey, Error> {
+    let mut rest = lines.iter();
+    let key = MemberPublicKey::from_lines(rest.by_ref().map(|line| &line.text[..]));
+    let key = key.map_err(|cause| at(lines[0].number, cause))?;
+    rest.next().map_or(Ok(key), |line| Err(at(line.number, MemberPublicKey::not_a_key())))
 }
 
 fn unreadable(error: TextError) -> Error {

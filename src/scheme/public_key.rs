@@ -13,10 +13,13 @@ use crate::{Error, GroupId, Kind};
 
 const CHECKSUM_LEN: usize = 6;
 
+const TOO_LONG: &str = "it is longer than any member's public key";
+
 /// The paper's upk = bin(A·x), which becomes the member's leaf.
 ///
 /// It is written, with `Display`, and read, with `FromStr`, as one line of text that names its
-/// group and has a checksum.
+/// group and has a checksum. The checksum also tells where the key ends, so it is read as people
+/// pass it on: wrapped, quoted, behind `> `, or followed by a comment.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct MemberPublicKey {
     group: GroupId,
@@ -26,6 +29,9 @@ pub struct MemberPublicKey {
 impl MemberPublicKey {
     /// More than the line of any set within the limits takes.
     pub(crate) const MAX_LINE: usize = 16 << 10;
+
+    /// The most pieces that a key may have been broken into.
+    pub(crate) const MAX_PIECES: usize = 512;
 
     pub(crate) fn new(group: GroupId, leaf: &[u8]) -> Self {
         Self { group, leaf: leaf.into() }
@@ -78,17 +84,65 @@ impl fmt::Debug for MemberPublicKey {
 impl FromStr for MemberPublicKey {
     type Err = Error;
 
-    /// Reads one line. Spaces around it do not matter.
-    fn from_str(line: &str) -> Result<Self, Error> {
-        let Some(line) = line.trim().strip_prefix(Header::TEXT_MAGIC) else {
-            return Err(Error::malformed(format!(
-                "a member's public key starts with {}",
-                Header::TEXT_MAGIC
-            )));
-        };
-        if line.len() > Self::MAX_LINE {
-            return Err(Error::malformed("it is longer than any member's public key"));
+    /// Reads a text that holds one key.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let mut lines = text.split(['\n', '\r']).filter_map(Self::unquoted);
+        let key = Self::from_lines(&mut lines)?;
+        match lines.next() {
+            None => Ok(key),
+            Some(_) => Err(Error::malformed("another line follows the key")),
         }
+    }
+}
+
+impl MemberPublicKey {
+    /// A line from its first word on, or `None` if it has none or is the fence of a code block.
+    ///
+    /// Only quoting is dropped. A key behind `//` or `-` may be meant as struck out.
+    pub(crate) fn unquoted(line: &str) -> Option<&str> {
+        // Copying from a web page or a chat leaves zero-width spaces behind.
+        let is_space = |c: char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        let words = line.trim_start_matches(|c| is_space(c) || "><\"'`“”„‘’«»".contains(c));
+        let is_fence = line[..line.len() - words.len()].ends_with("```")
+            && ["text", "txt", "plain", "console", "sh"].contains(&words.trim_end());
+        (!words.is_empty() && !is_fence).then_some(words)
+    }
+
+    /// Reads the key that [unquoted](Self::unquoted) `lines` start with, and takes no line beyond
+    /// the one that it ends in.
+    pub(crate) fn from_lines<'a>(lines: impl Iterator<Item = &'a str>) -> Result<Self, Error> {
+        let is_gap = |c: char| !(c.is_ascii_alphanumeric() || matches!(c, '-' | '_' | ':'));
+        let (mut text, mut pieces, mut fault) = (String::new(), 0, Self::not_a_key());
+        for mut rest in lines {
+            if text.is_empty() && rest.starts_with(is_gap) {
+                break;
+            }
+            while !rest.is_empty() {
+                let (piece, after) = rest.split_once(is_gap).unwrap_or((rest, ""));
+                (rest, pieces) = (after.trim_start_matches(is_gap), pieces + 1);
+                if pieces > Self::MAX_PIECES || text.len() + piece.len() > Self::MAX_LINE {
+                    return Err(if text.is_empty() { Error::malformed(TOO_LONG) } else { fault });
+                }
+                text += piece;
+                match Self::from_exact(&text) {
+                    Ok(_) if rest.contains(Header::TEXT_MAGIC) => {
+                        return Err(Error::malformed("a second key follows its checksum"));
+                    }
+                    Ok(key) => return Ok(key),
+                    Err(error) => fault = error,
+                }
+            }
+        }
+        Err(fault)
+    }
+
+    pub(crate) fn not_a_key() -> Error {
+        Error::malformed(format!("a member's public key starts with {}", Header::TEXT_MAGIC))
+    }
+
+    /// Reads what `Display` writes.
+    fn from_exact(line: &str) -> Result<Self, Error> {
+        let line = line.strip_prefix(Header::TEXT_MAGIC).ok_or_else(Self::not_a_key)?;
         let (version, rest) = line.split_once(':').ok_or(Error::Truncated)?;
         match version.parse::<u32>().ok().filter(|number| number.to_string() == version) {
             Some(number) if number == u32::from(VERSION) => {}
