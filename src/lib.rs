@@ -20,9 +20,12 @@ pub use files::{KeyList, Summary};
 pub use getrandom::SysRng;
 pub use ground::codec::{GroupId, Kind};
 pub use ground::error::Error;
+pub use ground::text::{Armor, Dearmor};
 pub use ground::threads::set_threads;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};
+#[cfg(feature = "passphrase")]
+pub use scheme::sealed::Passphrase;
 pub use scheme::{
     Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
     Roster, Signature, TracerKey, TracerPublicKey, Witness,

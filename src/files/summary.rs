@@ -2,7 +2,8 @@
 
 use std::io::Read;
 
-use crate::ground::codec::{Header, ReadFields, VERSION};
+use crate::ground::codec::{Header, ReadFields, SEALED_VERSION, VERSION, Versioned};
+use crate::ground::text::{Dearmor, MAX_LEAD};
 use crate::{Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey};
 
 /// What a file of any kind claims to be. It holds no secret.
@@ -30,32 +31,45 @@ pub struct Summary {
     pub member: Option<u32>,
     /// How many members' public keys a list holds.
     pub keys: Option<usize>,
+    /// Whether it is a secret key under a passphrase.
+    pub sealed: bool,
 }
 
 impl Summary {
     /// Reads as much of a file as it takes to describe it.
     pub fn read(mut input: impl Read) -> Result<Self, Error> {
+        let mut start = Kind::read_start(&mut input)?;
+        if Kind::of(&start).is_some_and(|kind| kind != Kind::MemberPublicKey) {
+            return Self::of_binary(start.chain(input));
+        }
+        // Text is armor or a list of keys, and either may begin with anything.
+        input.by_ref().take(MAX_LEAD).read_to_end(&mut start)?;
+        let found = Kind::read_start(&mut Dearmor::new(&start[..]))?;
+        if Kind::of(&found).is_some() {
+            return Self::of_binary(Dearmor::new(start.chain(input)));
+        }
+        Self::of_list(&KeyList::read(start.chain(input)).or_else(|error| match error {
+            Error::Line { line: 1, .. } if Kind::of(&start).is_none() => Ok(KeyList::default()),
+            error => Err(error),
+        })?)
+    }
+
+    fn of_binary(mut input: impl Read) -> Result<Self, Error> {
         let start = Kind::read_start(&mut input)?;
         let mut input = start.chain(input);
-        match Kind::of(&start) {
-            Some(Kind::TracerPublicKey) => {
+        match Kind::of(&start).ok_or(Error::Truncated)? {
+            Kind::TracerPublicKey => {
                 Ok(Self::of_tracer(Kind::TracerPublicKey, &TracerPublicKey::read(input)?))
             }
-            Some(Kind::GroupKey) => {
+            Kind::GroupKey => {
                 let group = GroupKey::read(input)?;
                 let summary = Self::of_tracer(Kind::GroupKey, group.tracer());
                 Ok(Self { group: Some(group.id()), ..summary })
             }
-            Some(Kind::Store) => Err(Error::Argument(
+            Kind::Store => Err(Error::Argument(
                 "it is a manager's store, which is read through its folder".into(),
             )),
-            Some(Kind::MemberPublicKey) => Self::of_list(&KeyList::read(input)?),
-            Some(kind) => Self::of_start(Header::read(&mut input, kind)?, input),
-            // A list of keys may begin with a comment or a byte-order mark.
-            None => Self::of_list(&KeyList::read(input).or_else(|error| match error {
-                Error::Line { line: 1, .. } => Ok(KeyList::default()),
-                error => Err(error),
-            })?),
+            kind => Self::of_start(Header::read_versioned(&mut input, kind)?, input),
         }
     }
 
@@ -70,6 +84,7 @@ impl Summary {
             proof: None,
             member: None,
             keys: None,
+            sealed: false,
         }
     }
 
@@ -85,15 +100,17 @@ impl Summary {
         Ok(Self { group, keys: Some(keys.len()), ..Self::new(Kind::MemberPublicKey) })
     }
 
-    fn of_start(Header { kind, id }: Header, mut input: impl Read) -> Result<Self, Error> {
-        let mut summary = Self::new(kind);
+    fn of_start(start: Versioned, mut input: impl Read) -> Result<Self, Error> {
+        let Versioned { header: Header { kind, id }, version } = start;
+        let sealed = kind.is_secret() && version == SEALED_VERSION;
+        let mut summary = Self { version: version.into(), sealed, ..Self::new(kind) };
         match kind {
             Kind::TracerKey => summary.tracer = Some(id),
             _ => summary.group = Some(id),
         }
         let names_member = matches!(kind, Kind::Opening | Kind::Denial);
         let has_proof = names_member || kind == Kind::Signature;
-        if has_proof || matches!(kind, Kind::Epoch | Kind::Roster | Kind::Witness) {
+        if has_proof || kind.has_epoch() {
             summary.epoch = Some(input.u64()?);
         }
         if has_proof {

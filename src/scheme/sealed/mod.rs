@@ -1,9 +1,16 @@
 //! The file of a secret key: a header, the secret, and a checksum over both.
+//!
+//! Under a passphrase, the secret's place is taken by its encryption.
+
+#[cfg(feature = "passphrase")]
+mod passphrase;
 
 use std::io::Read;
 
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Backend, Buffer};
+#[cfg(feature = "passphrase")]
+pub use passphrase::Passphrase;
 use zeroize::Zeroizing;
 
 use crate::Error;
@@ -19,10 +26,21 @@ fn checksum(header: &[u8], secret: &[u8], backend: Backend) -> Buffer<u8> {
     )
 }
 
+/// Refuses a file whose `stored` checksum is not that of its `header` and `secret`.
+fn check(header: &[u8], secret: &[u8], stored: &[u8], backend: Backend) -> Result<(), Error> {
+    // Declassified: whether the file is intact.
+    if declassify_equal(stored, &checksum(header, secret, backend)) {
+        return Ok(());
+    }
+    Err(Error::malformed("its checksum is wrong, so it has been damaged"))
+}
+
 pub(super) fn seal(header: Header, secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>> {
-    let header = header.to_bytes();
-    let mut bytes =
-        Zeroizing::new([&header[..], secret, &checksum(&header, secret, backend)].concat());
+    assemble(&header.to_bytes(), secret, backend)
+}
+
+fn assemble(header: &[u8], secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>> {
+    let mut bytes = Zeroizing::new([header, secret, &checksum(header, secret, backend)].concat());
     // Declassified: the key leaves the library here, for its owner to store.
     declassify(&mut bytes);
     bytes
@@ -39,9 +57,5 @@ pub(super) fn unseal(
     input.read_exact(&mut secret)?;
     input.read_exact(&mut stored)?;
     input.end()?;
-    // Declassified: whether the file is intact.
-    if !declassify_equal(&stored, &checksum(&header.to_bytes(), &secret, backend)) {
-        return Err(Error::malformed("its checksum is wrong, so it has been damaged"));
-    }
-    Ok(secret)
+    check(&header.to_bytes(), &secret, &stored, backend).map(|()| secret)
 }
