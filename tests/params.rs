@@ -1,6 +1,6 @@
 //! Parameter sets: their figures, their files, and the advice that comes with each refusal.
 
-use fdgs::params::{DEFAULT_DEPTH, MAX_DEPTH, Noise, Samples};
+use fdgs::params::{DEFAULT_DEPTH, MAX_DEPTH, Noise, Samples, Scheme};
 use fdgs::{Error, Params};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -8,6 +8,7 @@ use toml::{Table, Value};
 
 const DEFAULT: &str = include_str!("../params/lattice-128.toml");
 const GAUSSIAN: &str = r#"encryption.noise.kind = "gaussian""#;
+const SHORT: &str = r#"encryption.scheme = "lindner-peikert""#;
 const LARGEST_MODULUS: &str = "modulus = 1073741789";
 
 fn builtin(name: &str) -> Params {
@@ -65,6 +66,10 @@ fn built_in_sets_have_their_stated_values() {
         ("lattice-256", 256, 147457, 128, 1504, 438, 32),
         ("paper", 128, 67104769, 800, 800, 219, 16),
         ("toy", 16, 12289, 8, 32, 28, 16),
+        ("lp-128", 128, 61441, 64, 768, 219, 16),
+        ("lp-192", 192, 61441, 104, 1088, 329, 24),
+        ("lp-256", 256, 61441, 140, 1440, 438, 32),
+        ("lp-toy", 16, 12289, 8, 32, 28, 16),
     ];
     let sets = Params::builtins();
     let found = sets.iter().map(|set| {
@@ -72,6 +77,7 @@ fn built_in_sets_have_their_stated_values() {
         assert_eq!(sizes.digest_bytes, 2 * sizes.seed_bytes);
         let kinds = match set.name() {
             "paper" => (Samples::Paper, Noise::Gaussian { sigma: 24.0, bound: 192 }),
+            name if name.starts_with("lp-") => (Samples::Square, Noise::Uniform { bound: 1 }),
             _ => (Samples::Minimal, Noise::Uniform { bound: 1 }),
         };
         assert_eq!((set.samples(), set.noise()), kinds);
@@ -97,6 +103,7 @@ fn dimensions_match_an_independent_model() {
         ("lattice-192", 20, (17, 19545, 22938, 411145)),
         ("lattice-256", 20, (18, 26679, 29492, 576769)),
         ("paper", 10, (26, 42120, 13420954, 2331697)),
+        ("lp-128", 20, (16, 768, 12289, 218269)),
     ] {
         let params = builtin(name);
         let sizes = params.at_depth(depth).unwrap();
@@ -240,6 +247,28 @@ fn a_missing_or_mistyped_key_gets_a_value_that_works() {
 }
 
 #[test]
+fn the_scheme_is_regevs_unless_named_and_only_that_has_samples() {
+    assert_eq!(variant(&[r#"encryption.scheme = "regev""#]), builtin("lattice-128"));
+    assert_eq!(builtin("lattice-128").scheme(), Scheme::Regev);
+    assert_eq!(variant(&["name = 'lp-128'", "encryption.samples", SHORT]), builtin("lp-128"));
+    assert_eq!(builtin("lp-128").scheme(), Scheme::LindnerPeikert);
+
+    let (key, problem) = refusal(parse(&edited(DEFAULT, &[SHORT])));
+    assert_eq!(key, "encryption.samples");
+    assert!(problem.contains("remove it"), "{problem}");
+    for name in ["lp", "Lindner_Peikert", ""] {
+        let edit = format!("encryption.scheme = {name:?}");
+        assert_refused(&["encryption.samples", &edit], SHORT);
+    }
+    assert_refused(&["encryption.scheme = 1"], r#"try encryption.scheme = "regev""#);
+    // 2·768·4096² + 4096 is past 32 bits.
+    for (bound, reason) in [(4, "can reach 24580"), (4096, "can reach 25769807872")] {
+        let edit = format!("encryption.noise.bound = {bound}");
+        assert_refused(&["encryption.samples", SHORT, &edit], reason);
+    }
+}
+
+#[test]
 fn a_value_past_its_limit_gets_one_that_works() {
     for (key, least, most) in [
         ("security", 8, 256),
@@ -316,14 +345,15 @@ proptest! {
     fn following_the_advice_mends_any_file(
         (security, modulus) in (magnitude(10), magnitude(32)),
         (hash, encryption, bound) in (magnitude(13), magnitude(15), magnitude(14)),
-        samples in prop::sample::select(&["minimal", "paper"][..]),
+        rule in prop::sample::select(&["encryption.samples = 'minimal'", "encryption.samples = 'paper'", SHORT][..]),
     ) {
         let mut text = edited(DEFAULT, &[
             format!("security = {security}"),
             format!("modulus = {modulus}"),
             format!("hash.dimension = {hash}"),
             format!("encryption.dimension = {encryption}"),
-            format!("encryption.samples = {samples:?}"),
+            "encryption.samples".into(),
+            rule.into(),
             format!("encryption.noise.bound = {bound}"),
         ]);
         for _ in 0..8 {
@@ -333,7 +363,8 @@ proptest! {
         }
         let params = parse(&text).unwrap();
         let sizes = params.at_depth(1).unwrap();
-        let worst_noise = params.noise().bound() * sizes.encryption_samples as u32;
+        let (bound, samples) = (params.noise().bound(), sizes.encryption_samples as u32);
+        let worst_noise = if rule == SHORT { 2 * samples * bound * bound + bound } else { bound * samples };
         prop_assert!(worst_noise <= sizes.noise_limit);
         prop_assert!(2 * sizes.noise_limit < params.modulus() / 2);
         let hardness = params.hardness(1).unwrap();
@@ -362,7 +393,7 @@ fn hardness_is_told_to_scripts_and_to_the_estimator() {
 fn only_weak_sets_draw_a_warning() {
     for params in Params::builtins() {
         for depth in 0..=MAX_DEPTH + 1 {
-            assert_eq!(params.warning(depth).is_some(), params.name() == "toy");
+            assert_eq!(params.warning(depth).is_some(), params.name().ends_with("toy"));
         }
     }
     assert_eq!(variant(&["name = 'mine'", "security = 130"]).warning(DEFAULT_DEPTH), None);

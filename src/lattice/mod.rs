@@ -1,18 +1,18 @@
 //! Public matrices, and the three primitives built on them: the SIS hash, the KTX commitment and
-//! Regev encryption.
+//! LWE encryption.
 
 mod commitment;
+mod encryption;
 pub(crate) mod gadget;
 mod matrix;
 mod noise;
-mod regev;
 mod sis;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use commitment::Commitment;
+pub(crate) use encryption::{Ciphertext, DecryptionKey, Encryption, EncryptionKey};
 pub(crate) use matrix::{Expanded, SeededMatrix};
-pub(crate) use regev::{Ciphertext, DecryptionKey, EncryptionKey, Regev};
 pub(crate) use sis::SisHash;
 
 /// A batch of vectors that lie side by side, each of positive length `len`.

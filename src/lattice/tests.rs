@@ -145,15 +145,16 @@ fn a_commitment_is_c_times_digest_and_blinder<L: Width>() {
 
 fn a_ciphertext_is_b_r_and_p_r_plus_the_message<L: Width>() {
     let world = World::<L>::new(3);
-    let (engine, field, regev) = (world.engine(), world.field(), &world.engine().regev);
+    let (engine, field, encryption) = (world.engine(), world.field(), &world.engine().encryption);
     assert!(!engine.keys[0].row(0).eq(engine.keys[1].row(0)));
     for index in 0..8 {
         let signer = world.signer(index, None);
-        let (ciphertexts, coins) = (world.encrypt(&signer), batch(&signer.coins, regev.samples()));
+        let (ciphertexts, coins) =
+            (world.encrypt(&signer), batch(&signer.coins, engine.dimensions.coins));
         assert_ne!(coins[0], coins[1]);
         for ((ciphertext, key), coins) in ciphertexts.iter().zip(&engine.keys).zip(&coins) {
-            let mut due = vec![L::ZERO; regev.dimension()];
-            regev.matrix.expand().unwrap().mul_add(&[coins], &mut [&mut due]);
+            let mut due = vec![L::ZERO; encryption.dimension()];
+            encryption.matrix.expand().unwrap().mul_add(&[coins], &mut [&mut due]);
             due.extend((0..3).map(|j| {
                 let set = L::new((index >> (2 - j) & 1) * (field.modulus() / 2));
                 field.add(field.dot(&key.row(j).collect::<Vec<_>>(), coins), set)
@@ -163,23 +164,25 @@ fn a_ciphertext_is_b_r_and_p_r_plus_the_message<L: Width>() {
 
         // The noise is E·r, which also shows that P = Sᵀ·B + E.
         let tracer = world.decrypt(&ciphertexts[0]);
-        let errors = tracer.key.0.chunks(regev.key_row_len()).map(|row| &row[regev.dimension()..]);
+        let errors =
+            tracer.key.0.chunks(encryption.key_row_len()).map(|row| &row[encryption.dimension()..]);
         assert!(errors.map(|error| field.dot(error, coins[0])).eq(tracer.noise.iter().copied()));
         assert_eq!(*tracer.message, *signer.index);
         let sizes = tracer.key.0.iter().map(|&value| field.centred(value).unsigned_abs());
-        assert_eq!(sizes.max(), Some(regev.noise.bound()));
+        assert_eq!(sizes.max(), Some(encryption.noise.bound()));
     }
 }
 
 fn decryption_is_right_up_to_the_noise_limit<L: Width>() {
     let world = World::<L>::new(1);
-    let (field, regev) = (world.field(), &world.engine().regev);
-    let mut ciphertext = vec![L::ZERO; regev.ciphertext_len()];
-    let (key, limit) = (world.decrypt(&ciphertext).key, i64::from(regev.noise_limit));
+    let (field, encryption) = (world.field(), &world.engine().encryption);
+    let mut ciphertext = vec![L::ZERO; encryption.ciphertext_len()];
+    let (key, limit) = (world.decrypt(&ciphertext).key, i64::from(encryption.noise_limit));
     for bit in [L::ZERO, L::ONE] {
         for noise in [-limit, -1, 0, 1, limit].map(|noise| field.reduce_signed(noise)) {
-            ciphertext[regev.dimension()] = field.add(noise, field.mul(bit, regev.half()));
-            let (message, left) = regev.decrypt(&key, &ciphertext);
+            ciphertext[encryption.dimension()] =
+                field.add(noise, field.mul(bit, encryption.half()));
+            let (message, left) = encryption.decrypt(&key, &ciphertext);
             assert_eq!((message[0], left[0]), (bit, noise));
         }
     }

@@ -7,11 +7,12 @@ use super::{Noise, Params, Samples, refusal};
 use crate::Error;
 
 impl Params {
-    /// Appends the binary form. Its layout is in docs/parameters.md.
+    /// Appends the binary form. Its layout is in docs/spec/files.md.
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         let samples = match self.samples {
             Samples::Minimal => 0,
             Samples::Paper => 1,
+            Samples::Square => 2,
         };
         let (noise, sigma) = match self.noise {
             Noise::Uniform { .. } => (0, 0.0),
@@ -50,6 +51,7 @@ impl Params {
         let samples = match samples {
             0 => Samples::Minimal,
             1 => Samples::Paper,
+            2 => Samples::Square,
             code => return Err(unknown(Key::Samples, code)),
         };
         let noise = match noise {

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::{MAX_DEPTH, Params, Samples, refusal};
+use super::{MAX_DEPTH, Params, Samples, Scheme, refusal};
 use crate::Error;
 
 /// The sizes of a group of a given depth, from [`Params::at_depth`].
@@ -19,7 +19,9 @@ pub struct Dimensions {
     pub key_bits: usize,
     /// m_E, the number of columns of B.
     pub encryption_samples: usize,
-    /// Y = max(⌈q/5⌉, β·m_E), the bound on the decryption noise y.
+    /// The random values in one ciphertext: m_E for Regev's, and 2n_E + ℓ for Lindner and Peikert's.
+    pub coins: usize,
+    /// Y, the bound on the decryption noise y: ⌈q/5⌉, or the worst noise if that is more.
     pub noise_limit: u32,
     /// κ = ⌈λ / log₂(3/2)⌉, the number of Stern rounds.
     pub rounds: usize,
@@ -27,7 +29,8 @@ pub struct Dimensions {
     pub seed_bytes: usize,
     /// The length of a digest or a salt: twice that of a seed.
     pub digest_bytes: usize,
-    /// D = 10·n_H·k·ℓ + 2m + 4m_E + 2ℓ − 3, the length of a Stern signature's witness.
+    /// D = 10·n_H·k·ℓ + 2m + 4m_E + 2ℓ − 3, the length of a Stern signature's witness. With
+    /// short randomness, 6·(2n_E + ℓ)·(⌊log₂ β⌋ + 1) takes the place of 4m_E.
     pub sign_dimension: usize,
 }
 
@@ -49,17 +52,26 @@ impl Params {
         }
     }
 
-    /// Evaluates the formulas, for values within their limits. Nothing then exceeds 2³¹.
+    /// Evaluates the formulas, for values within their limits. Nothing then exceeds 2³¹, but
+    /// for a noise that no modulus tolerates, which saturates.
     pub(super) fn dimensions(&self, depth: u32) -> Dimensions {
         let modulus_bits = bit_length(self.modulus);
         let rows = self.encryption_dimension + depth;
         let samples = match self.samples {
             Samples::Minimal => bit_length_of_power(self.modulus, rows) + 2 * self.security,
             Samples::Paper => 2 * rows * modulus_bits,
+            Samples::Square => self.encryption_dimension,
         };
+        // Stern extends a bit to two coordinates, and each digit of a small value to three.
+        let (coins, extension) = match self.scheme() {
+            Scheme::Regev => (samples, 2),
+            Scheme::LindnerPeikert => (samples + rows, 3 * bit_length(self.noise.bound())),
+        };
+        let worst_noise = u32::try_from(self.worst_noise(samples.into())).unwrap_or(u32::MAX);
         let node_bits = self.hash_dimension * modulus_bits;
         let key_bits = 2 * node_bits;
-        let sign_dimension = 10 * node_bits * depth + 2 * key_bits + 4 * samples + 2 * depth - 3;
+        let sign_dimension =
+            10 * node_bits * depth + 2 * key_bits + 2 * coins * extension + 2 * depth - 3;
         let seed_bytes = self.security.div_ceil(8).max(16) as usize;
         Dimensions {
             depth: depth as usize,
@@ -67,11 +79,32 @@ impl Params {
             node_bits: node_bits as usize,
             key_bits: key_bits as usize,
             encryption_samples: samples as usize,
-            noise_limit: self.modulus.div_ceil(5).max(self.noise.bound() * samples),
+            coins: coins as usize,
+            noise_limit: self.modulus.div_ceil(5).max(worst_noise),
             rounds: rounds(self.security),
             seed_bytes,
             digest_bytes: 2 * seed_bytes,
             sign_dimension: sign_dimension as usize,
+        }
+    }
+
+    /// The most noise that any key and any coins can leave in a decryption, for B of these `columns`.
+    pub(super) fn worst_noise(&self, columns: u64) -> u64 {
+        let bound = u64::from(self.noise.bound());
+        match self.scheme() {
+            // eⱼ·r
+            Scheme::Regev => bound * columns,
+            // eⱼ·r − sⱼ·e′ + e″ⱼ
+            Scheme::LindnerPeikert => 2 * columns * bound * bound + bound,
+        }
+    }
+
+    /// The LWE samples that an attacker sees under one secret. With short randomness a ciphertext
+    /// has more of them than a key.
+    pub(crate) fn lwe_samples(&self, dimensions: &Dimensions) -> usize {
+        match self.scheme() {
+            Scheme::Regev => dimensions.encryption_samples,
+            Scheme::LindnerPeikert => self.encryption_dimension() + dimensions.depth,
         }
     }
 }

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::key::{INTEGERS, Integer, Key};
 use super::limits::Fault;
-use super::{Noise, Params, Samples, default_opening_piece, refusal};
+use super::{Noise, Params, Samples, Scheme, default_opening_piece, refusal};
 use crate::Error;
 use crate::ground::text::{Lines, TextError};
 
@@ -52,6 +52,10 @@ impl Params {
         if let Noise::Gaussian { .. } = self.noise {
             noise.insert(1, entry(Key::NoiseSigma));
         }
+        let encryption = match self.scheme() {
+            Scheme::Regev => [Key::EncryptionDimension, Key::Samples],
+            Scheme::LindnerPeikert => [Key::Scheme, Key::EncryptionDimension],
+        };
         let mut lines = vec![
             entry(Key::Name),
             entry(Key::Security),
@@ -59,8 +63,7 @@ impl Params {
             "\n[hash]".into(),
             entry(Key::HashDimension),
             "\n[encryption]".into(),
-            entry(Key::EncryptionDimension),
-            entry(Key::Samples),
+            encryption.map(entry).join("\n"),
             format!("noise = {{ {} }}", noise.join(", ")),
             "\n[stern]".into(),
             entry(Key::Piece),
@@ -146,9 +149,7 @@ impl<'a> Entries<'a> {
         if let Some(name) = self.required(Key::Name, "a string", DeValue::as_str) {
             params.name = name.into();
         }
-        if self.choice(Key::Samples, ["minimal", "paper"]) == Some("paper") {
-            params.samples = Samples::Paper;
-        }
+        params.samples = self.samples()?;
         let has_sigma = self.get(Key::NoiseSigma).is_some();
         match (self.choice(Key::NoiseKind, ["uniform", "gaussian"]), has_sigma) {
             (Some("uniform"), true) => {
@@ -172,6 +173,29 @@ impl<'a> Entries<'a> {
             }
         }
         Ok(params)
+    }
+
+    /// The rule for m_E, which follows from the scheme unless that is Regev's.
+    fn samples(&mut self) -> Result<Samples, Error> {
+        let names @ [regev, short] = [Scheme::Regev, Scheme::LindnerPeikert].map(Scheme::name);
+        let has_samples = self.get(Key::Samples).is_some();
+        let scheme = match self.get(Key::Scheme) {
+            None => regev,
+            // For a name like neither, the best advice is the scheme that the other keys fit.
+            Some(_) => {
+                self.choice(Key::Scheme, names).unwrap_or(if has_samples { regev } else { short })
+            }
+        };
+        if scheme == regev {
+            let is_paper = self.choice(Key::Samples, ["minimal", "paper"]) == Some("paper");
+            return Ok(if is_paper { Samples::Paper } else { Samples::Minimal });
+        }
+        if has_samples {
+            let problem =
+                format!("{short} has none; remove it, or try encryption.scheme = {regev:?}");
+            return Err(refusal(Key::Samples.path(), problem));
+        }
+        Ok(Samples::Square)
     }
 
     fn read_integer(&mut self, integer: &Integer, params: &mut Params) {

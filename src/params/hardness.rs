@@ -161,7 +161,7 @@ impl Params {
         let lwe = LweHardness::of(Lwe {
             dimension: self.encryption_dimension(),
             modulus: self.modulus,
-            samples: dimensions.encryption_samples,
+            samples: self.lwe_samples(dimensions),
             deviation: deviation(self.noise),
         });
         let sis = SisHardness::of(Sis {

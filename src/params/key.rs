@@ -9,6 +9,7 @@ pub(super) enum Key {
     Security,
     Modulus,
     HashDimension,
+    Scheme,
     EncryptionDimension,
     Samples,
     NoiseKind,
@@ -19,12 +20,13 @@ pub(super) enum Key {
 }
 
 impl Key {
-    pub(super) const ALL: [Self; 11] = [
+    pub(super) const ALL: [Self; 12] = [
         Self::Name,
         Self::Security,
         Self::Modulus,
         Self::HashDimension,
         Self::EncryptionDimension,
+        Self::Scheme,
         Self::Samples,
         Self::NoiseKind,
         Self::NoiseBound,
@@ -40,6 +42,7 @@ impl Key {
             Self::Security => "security",
             Self::Modulus => "modulus",
             Self::HashDimension => "hash.dimension",
+            Self::Scheme => "encryption.scheme",
             Self::EncryptionDimension => "encryption.dimension",
             Self::Samples => "encryption.samples",
             Self::NoiseKind => "encryption.noise.kind",
@@ -75,8 +78,9 @@ impl Params {
             (Key::Modulus, ..) => self.modulus.to_string(),
             (Key::HashDimension, ..) => self.hash_dimension.to_string(),
             (Key::EncryptionDimension, ..) => self.encryption_dimension.to_string(),
-            (Key::Samples, Samples::Minimal, _) => r#""minimal""#.into(),
+            (Key::Scheme, ..) => format!("{:?}", self.scheme().name()),
             (Key::Samples, Samples::Paper, _) => r#""paper""#.into(),
+            (Key::Samples, ..) => r#""minimal""#.into(),
             (Key::NoiseKind, _, Noise::Uniform { .. }) => r#""uniform""#.into(),
             (Key::NoiseKind, _, Noise::Gaussian { .. }) => r#""gaussian""#.into(),
             (Key::NoiseBound, _, noise) => noise.bound().to_string(),

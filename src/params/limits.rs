@@ -86,6 +86,7 @@ impl Params {
         // picks r, could otherwise make one ciphertext open to two indices.
         let tolerated = (self.modulus / 2 - 1) / 2;
         if noise_limit > tolerated {
+            let noise_limit = self.worst_noise(samples).max(noise_limit.into());
             return Err(Fault::new(
                 &[Key::NoiseBound, Key::Modulus, Key::EncryptionDimension],
                 format!(

@@ -17,7 +17,9 @@ mod hardness;
 mod key;
 mod limits;
 
+use std::fmt;
 use std::path::Path;
+use std::str::FromStr;
 
 pub use dimensions::Dimensions;
 pub use hardness::{Hardness, LweHardness, Reference, SisHardness};
@@ -31,13 +33,57 @@ pub const DEFAULT_DEPTH: u32 = 20;
 /// The greatest depth ℓ of a group's tree.
 pub const MAX_DEPTH: u32 = 32;
 
-const BUILTINS: [(&str, &str); 5] = [
+const BUILTINS: [(&str, &str); 9] = [
     ("lattice-128", include_str!("../../params/lattice-128.toml")),
     ("lattice-192", include_str!("../../params/lattice-192.toml")),
     ("lattice-256", include_str!("../../params/lattice-256.toml")),
     ("paper", include_str!("../../params/paper.toml")),
     ("toy", include_str!("../../params/toy.toml")),
+    ("lp-128", include_str!("../../params/lp-128.toml")),
+    ("lp-192", include_str!("../../params/lp-192.toml")),
+    ("lp-256", include_str!("../../params/lp-256.toml")),
+    ("lp-toy", include_str!("../../params/lp-toy.toml")),
 ];
+
+/// How a signature encrypts its signer's index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Regev's encryption, as in the paper: many random bits, and a wide matrix B.
+    #[default]
+    Regev,
+    /// Lindner and Peikert's, which is not the paper's: short randomness, and a square matrix B.
+    LindnerPeikert,
+}
+
+impl Scheme {
+    /// Every scheme.
+    pub const ALL: &[Self] = &[Self::Regev, Self::LindnerPeikert];
+
+    /// `regev` or `lindner-peikert`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Regev => "regev",
+            Self::LindnerPeikert => "lindner-peikert",
+        }
+    }
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Scheme {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|scheme| scheme.name() == name).ok_or_else(|| {
+            Error::Argument(format!("unknown scheme {name:?}; choose regev or lindner-peikert"))
+        })
+    }
+}
 
 /// The rule that fixes m_E, the number of LWE samples in an encryption key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,9 +93,12 @@ pub enum Samples {
     Minimal,
     /// 2·(n_E + ℓ)·k, as in the paper.
     Paper,
+    /// n_E. It is the rule of [`Scheme::LindnerPeikert`], and of no other.
+    Square,
 }
 
-/// The distribution χ of the entries of an encryption key's secret and error.
+/// The distribution χ of the entries of an encryption key's secret and error, and of short
+/// randomness.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Noise {
@@ -94,7 +143,8 @@ pub struct Params {
 }
 
 impl Params {
-    /// The built-in set of this name: `lattice-128`, `lattice-192`, `lattice-256`, `paper` or `toy`.
+    /// The built-in set of this name: `lattice-128`, `lattice-192`, `lattice-256`, `paper`, `toy`,
+    /// `lp-128`, `lp-192`, `lp-256` or `lp-toy`.
     pub fn builtin(name: &str) -> Result<Self, Error> {
         match BUILTINS.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => Self::from_toml(text.as_bytes()),
@@ -161,6 +211,14 @@ impl Params {
     /// n_E, the number of rows of the encryption matrix B.
     pub fn encryption_dimension(&self) -> usize {
         self.encryption_dimension as usize
+    }
+
+    /// The encryption scheme.
+    pub fn scheme(&self) -> Scheme {
+        match self.samples {
+            Samples::Minimal | Samples::Paper => Scheme::Regev,
+            Samples::Square => Scheme::LindnerPeikert,
+        }
     }
 
     /// The rule that fixes m_E.

@@ -59,16 +59,15 @@ impl FromStr for ProofSystem {
     }
 }
 
-/// A claim that is stated for both proof systems.
-pub(crate) trait Statement<L: Lane> {
+/// A claim that is stated as constraints, and for Stern.
+pub(crate) trait Statement<L: Lane>: compact::Relation<L> {
     /// What the prover knows.
     type Secret;
 
     fn stern(&self) -> Result<impl stern::Relation<L>, Error>;
     fn stern_witness(&self, secret: &Self::Secret) -> Result<Buffer<L>, Error>;
 
-    fn compact(&self) -> impl compact::Relation<L>;
-    fn compact_witness(&self, secret: &Self::Secret) -> Result<Buffer<L>, Error>;
+    fn constrained_witness(&self, secret: &Self::Secret) -> Result<Buffer<L>, Error>;
 }
 
 /// What a prover takes besides the statement and the secret.
@@ -96,7 +95,7 @@ impl<L: Lane> Provers<L> {
     ) -> Result<(), Error> {
         match system {
             ProofSystem::Stern => Ok(()),
-            ProofSystem::Compact => self.compact.plan(&statement.compact()).map(drop),
+            ProofSystem::Compact => self.compact.plan(statement).map(drop),
         }
     }
 
@@ -118,8 +117,8 @@ impl<L: Lane> Provers<L> {
                 output,
             ),
             ProofSystem::Compact => self.compact.prove(
-                &statement.compact(),
-                &statement.compact_witness(secret)?,
+                statement,
+                &statement.constrained_witness(secret)?,
                 context,
                 seed,
                 output,
@@ -137,7 +136,7 @@ impl<L: Lane> Provers<L> {
     ) -> Result<(), Error> {
         match system {
             ProofSystem::Stern => self.stern.verify_prefix(&statement.stern()?, context, input),
-            ProofSystem::Compact => self.compact.verify(&statement.compact(), context, input),
+            ProofSystem::Compact => self.compact.verify(statement, context, input),
         }
     }
 }

@@ -6,7 +6,7 @@ use fdgs_kernels::{Backend, Buffer, Field, Lane, Matrix};
 
 use crate::ground::hash::Hashes;
 use crate::ground::lanes;
-use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};
+use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
 use crate::proof::compact::Compact;
@@ -23,7 +23,7 @@ pub(crate) struct Engine<L: Lane> {
     pub(crate) field: Field<L>,
     pub(crate) hashes: Hashes,
     pub(crate) hash: Arc<SisHash<L>>,
-    pub(crate) regev: Regev<L>,
+    pub(crate) encryption: Encryption<L>,
     /// P₁ and P₂.
     pub(crate) keys: [EncryptionKey<L>; 2],
     pub(crate) provers: Provers<L>,
@@ -37,14 +37,14 @@ impl<L: Lane> Engine<L> {
         dimensions: Dimensions,
         setup: &[u8],
         backend: Backend,
-        mut rows: impl FnMut(&Regev<L>) -> Result<Buffer<L>, Error>,
+        mut rows: impl FnMut(&Encryption<L>) -> Result<Buffer<L>, Error>,
     ) -> Result<Self, Error> {
         let (field, hashes) =
             (lanes::field(params, backend)?, Hashes::new(params.security(), backend));
         let seed = Hashes::strongest(backend).digest("setup", &[setup]);
-        let regev = Regev::new(field, hashes, &seed, params, &dimensions);
+        let encryption = Encryption::new(field, hashes, &seed, params, &dimensions);
         let mut key = || {
-            let (rows, len) = (rows(&regev)?, regev.samples());
+            let (rows, len) = (rows(&encryption)?, encryption.samples());
             let copy =
                 |number: usize, row: &mut [L]| row.copy_from_slice(&rows[number * len..][..len]);
             Ok::<_, Error>(Matrix::try_zeros(field, dimensions.depth, len)?.filled(copy))
@@ -56,7 +56,7 @@ impl<L: Lane> Engine<L> {
             hashes,
             hash: Arc::new(SisHash::new(field, hashes, &seed, params.hash_dimension())),
             keys: [key()?, key()?],
-            regev,
+            encryption,
             provers: Provers {
                 stern: Stern::new(params, &seed, backend)?,
                 compact: Compact::new(field, params.security()),
@@ -66,7 +66,7 @@ impl<L: Lane> Engine<L> {
 
     pub(crate) fn prepare(&self) -> Result<(), Error> {
         self.hash.matrix.expand()?;
-        self.regev.matrix.expand()?;
+        self.encryption.matrix.expand()?;
         self.provers.stern.prepare()
     }
 
@@ -85,16 +85,8 @@ impl<L: Lane> Engine<L> {
         root: &[u8],
         ciphertexts: &'a [Ciphertext<L>; 2],
     ) -> Signing<'a, L> {
-        let Self { dimensions, hash, regev, keys, .. } = self;
-        Signing {
-            dimensions,
-            piece: self.params.piece(),
-            hash,
-            regev,
-            keys,
-            root: hash.value(root),
-            ciphertexts,
-        }
+        let Self { params, dimensions, hash, encryption, keys, .. } = self;
+        Signing { params, dimensions, hash, encryption, keys, root: hash.value(root), ciphertexts }
     }
 
     pub(crate) fn opening<'a>(
@@ -103,8 +95,16 @@ impl<L: Lane> Engine<L> {
         claim: Claim,
         index: u32,
     ) -> Opening<'a, L> {
-        let Self { params, dimensions, regev, keys: [key, _], .. } = self;
-        Opening { params, dimensions, regev, key, ciphertext, claim, index: self.index_bits(index) }
+        let Self { params, dimensions, encryption, keys: [key, _], .. } = self;
+        Opening {
+            params,
+            dimensions,
+            encryption,
+            key,
+            ciphertext,
+            claim,
+            index: self.index_bits(index),
+        }
     }
 
     pub(crate) fn pack(&self, values: &[L], bytes: &mut Vec<u8>) {

@@ -206,7 +206,7 @@ impl<L: Lane> Engine<L> {
     /// The tracer's side of the relation.
     pub(super) fn decrypt(&self, key: &TracerKey, ciphertext: &[L]) -> Tracer<L> {
         let key = key.decryption_key();
-        let (message, noise) = self.regev.decrypt(&key, ciphertext);
+        let (message, noise) = self.encryption.decrypt(&key, ciphertext);
         Tracer { key, message, noise }
     }
 

@@ -66,8 +66,8 @@ impl MemberKey {
         let seed = self.group.tracer().hashes().digest("sign/hedge", &parts);
 
         on_lanes!(self.group.tracer().engine(), engine => {
-            let signer = engine.signer(index[0], children, &self.preimage, &seed);
-            let ciphertexts = engine.regev.encrypt_twice(&engine.keys, &signer.index, &signer.coins)?;
+            let signer = engine.signer(index[0], children, &self.preimage, &seed)?;
+            let ciphertexts = engine.encryption.encrypt_twice(&engine.keys, &signer.index, &signer.coins)?;
             engine.write_signature(epoch, message, system, (&ciphertexts, &signer), &seed, output)
         })?;
         Ok(output.flush()?)
@@ -82,17 +82,15 @@ impl<L: Lane> Engine<L> {
         children: &[u8],
         preimage: &[u8],
         seed: &[u8],
-    ) -> Signer<L> {
-        let mut coins = Buffer::new(2 * self.regev.samples());
-        let mut plane = Buffer::new(coins.len().div_ceil(8));
-        self.hashes.stream("sign/encryption", &[seed]).fill(&mut plane);
-        self.field.add_plane(&plane, L::ONE, &mut coins);
-        Signer {
+    ) -> Result<Signer<L>, Error> {
+        Ok(Signer {
             index: self.index_bits(index),
             children: self.hash.bits(children),
             key: self.hash.bits(preimage),
-            coins,
-        }
+            coins: self
+                .encryption
+                .draw_coins(&mut self.hashes.stream("sign/encryption", &[seed]))?,
+        })
     }
 
     /// Writes a signature with these ciphertexts, whether or not the signer's side fits them.
@@ -124,7 +122,7 @@ impl<L: Lane> Engine<L> {
         let mut read = || {
             let system = preamble::read_start(epoch, Kind::Signature, &mut input)?;
             let mut preamble = preamble::start(epoch, Kind::Signature, system);
-            let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.regev.ciphertext_len()]);
+            let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.encryption.ciphertext_len()]);
             for ciphertext in &mut ciphertexts {
                 let packed = input.vec(self.field.packed_len(ciphertext.len()))?;
                 self.field.unpack(&packed, ciphertext).map_err(Error::malformed)?;

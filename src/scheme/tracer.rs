@@ -17,7 +17,7 @@ use crate::ground::hash::Hashes;
 use crate::ground::lanes::{self, Lanes, on_lanes};
 use crate::ground::secret::{SEED_LEN, fresh};
 use crate::ground::threads;
-use crate::lattice::{DecryptionKey, Regev};
+use crate::lattice::{DecryptionKey, Encryption};
 use crate::params::Dimensions;
 use crate::{Error, GroupId, Kind, Params};
 
@@ -70,12 +70,12 @@ impl TracerKey {
         declassify(&mut seed);
         setup.extend(seed);
         if lanes::is_narrow(params) {
-            Self::build(backend, params, dimensions, setup, Lanes::Narrow, |regev| {
-                regev.generate(&mut coins)
+            Self::build(backend, params, dimensions, setup, Lanes::Narrow, |encryption| {
+                encryption.generate(&mut coins)
             })
         } else {
-            Self::build(backend, params, dimensions, setup, Lanes::Wide, |regev| {
-                regev.generate(&mut coins)
+            Self::build(backend, params, dimensions, setup, Lanes::Wide, |encryption| {
+                encryption.generate(&mut coins)
             })
         }
     }
@@ -87,13 +87,13 @@ impl TracerKey {
         dimensions: Dimensions,
         setup: Vec<u8>,
         wrap: fn(Engine<L>) -> Engines,
-        mut draw: impl FnMut(&Regev<L>) -> Result<DecryptionKey<L>, Error>,
+        mut draw: impl FnMut(&Encryption<L>) -> Result<DecryptionKey<L>, Error>,
     ) -> Result<Self, Error> {
         let mut secret = None;
-        let engine = Engine::new(params, dimensions, &setup, backend, |regev| {
-            let key = draw(regev)?;
+        let engine = Engine::new(params, dimensions, &setup, backend, |encryption| {
+            let key = draw(encryption)?;
             secret.get_or_insert_with(|| Buffer::from(bytemuck::cast_slice::<L, u8>(&key.0)));
-            regev.public_rows(&key)
+            encryption.public_rows(&key)
         })?;
         let digest = digest(backend, &encode(&setup, &engine));
         Ok(Self {
@@ -123,7 +123,7 @@ impl TracerKey {
         let header = Header::read(&mut input, Kind::TracerKey)?;
         public.check_id(header.id)?;
         let mut secret = on_lanes!(public.engine(), engine => {
-            let mut key = Buffer::try_new(engine.dimensions.depth * engine.regev.key_row_len())?;
+            let mut key = Buffer::try_new(engine.dimensions.depth * engine.encryption.key_row_len())?;
             let packed = unseal(header, engine.field.packed_len(key.len()), public.backend(), input)?;
             engine.field.unpack(&packed, &mut key).map_err(Error::malformed)?;
             Buffer::from(bytemuck::cast_slice::<_, u8>(&key))
@@ -254,9 +254,9 @@ fn unpack_engine<L: Lane>(
     keys: &[u8],
 ) -> Result<Engine<L>, Error> {
     let mut halves = keys.chunks_exact(keys.len() / 2);
-    Engine::new(params, dimensions, setup, backend, |regev| {
-        let mut rows = Buffer::try_public(dimensions.depth * regev.samples())?;
-        regev
+    Engine::new(params, dimensions, setup, backend, |encryption| {
+        let mut rows = Buffer::try_public(dimensions.depth * encryption.samples())?;
+        encryption
             .field
             .unpack(halves.next().ok_or(Error::Truncated)?, &mut rows)
             .map_err(Error::malformed)?;

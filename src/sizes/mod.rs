@@ -208,16 +208,14 @@ impl<'a> Model<'a> {
     pub(crate) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
         let Self { params, dimensions, field, .. } = self;
         match claim(kind) {
-            None => {
-                Layout::new(field, dimensions.depth, &signing::blocks(dimensions, params.piece()))
-            }
+            None => Layout::new(field, dimensions.depth, &signing::blocks(params, dimensions)),
             Some(claim) => Layout::new(field, 0, &opening::blocks(params, dimensions, claim)),
         }
     }
 
     pub(crate) fn plan(&self, kind: Kind) -> Result<Plan, Error> {
         let shape = match claim(kind) {
-            None => signing::shape(&self.dimensions),
+            None => signing::shape(self.params, &self.dimensions),
             Some(claim) => opening::shape(self.params, &self.dimensions, claim),
         };
         Plan::new(self.params.security(), self.params.modulus(), shape)

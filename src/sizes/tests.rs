@@ -56,6 +56,7 @@ fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
     let rng = &mut SysRng;
     for (params, depth) in [
         (Params::builtin("toy")?, 3),
+        (Params::builtin("lp-toy")?, 2),
         (set(9, 7681, 3, 7, "kind = 'uniform', bound = 2", 5), 1),
         (set(21, 786433, 5, 11, "kind = 'gaussian', sigma = 1.5, bound = 9", 1), 2),
         (set(130, 40961, 3, 5, "kind = 'uniform', bound = 1", 1), 2),
@@ -139,7 +140,9 @@ fn the_merkle_proof_has_the_mean_and_the_maximum_of_all_choices() {
 
 #[test]
 fn the_witness_is_as_long_as_the_paper_says() -> Result<(), Error> {
-    for params in Params::builtins() {
+    for params in
+        Params::builtins().into_iter().filter(|set| set.scheme() == crate::params::Scheme::Regev)
+    {
         for depth in [1, 7, 20] {
             let model = Model::new(&params, depth)?;
             let Dimensions { depth, modulus_bits: k, encryption_samples, .. } = model.dimensions;

@@ -13,19 +13,26 @@ use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
 struct Set {
     security: u32,
     modulus: u32,
+    /// The line that picks the encryption.
+    scheme: &'static str,
     dimension: u32,
     noise: &'static str,
     piece: u32,
     depth: u32,
 }
 
+const REGEV: &str = r#"samples = "minimal""#;
+const SHORT: &str = r#"scheme = "lindner-peikert""#;
+
 /// Small sets that between them take every path: both lane widths, residues of fewer than, exactly
-/// and more than 16 bits, both kinds of noise, swaps and sorted pieces, and both TurboSHAKEs.
-/// Sorting and many rounds are slow under valgrind, so the sets that have them are smaller.
-const SETS: [Set; 4] = [
+/// and more than 16 bits, both encryptions with both kinds of noise, swaps and sorted pieces, and
+/// both TurboSHAKEs. Sorting and many rounds are slow under valgrind, so the sets that have them
+/// are smaller.
+const SETS: [Set; 6] = [
     Set {
         security: 16,
         modulus: 12289,
+        scheme: REGEV,
         dimension: 35,
         noise: r#"{ kind = "uniform", bound = 1 }"#,
         piece: 1,
@@ -34,6 +41,7 @@ const SETS: [Set; 4] = [
     Set {
         security: 16,
         modulus: 61441,
+        scheme: REGEV,
         dimension: 35,
         noise: r#"{ kind = "gaussian", sigma = 1, bound = 3 }"#,
         piece: 40,
@@ -42,6 +50,7 @@ const SETS: [Set; 4] = [
     Set {
         security: 16,
         modulus: 114689,
+        scheme: REGEV,
         dimension: 35,
         noise: r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#,
         piece: 37,
@@ -50,10 +59,29 @@ const SETS: [Set; 4] = [
     Set {
         security: 129,
         modulus: 147457,
+        scheme: REGEV,
         dimension: 9,
         noise: r#"{ kind = "uniform", bound = 2 }"#,
         piece: 1,
         depth: 2,
+    },
+    Set {
+        security: 16,
+        modulus: 61441,
+        scheme: SHORT,
+        dimension: 35,
+        noise: r#"{ kind = "uniform", bound = 1 }"#,
+        piece: 1,
+        depth: 1,
+    },
+    Set {
+        security: 16,
+        modulus: 114689,
+        scheme: SHORT,
+        dimension: 35,
+        noise: r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#,
+        piece: 1,
+        depth: 1,
     },
 ];
 
@@ -65,15 +93,15 @@ fn main() -> Result<(), Box<dyn Error>> {
         let stern = Stern::new(&Params::builtin("toy")?, b"", backend)?;
         return Ok(stern.prove(&Leaky(leak), &[1], b"", std::io::sink(), &mut SysRng)?);
     }
-    for Set { security, modulus, dimension, noise, piece, depth } in SETS {
+    for Set { security, modulus, scheme, dimension, noise, piece, depth } in SETS {
         let params = format!(
             "name = \"small\"\nsecurity = {security}\nmodulus = {modulus}\nhash.dimension = 5\n\
-             encryption = {{ dimension = {dimension}, samples = \"minimal\", noise = {noise} }}\n\
+             encryption = {{ dimension = {dimension}, {scheme}, noise = {noise} }}\n\
              stern.piece = {piece}"
         );
         life(backend, &Params::from_toml(params.as_bytes())?, depth)?;
     }
-    println!("{backend}: key generation, signing, tracing and denial ran with both proof systems");
+    println!("{backend}: key generation, signing, tracing and denial ran with every proof system");
     Ok(())
 }
 

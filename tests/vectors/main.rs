@@ -144,6 +144,16 @@ fn the_fixtures_are_the_toy_answers_in_full() {
 }
 
 #[test]
+fn lp_toy() {
+    check("lp-toy", 2);
+}
+
+#[test]
+fn lp_odd() {
+    check("lp-odd", 3);
+}
+
+#[test]
 fn odd() {
     check("odd", 5);
 }
@@ -170,4 +180,22 @@ fn lattice_256() {
 #[ignore = "full size"]
 fn paper() {
     check("paper", 1);
+}
+
+#[test]
+#[ignore = "full size"]
+fn lp_128() {
+    check("lp-128", 2);
+}
+
+#[test]
+#[ignore = "full size"]
+fn lp_192() {
+    check("lp-192", 1);
+}
+
+#[test]
+#[ignore = "full size"]
+fn lp_256() {
+    check("lp-256", 1);
 }

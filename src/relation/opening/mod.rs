@@ -1,14 +1,15 @@
 //! What the tracer proves: "I know small S and E with P₁ = Sᵀ·B + E, and the first ciphertext
 //! decrypts under S, with noise at most Y, to this index" or, in a denial, "to another index".
 
-mod compact;
+mod constraints;
 mod stern;
 
-pub(crate) use compact::shape;
+pub(crate) use constraints::shape;
 use fdgs_kernels::{Buffer, Lane};
 pub(crate) use stern::blocks;
 
-use crate::lattice::{DecryptionKey, EncryptionKey, Regev};
+use super::range::Range;
+use crate::lattice::{DecryptionKey, Encryption, EncryptionKey};
 use crate::params::Dimensions;
 use crate::proof::{self, Statement};
 use crate::{Error, Kind, Params};
@@ -34,7 +35,7 @@ impl Claim {
 pub(crate) struct Opening<'a, L: Lane> {
     pub(crate) params: &'a Params,
     pub(crate) dimensions: &'a Dimensions,
-    pub(crate) regev: &'a Regev<L>,
+    pub(crate) encryption: &'a Encryption<L>,
     /// P₁.
     pub(crate) key: &'a EncryptionKey<L>,
     /// c₁.
@@ -53,6 +54,27 @@ pub(crate) struct Tracer<L: Lane> {
     pub(crate) noise: Buffer<L>,
 }
 
+/// The ranges that the tracer's values are shown to lie in.
+struct Ranges {
+    key: Range,
+    noise: Range,
+}
+
+impl Ranges {
+    fn new(params: &Params, dimensions: &Dimensions) -> Self {
+        Self {
+            key: Range::Within(params.noise().bound()),
+            noise: Range::Within(dimensions.noise_limit),
+        }
+    }
+}
+
+impl<L: Lane> Opening<'_, L> {
+    fn ranges(&self) -> Ranges {
+        Ranges::new(self.params, self.dimensions)
+    }
+}
+
 impl<L: Lane> Statement<L> for Opening<'_, L> {
     type Secret = Tracer<L>;
 
@@ -64,11 +86,7 @@ impl<L: Lane> Statement<L> for Opening<'_, L> {
         stern::witness(self, tracer)
     }
 
-    fn compact(&self) -> impl proof::compact::Relation<L> {
-        compact::Relation(self)
-    }
-
-    fn compact_witness(&self, tracer: &Tracer<L>) -> Result<Buffer<L>, Error> {
-        compact::witness(self, tracer)
+    fn constrained_witness(&self, tracer: &Tracer<L>) -> Result<Buffer<L>, Error> {
+        constraints::witness(self, tracer)
     }
 }

@@ -9,10 +9,10 @@
 //! An opening has no b. In a denial, b is the message minus d: trits, not all zero. Bounded values
 //! appear as digits from {−1, 0, 1}, with the paper's weights for β and for Y.
 
-use fdgs_kernels::{Buffer, Field, Lane, memory};
+use fdgs_kernels::{Buffer, Lane, memory};
 
-use super::{Claim, Opening, Tracer};
-use crate::ground::secret::Compare;
+use super::{Claim, Opening, Ranges, Tracer};
+
 use crate::lattice::{Expanded, batch, gadget};
 use crate::params::Dimensions;
 use crate::proof::stern::{self, Block};
@@ -21,11 +21,11 @@ use crate::{Error, Params};
 
 /// For each digit, one block for each (sⱼ, eⱼ); then all digits of y; then a denial's b.
 pub(crate) fn blocks(params: &Params, dimensions: &Dimensions, claim: Claim) -> Vec<Block> {
+    let Ranges { key, noise } = Ranges::new(params, dimensions);
     let trits = |len: usize| Block::ternary(len).in_pieces(params.opening_piece());
-    let planes = |bound: u32| dimensions.depth * gadget::range_weights::<u32>(bound).len();
     let row = trits(params.encryption_dimension() + dimensions.encryption_samples);
-    let mut blocks = vec![row; planes(params.noise().bound())];
-    blocks.push(trits(planes(dimensions.noise_limit)));
+    let mut blocks = vec![row; dimensions.depth * key.digits()];
+    blocks.push(trits(dimensions.depth * noise.digits()));
     if claim == Claim::DidNotSign {
         blocks.push(Block::ternary(dimensions.depth).nonzero());
     }
@@ -36,38 +36,19 @@ pub(super) fn witness<L: Lane>(
     statement: &Opening<'_, L>,
     tracer: &Tracer<L>,
 ) -> Result<Buffer<L>, Error> {
-    let (regev, field) = (statement.regev, &statement.regev.field);
-    let parts = [(&tracer.key.0, regev.noise.bound()), (&tracer.noise, regev.noise_limit)];
-    let parts = parts.map(|(values, bound)| (values, gadget::range_weights(bound)));
-    let digits: usize = parts.iter().map(|(values, weights)| values.len() * weights.len()).sum();
-    let differences = if statement.claim == Claim::DidNotSign { regev.message_bits } else { 0 };
+    let (field, Ranges { key, noise }) = (&statement.encryption.field, statement.ranges());
+    let parts = [(&tracer.key.0, key), (&tracer.noise, noise)];
+    let digits: usize = parts.iter().map(|(values, range)| values.len() * range.digits()).sum();
+    let differences = if statement.claim == Claim::DidNotSign { statement.index.len() } else { 0 };
 
     let mut witness = Buffer::try_new(digits + differences)?;
     let mut rest = &mut witness[..];
-    for (values, weights) in parts {
-        decompose_signed(
-            field,
-            values,
-            &weights,
-            take_mut(&mut rest, values.len() * weights.len()),
-        );
+    for (values, range) in parts {
+        range.write_digits(field, values, take_mut(&mut rest, values.len() * range.digits()))?;
     }
     rest.copy_from_slice(&tracer.message[..differences]);
     field.sub_from(rest, &statement.index[..differences]);
     Ok(witness)
-}
-
-/// The digits of each value's size, times its sign.
-fn decompose_signed<L: Lane>(field: &Field<L>, values: &[L], weights: &[L], digits: &mut [L]) {
-    let (mut signs, mut sizes) = (Buffer::from(values), Buffer::from(values));
-    let compare = Compare::new();
-    let q = field.modulus();
-    signs.iter_mut().for_each(|sign| {
-        *sign = L::new(compare.less(q >> 1, sign.get()).wrapping_mul(q - 2).wrapping_add(1))
-    });
-    field.mul_by(&mut sizes, &signs);
-    gadget::decompose(&mut sizes, weights, digits);
-    digits.chunks_exact_mut(values.len()).for_each(|plane| field.mul_by(plane, &signs));
 }
 
 pub(super) struct Relation<'a, L: Lane> {
@@ -78,13 +59,17 @@ pub(super) struct Relation<'a, L: Lane> {
 
 impl<'a, L: Lane> Relation<'a, L> {
     pub(super) fn new(statement: &'a Opening<'a, L>) -> Result<Self, Error> {
-        let (regev, mut target) = (statement.regev, Vec::new());
-        memory::reserve(&mut target, regev.message_bits * (regev.samples() + 1))?;
-        (0..regev.message_bits).for_each(|row| target.extend(statement.key.row(row)));
-        let mut tail = statement.ciphertext[regev.dimension()..].to_vec();
-        regev.field.add_scaled(&mut tail, &statement.index, regev.field.neg(regev.half()));
+        let (encryption, mut target) = (statement.encryption, Vec::new());
+        memory::reserve(&mut target, encryption.message_bits * (encryption.samples() + 1))?;
+        (0..encryption.message_bits).for_each(|row| target.extend(statement.key.row(row)));
+        let mut tail = statement.ciphertext[encryption.dimension()..].to_vec();
+        encryption.field.add_scaled(
+            &mut tail,
+            &statement.index,
+            encryption.field.neg(encryption.half()),
+        );
         target.extend(tail);
-        Ok(Self { statement, b: regev.matrix.expand()?, target })
+        Ok(Self { statement, b: encryption.matrix.expand()?, target })
     }
 }
 
@@ -98,10 +83,11 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
     }
 
     fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
-        let (regev, field) = (self.statement.regev, &self.statement.regev.field);
-        let (depth, dimension, samples) = (regev.message_bits, regev.dimension(), regev.samples());
-        let [key_weights, noise_weights] =
-            [regev.noise.bound(), regev.noise_limit].map(gadget::range_weights::<L>);
+        let (encryption, field) = (self.statement.encryption, &self.statement.encryption.field);
+        let (depth, dimension, samples) =
+            (encryption.message_bits, encryption.dimension(), encryption.samples());
+        let Ranges { key, noise } = self.statement.ranges();
+        let [key_weights, noise_weights] = [key, noise].map(|range| range.digit_weights::<L>());
 
         let (mut secrets, mut rows) = (Buffer::new(inputs.len() * depth * dimension), Vec::new());
         let rounds =
@@ -128,7 +114,7 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
                 &noise_weights,
             );
             if self.statement.claim == Claim::DidNotSign {
-                field.add_scaled(tail, input, regev.half());
+                field.add_scaled(tail, input, encryption.half());
             }
         }
         self.b.transposed_mul_add(&batch(&secrets, dimension), &mut rows);

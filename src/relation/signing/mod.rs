@@ -1,32 +1,32 @@
 //! What a signature proves: "I know x such that p = bin(A·x) is a non-zero leaf under the root u,
 //! and both ciphertexts encrypt that leaf's index."
 
-mod compact;
+mod constraints;
 mod stern;
 
-pub(crate) use compact::shape;
+pub(crate) use constraints::shape;
 use fdgs_kernels::{Buffer, Lane};
 pub(crate) use stern::blocks;
 
-use crate::Error;
-use crate::lattice::{Ciphertext, EncryptionKey, Regev, SisHash};
-use crate::params::Dimensions;
+use super::range::Range;
+use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
+use crate::params::{Dimensions, Scheme};
 use crate::proof::{self, Statement};
+use crate::{Error, Params};
 
 /// The public side.
 pub(crate) struct Signing<'a, L: Lane> {
+    pub(crate) params: &'a Params,
     pub(crate) dimensions: &'a Dimensions,
-    /// The length of Stern's pieces.
-    pub(crate) piece: usize,
     pub(crate) hash: &'a SisHash<L>,
-    pub(crate) regev: &'a Regev<L>,
+    pub(crate) encryption: &'a Encryption<L>,
     pub(crate) keys: &'a [EncryptionKey<L>; 2],
     /// G·u.
     pub(crate) root: Buffer<L>,
     pub(crate) ciphertexts: &'a [Ciphertext<L>; 2],
 }
 
-/// The signer's side, all of it bits.
+/// The signer's side.
 pub(crate) struct Signer<L: Lane> {
     /// j₁ to j_ℓ: the index, highest bit first.
     pub(crate) index: Buffer<L>,
@@ -35,8 +35,16 @@ pub(crate) struct Signer<L: Lane> {
     pub(crate) children: Buffer<L>,
     /// x.
     pub(crate) key: Buffer<L>,
-    /// r₁, then r₂.
+    /// Those of the first ciphertext, then those of the second. All else is bits.
     pub(crate) coins: Buffer<L>,
+}
+
+/// The range that the coins are shown to lie in.
+pub(crate) fn coin_range(params: &Params) -> Range {
+    match params.scheme() {
+        Scheme::Regev => Range::Bit,
+        Scheme::LindnerPeikert => Range::Within(params.noise().bound()),
+    }
 }
 
 impl<L: Lane> Statement<L> for Signing<'_, L> {
@@ -50,11 +58,7 @@ impl<L: Lane> Statement<L> for Signing<'_, L> {
         stern::witness(self, signer)
     }
 
-    fn compact(&self) -> impl proof::compact::Relation<L> {
-        compact::Relation(self)
-    }
-
-    fn compact_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
-        compact::witness(self, signer)
+    fn constrained_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
+        constraints::witness(self, signer)
     }
 }

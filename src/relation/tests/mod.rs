@@ -10,8 +10,9 @@ use fdgs_kernels::{Backend, Field, Lane};
 
 use crate::Params;
 use crate::ground::testing::{assert_fails, odd};
+use crate::params::Scheme;
 use crate::proof::Statement;
-use crate::proof::compact::Relation;
+
 use crate::proof::stern::{Block, Layout};
 use crate::relation::opening::Claim;
 use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, World};
@@ -46,11 +47,11 @@ impl Broken {
         witness: &[L],
     ) {
         assert_eq!(Vec::from_iter(self.0), Vec::from_iter(family));
-        let (engine, relation) = (&world.engine().provers.compact, statement.compact());
+        let (engine, relation) = (&world.engine().provers.compact, statement);
         assert_eq!(relation.shape().len(), witness.len());
         let mut proof = Vec::new();
-        engine.prove(&relation, witness, b"context", b"seed", &mut proof).unwrap();
-        let verdict = engine.verify(&relation, b"context", &mut &proof[..]);
+        engine.prove(relation, witness, b"context", b"seed", &mut proof).unwrap();
+        let verdict = engine.verify(relation, b"context", &mut &proof[..]);
         match family {
             None => verdict.unwrap(),
             Some("bits" | "products") => assert_fails(verdict, WRONG_PRODUCT),
@@ -61,7 +62,7 @@ impl Broken {
 
 /// The entries of the witness that have no weight in any of four combinations of the constraints.
 fn unweighted<L: Width>(world: &World<L>, statement: &impl Statement<L>) -> Vec<usize> {
-    let relation = statement.compact();
+    let relation = statement;
     let mut weights = [(); 4].map(|()| vec![L::ZERO; relation.shape().len()]);
     let mut stream = world.engine().hashes.stream("test", &[]);
     relation.combine(&mut stream, &mut weights.each_mut().map(|set| &mut set[..])).unwrap();
@@ -75,6 +76,15 @@ fn dimension(params: &Params, selectors: usize, blocks: &[Block]) -> usize {
 }
 
 #[test]
+fn short_randomness_shortens_both_witnesses() {
+    let params = Params::builtin("lp-128").unwrap();
+    let dimensions = params.at_depth(20).unwrap();
+    assert_eq!(dimension(&params, 20, &super::signing::blocks(&params, &dimensions)), 218269);
+    let opening = super::opening::blocks(&params, &dimensions, Claim::Signed);
+    assert_eq!(dimension(&params, 0, &opening), 93000);
+}
+
+#[test]
 fn each_d_is_the_papers() {
     for params in Params::builtins().into_iter().chain([odd()]) {
         for depth in 1..=32 {
@@ -82,9 +92,18 @@ fn each_d_is_the_papers() {
             let digits = |bound: u32| bound.ilog2() as usize + 1;
             let (l, samples) = (depth as usize, dimensions.encryption_samples);
             let nk = params.hash_dimension() * digits(params.modulus());
+            let coins = match params.scheme() {
+                Scheme::Regev => 4 * samples,
+                Scheme::LindnerPeikert => 6 * (2 * samples + l) * digits(params.noise().bound()),
+            };
             for piece in [1, 37, params.piece()] {
-                let d = dimension(&params, l, &super::signing::blocks(&dimensions, piece));
-                assert_eq!(d, 10 * nk * l + 2 * (2 * nk) + 4 * samples + 2 * l - 3);
+                let d = dimension(
+                    &params,
+                    l,
+                    &super::signing::blocks(&params.with_piece(piece).unwrap(), &dimensions),
+                );
+                assert_eq!(d, 10 * nk * l + 2 * (2 * nk) + coins + 2 * l - 3);
+                assert_eq!(d, dimensions.sign_dimension);
             }
 
             let key =

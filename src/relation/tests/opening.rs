@@ -14,7 +14,7 @@ const OPENING: (Claim, u32) = (Claim::Signed, 5);
 const DENIAL: (Claim, u32) = (Claim::DidNotSign, 4);
 
 fn broken<L: Width>(statement: &Opening<'_, L>, witness: &[L]) -> Broken {
-    let (regev, field) = (statement.regev, &statement.regev.field);
+    let (encryption, field) = (statement.encryption, &statement.encryption.field);
     let shape = shape(statement.params, statement.dimensions, statement.claim);
     let (mut bits, triples) = witness.split_at(shape.bits);
     let mut broken = Broken::new(field, bits, triples.as_chunks().0);
@@ -25,15 +25,15 @@ fn broken<L: Width>(statement: &Opening<'_, L>, witness: &[L]) -> Broken {
         }
         values
     };
-    let key = values(DEPTH * regev.key_row_len(), regev.noise.bound());
-    let noise = values(DEPTH, regev.noise_limit);
+    let key = values(DEPTH * encryption.key_row_len(), encryption.noise.bound());
+    let noise = values(DEPTH, encryption.noise_limit);
     let message = if statement.claim == Claim::Signed { &statement.index } else { bits };
 
-    let rows = regev.public_rows(&DecryptionKey(key[..].into())).unwrap();
+    let rows = encryption.public_rows(&DecryptionKey(key[..].into())).unwrap();
     broken.unless("key", (0..DEPTH).flat_map(|j| statement.key.row(j)).eq(rows.iter().copied()));
-    let (head, tail) = statement.ciphertext.split_at(regev.dimension());
-    for (j, row) in key.chunks(regev.key_row_len()).enumerate() {
-        let rest = field.add(noise[j], field.mul(regev.half(), message[j]));
+    let (head, tail) = statement.ciphertext.split_at(encryption.dimension());
+    for (j, row) in key.chunks(encryption.key_row_len()).enumerate() {
+        let rest = field.add(noise[j], field.mul(encryption.half(), message[j]));
         broken
             .unless("decryption", field.add(field.dot(head, &row[..head.len()]), rest) == tail[j]);
     }
@@ -58,16 +58,17 @@ fn encrypted<L: Width>() -> (World<L>, Ciphertext<L>) {
 fn confirm<L: Width>(family: Option<&str>, (claim, index): (Claim, u32), alter: impl Fn(&mut [L])) {
     let (world, ciphertext) = encrypted::<L>();
     let statement = world.engine().opening(&ciphertext, claim, index);
-    let mut witness = statement.compact_witness(&world.decrypt(&ciphertext)).unwrap();
+    let mut witness = statement.constrained_witness(&world.decrypt(&ciphertext)).unwrap();
     alter(&mut witness);
     broken(&statement, &witness).confirm(family, &world, &statement, &witness);
 }
 
 /// Where the bits of y start, and where those of weight 1 do.
 fn noise_bits<L: Width>(world: &World<L>) -> (usize, usize) {
-    let (regev, digits) = (&world.engine().regev, |b: u32| gadget::range_weights::<L>(2 * b).len());
-    let start = DEPTH * regev.key_row_len() * digits(regev.noise.bound());
-    (start, start + DEPTH * (digits(regev.noise_limit) - 1))
+    let (encryption, digits) =
+        (&world.engine().encryption, |b: u32| gadget::range_weights::<L>(2 * b).len());
+    let start = DEPTH * encryption.key_row_len() * digits(encryption.noise.bound());
+    (start, start + DEPTH * (digits(encryption.noise_limit) - 1))
 }
 
 fn the_key_and_the_decryption<L: Width>() {
@@ -77,7 +78,7 @@ fn the_key_and_the_decryption<L: Width>() {
     for claim in [OPENING, DENIAL] {
         confirm::<L>(None, claim, |_| ());
         // The first bit of E, and the last.
-        for entry in [world.engine().regev.dimension(), start - 1] {
+        for entry in [world.engine().encryption.dimension(), start - 1] {
             confirm(Some("key"), claim, flip(entry));
         }
         for entry in [start, units + DEPTH - 1] {
@@ -94,19 +95,20 @@ fn the_key_and_the_decryption<L: Width>() {
 
 fn the_ranges<L: Width>() {
     let (world, ciphertext) = encrypted::<L>();
-    let (field, regev) = (world.field(), &world.engine().regev);
+    let (field, encryption) = (world.field(), &world.engine().encryption);
     let (start, units) = noise_bits(&world);
     // An opening to 4, with ⌊q/2⌋ more noise.
     confirm(Some("bits"), (Claim::Signed, 4), |bits: &mut [L]| {
-        bits[units + 2] = field.add(bits[units + 2], regev.half());
+        bits[units + 2] = field.add(bits[units + 2], encryption.half());
     });
     // The same by way of s₂, with e₂ made up to keep P₁.
     confirm(Some("bits"), (Claim::Signed, 4), |bits: &mut [L]| {
-        let mut change = vec![L::ZERO; DEPTH * regev.key_row_len()];
-        change[2 * regev.key_row_len()] = field.mul(regev.half(), field.invert(ciphertext[0]));
-        let rows = regev.public_rows(&DecryptionKey(change[..].into())).unwrap();
-        let error = change.len() - regev.samples();
-        field.sub_from(&mut change[error..], &rows[2 * regev.samples()..]);
+        let mut change = vec![L::ZERO; DEPTH * encryption.key_row_len()];
+        change[2 * encryption.key_row_len()] =
+            field.mul(encryption.half(), field.invert(ciphertext[0]));
+        let rows = encryption.public_rows(&DecryptionKey(change[..].into())).unwrap();
+        let error = change.len() - encryption.samples();
+        field.sub_from(&mut change[error..], &rows[2 * encryption.samples()..]);
         field.add_to(&mut bits[start - change.len()..start], &change);
     });
 }

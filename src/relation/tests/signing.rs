@@ -24,10 +24,11 @@ fn spell<L: Width>(world: &World<L>, node: &[L]) -> Vec<L> {
 }
 
 fn broken<L: Width>(world: &World<L>, statement: &Signing<'_, L>, witness: &[L]) -> Broken {
-    let (field, regev, m) = (world.field(), statement.regev, statement.dimensions.key_bits);
+    let (field, encryption, m) =
+        (world.field(), statement.encryption, statement.dimensions.key_bits);
     let (rows, mut rest) = (statement.root.len(), witness);
     let [index, preimages, coins] =
-        [DEPTH, (DEPTH + 1) * m, 2 * regev.samples()].map(|len| take(&mut rest, len));
+        [DEPTH, (DEPTH + 1) * m, 2 * encryption.samples()].map(|len| take(&mut rest, len));
     let (triples, preimages) = (rest.as_chunks().0, preimages.chunks(m).collect::<Vec<_>>());
     let mut broken = Broken::new(&field, &witness[..witness.len() - rest.len()], triples);
 
@@ -52,8 +53,8 @@ fn broken<L: Width>(world: &World<L>, statement: &Signing<'_, L>, witness: &[L])
     broken.unless("weight", weight == field.add(left, z));
     broken.unless("inverse", one == L::ONE);
 
-    let due = regev.encrypt_twice(statement.keys, index, coins).unwrap();
-    let (n, families) = (regev.dimension(), [["head 1", "tail 1"], ["head 2", "tail 2"]]);
+    let due = encryption.encrypt_twice(statement.keys, index, coins).unwrap();
+    let (n, families) = (encryption.dimension(), [["head 1", "tail 1"], ["head 2", "tail 2"]]);
     for ((due, given), [head, tail]) in due.iter().zip(statement.ciphertexts).zip(families) {
         broken.unless(head, due[..n] == given[..n]);
         broken.unless(tail, due[n..] == given[n..]);
@@ -70,9 +71,9 @@ fn confirm_with<L: Width>(
     alter: impl FnOnce(&mut [L], &mut [[L; 3]]),
 ) {
     let statement = world.engine().signing(world.tree.root(), ciphertexts);
-    let mut witness = statement.compact_witness(signer).unwrap();
-    let (bits, triples) =
-        witness.split_at_mut(super::super::signing::shape(statement.dimensions).bits);
+    let mut witness = statement.constrained_witness(signer).unwrap();
+    let (bits, triples) = witness
+        .split_at_mut(super::super::signing::shape(statement.params, statement.dimensions).bits);
     alter(&mut bits[..DEPTH], triples.as_chunks_mut().0);
     broken(world, &statement, &witness).confirm(family, world, &statement, &witness);
 }
@@ -92,7 +93,7 @@ fn the_tree<L: Width>() {
     // All but Y′, which is only ever multiplied.
     assert_eq!(
         unweighted(&world, &statement),
-        [statement.compact_witness(&revoked).unwrap().len() - 2]
+        [statement.constrained_witness(&revoked).unwrap().len() - 2]
     );
 
     world.admit(5);
@@ -156,7 +157,7 @@ fn the_weight<L: Width>() {
 fn the_encryption<L: Width>() {
     let mut world = World::<L>::new(3);
     let (key, field) = (world.admit(5), world.field());
-    let (signer, n) = (world.signer(5, Some(&key)), world.engine().regev.dimension());
+    let (signer, n) = (world.signer(5, Some(&key)), world.engine().encryption.dimension());
     for (number, [head, tail]) in [["head 1", "tail 1"], ["head 2", "tail 2"]].iter().enumerate() {
         for entry in [0, n - 1, n, n + DEPTH - 1] {
             let mut ciphertexts = world.encrypt(&signer);

@@ -61,7 +61,7 @@ impl Tally {
         let (provers, field) = (&world.engine().provers, world.field());
         if system == ProofSystem::Compact {
             // All but the Merkle path, whose length varies.
-            let plan = provers.compact.plan(&statement.compact()).unwrap();
+            let plan = provers.compact.plan(statement).unwrap();
             let columns = plan.queries * (16 + field.packed_len(plan.column_len()));
             return self
                 .add("proof", &proof[..64 + field.packed_len(plan.response_len()) + columns]);

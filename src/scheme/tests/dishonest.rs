@@ -26,7 +26,7 @@ on_both_widths!(
 type Verdicts = [(ProofSystem, &'static str); 2];
 
 #[track_caller]
-fn refuse_with<L: Width>(
+pub(super) fn refuse_with<L: Width>(
     world: &World<L>,
     ciphertexts: &[Ciphertext<L>; 2],
     signer: &Signer<L>,
@@ -39,7 +39,7 @@ fn refuse_with<L: Width>(
 }
 
 #[track_caller]
-fn refuse<L: Width>(world: &World<L>, signer: &Signer<L>, verdicts: Verdicts) {
+pub(super) fn refuse<L: Width>(world: &World<L>, signer: &Signer<L>, verdicts: Verdicts) {
     refuse_with(world, &world.encrypt(signer), signer, verdicts);
 }
 
@@ -157,7 +157,7 @@ fn the_ciphertexts_must_hold_the_index_in_the_tree<L: Width>() {
 fn the_coins_must_be_binary<L: Width>() {
     let mut world = World::<L>::new(3);
     let key = world.admit(5);
-    for position in [0, 2 * world.engine().regev.samples() - 1] {
+    for position in [0, 2 * world.engine().encryption.samples() - 1] {
         let mut signer = world.signer(5, Some(&key));
         signer.coins[position] = L::new(2);
         refuse(&world, &signer, ALPHABET);

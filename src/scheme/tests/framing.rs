@@ -19,14 +19,20 @@ fn rigged(error: i64) -> (World<u16>, [MemberKey; 4]) {
     params.encode(&mut setup);
     setup.extend([2; 33]);
     let dimensions = params.at_depth(2).unwrap();
-    let tracer =
-        TracerKey::build(Backend::best(), &params, dimensions, setup, Lanes::Narrow, |regev| {
-            let mut key = Buffer::new(2 * regev.key_row_len());
-            for row in key.chunks_exact_mut(regev.key_row_len()) {
-                row[regev.dimension()..].fill(regev.field.reduce_signed(error));
+    let tracer = TracerKey::build(
+        Backend::best(),
+        &params,
+        dimensions,
+        setup,
+        Lanes::Narrow,
+        |encryption| {
+            let mut key = Buffer::new(2 * encryption.key_row_len());
+            for row in key.chunks_exact_mut(encryption.key_row_len()) {
+                row[encryption.dimension()..].fill(encryption.field.reduce_signed(error));
             }
             Ok(DecryptionKey(key))
-        });
+        },
+    );
     let mut world = World::under(tracer.unwrap());
     let keys = [0, 1, 2, 3].map(|index| world.admit(index));
     (world, keys)
@@ -43,7 +49,8 @@ fn loudest(world: &World<u16>, key: &MemberKey, system: ProofSystem) -> Vec<u8> 
 fn the_greatest_noise_frames_nobody() {
     for sign in [1, -1] {
         let (world, keys) = rigged(sign * i64::from(BOUND));
-        let limit = world.field().reduce_signed(sign * i64::from(world.engine().regev.noise_limit));
+        let limit =
+            world.field().reduce_signed(sign * i64::from(world.engine().encryption.noise_limit));
         for &system in ProofSystem::ALL {
             let signature = &loudest(&world, &keys[1], system)[..];
             let at_the_limit = |tracer: &mut Tracer<u16>| assert_eq!(*tracer.noise, [limit; 2]);
@@ -71,7 +78,7 @@ fn noise_beyond_the_bound_decrypts_to_a_victim_but_convinces_no_judge() {
     let signature = loudest(&world, &keys[1], ProofSystem::Stern);
     let flipped = |tracer: &mut Tracer<u16>| {
         assert_eq!(*tracer.message, [1, 0]);
-        let limit = world.engine().regev.noise_limit;
+        let limit = world.engine().encryption.noise_limit;
         assert!(tracer.noise.iter().all(|&y| world.field().centred(y).unsigned_abs() <= limit));
     };
     refuse_claim(&world, &signature, (Claim::Signed, 2), flipped, EQUATION);

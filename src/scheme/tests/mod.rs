@@ -4,6 +4,7 @@
 mod anonymity;
 mod dishonest;
 mod framing;
+mod short_randomness;
 mod tightenings;
 mod world;
 

@@ -31,7 +31,7 @@ fn alias_of_zero<L: Width>(world: &World<L>) -> Vec<u8> {
 fn the_matrices_follow_from_the_public_key_and_change_with_its_seed() {
     let columns = |key: &TracerPublicKey| {
         let engine = u16::engine(key.engine());
-        let mut columns = [&engine.hash.matrix, &engine.regev.matrix].map(|matrix| {
+        let mut columns = [&engine.hash.matrix, &engine.encryption.matrix].map(|matrix| {
             let (mut unit, mut column) = (vec![0; matrix.columns()], vec![0; matrix.rows()]);
             unit[0] = 1;
             matrix.expand().unwrap().mul_add(&[&unit], &mut [&mut column]);

@@ -21,11 +21,16 @@ pub(crate) const MESSAGE: &str = "the minutes are approved";
 pub(crate) trait Width: Lane {
     fn params() -> Params;
     fn engine(engines: &Engines) -> &Engine<Self>;
+    fn wrap(engine: Engine<Self>) -> Engines;
 }
 
 impl Width for u16 {
     fn params() -> Params {
         toy()
+    }
+
+    fn wrap(engine: Engine<Self>) -> Engines {
+        Lanes::Narrow(engine)
     }
 
     fn engine(engines: &Engines) -> &Engine<Self> {
@@ -37,6 +42,10 @@ impl Width for u16 {
 impl Width for u32 {
     fn params() -> Params {
         odd()
+    }
+
+    fn wrap(engine: Engine<Self>) -> Engines {
+        Lanes::Wide(engine)
     }
 
     fn engine(engines: &Engines) -> &Engine<Self> {
@@ -131,7 +140,7 @@ impl<L: Width> World<L> {
     pub(crate) fn signer(&self, index: u32, key: Option<&MemberKey>) -> Signer<L> {
         let zeros = vec![0; 2 * self.group().hasher().node_len()];
         let preimage = key.map_or(&zeros[..], |key| &key.preimage);
-        self.engine().signer(index, &self.membership(index).children, preimage, b"coins")
+        self.engine().signer(index, &self.membership(index).children, preimage, b"coins").unwrap()
     }
 
     /// A·`preimage`.
@@ -152,7 +161,7 @@ impl<L: Width> World<L> {
 
     pub(crate) fn encrypt(&self, signer: &Signer<L>) -> [Ciphertext<L>; 2] {
         self.engine()
-            .regev
+            .encryption
             .encrypt_twice(&self.engine().keys, &signer.index, &signer.coins)
             .unwrap()
     }
@@ -211,7 +220,7 @@ impl<L: Width> World<L> {
 
     /// Makes `tracer` hold the bits of `index`, and whatever noise then meets the equations.
     pub(crate) fn misread(&self, tracer: &mut Tracer<L>, index: u32) {
-        let (field, half) = (self.field(), self.engine().regev.half());
+        let (field, half) = (self.field(), self.engine().encryption.half());
         field.add_scaled(&mut tracer.noise, &tracer.message, half);
         tracer.message = self.engine().index_bits(index);
         field.add_scaled(&mut tracer.noise, &tracer.message, field.neg(half));
@@ -222,7 +231,7 @@ impl<L: Width> World<L> {
         let start = super::super::preamble::start(&self.epoch, kind, ProofSystem::Stern);
         match kind {
             Kind::Signature => {
-                start.len() + 2 * self.field().packed_len(self.engine().regev.ciphertext_len())
+                start.len() + 2 * self.field().packed_len(self.engine().encryption.ciphertext_len())
             }
             _ => self.membership(0).after(&start).len(),
         }

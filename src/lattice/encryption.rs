@@ -1,4 +1,13 @@
-//! Regev encryption of ℓ bits at a time.
+//! LWE encryption of ℓ bits at a time: Regev's, as in the paper, or Lindner and Peikert's.
+//!
+//! Keys and decryption are the same in both. They differ in the *coins* that hide a message:
+//!
+//! ```text
+//! ciphertext = (B·r + e′, P·r + e″ + ⌊q/2⌋·message)
+//!
+//! Regev             B is wide      r is bits, and there is no e′ or e″
+//! Lindner–Peikert   B is square    r, e′ and e″ are noise
+//! ```
 
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Field, Lane, Matrix, WideXof};
@@ -6,18 +15,21 @@ use fdgs_kernels::{Buffer, Field, Lane, Matrix, WideXof};
 use super::{SeededMatrix, batch, batch_mut, noise};
 use crate::ground::hash::Hashes;
 use crate::ground::secret::Compare;
-use crate::params::{Dimensions, Noise};
+use crate::params::{Dimensions, Noise, Scheme};
 use crate::{Error, Params};
 
 /// The matrix B, and the bounds that go with it.
 #[derive(Debug)]
-pub(crate) struct Regev<L: Lane> {
+pub(crate) struct Encryption<L: Lane> {
     pub(crate) field: Field<L>,
     pub(crate) matrix: SeededMatrix<L>,
     /// ℓ.
     pub(crate) message_bits: usize,
+    scheme: Scheme,
+    /// The length of (r, e′, e″).
+    coins_len: usize,
     pub(crate) noise: Noise,
-    /// Y, with β·m_E ≤ Y and 2Y < ⌊q/2⌋.
+    /// Y: at least the worst noise that decryption can leave, and with 2Y < ⌊q/2⌋.
     pub(crate) noise_limit: u32,
 }
 
@@ -28,10 +40,10 @@ pub(crate) type EncryptionKey<L> = Matrix<L>;
 #[derive(Debug)]
 pub(crate) struct DecryptionKey<L: Lane>(pub(crate) Buffer<L>);
 
-/// (B·r, P·r + ⌊q/2⌋·message), as one vector.
+/// The head and the tail, as one vector.
 pub(crate) type Ciphertext<L> = Vec<L>;
 
-impl<L: Lane> Regev<L> {
+impl<L: Lane> Encryption<L> {
     pub(crate) fn new(
         field: Field<L>,
         hashes: Hashes,
@@ -44,6 +56,8 @@ impl<L: Lane> Regev<L> {
             field,
             matrix: SeededMatrix::new(field, hashes, "matrix/encryption", seed, shape),
             message_bits: dimensions.depth,
+            scheme: params.scheme(),
+            coins_len: dimensions.coins,
             noise: params.noise(),
             noise_limit: dimensions.noise_limit,
         }
@@ -97,26 +111,58 @@ impl<L: Lane> Regev<L> {
         Ok(rows)
     }
 
-    /// Encrypts `message` under both `keys`, as Naor and Yung do, with the bits (r₁, r₂) in `coins`.
+    /// The coins of two ciphertexts, one after the other.
+    pub(crate) fn draw_coins(&self, stream: &mut WideXof) -> Result<Buffer<L>, Error> {
+        let mut coins = Buffer::try_new(2 * self.coins_len)?;
+        match self.scheme {
+            Scheme::Regev => {
+                let mut plane = Buffer::new(coins.len().div_ceil(8));
+                stream.fill(&mut plane);
+                self.field.add_plane(&plane, L::ONE, &mut coins);
+            }
+            Scheme::LindnerPeikert => noise::sample(&self.field, self.noise, stream, &mut coins)?,
+        }
+        Ok(coins)
+    }
+
+    /// Adds to `ciphertext` the terms that go through no matrix, and returns the r of its `coins`.
+    pub(crate) fn add_errors_and_message<'c>(
+        &self,
+        coins: &'c [L],
+        message: &[L],
+        ciphertext: &mut [L],
+    ) -> &'c [L] {
+        let (r, errors) = coins.split_at(self.samples());
+        self.field.add_to(&mut ciphertext[..errors.len()], errors);
+        self.field.add_scaled(&mut ciphertext[self.dimension()..], message, self.half());
+        r
+    }
+
+    /// Encrypts `message` under both `keys`, as Naor and Yung do, each with its half of `coins`.
     pub(crate) fn encrypt_twice(
         &self,
         keys: &[EncryptionKey<L>; 2],
         message: &[L],
         coins: &[L],
     ) -> Result<[Ciphertext<L>; 2], Error> {
-        let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.ciphertext_len()]);
-        let coins = batch(coins, self.samples());
-        let mut heads =
-            ciphertexts.each_mut().map(|ciphertext| &mut ciphertext[..self.dimension()]);
-        self.matrix.par_mul_add(&coins, &mut heads)?;
-        for ((ciphertext, key), coins) in ciphertexts.iter_mut().zip(keys).zip(coins) {
-            let tail = &mut ciphertext[self.dimension()..];
-            self.field.add_scaled(tail, message, self.half());
-            key.mul_add(&[coins], &mut [tail]);
-            // Declassified: ciphertexts are part of the signature.
-            declassify(ciphertext);
+        // They are secret until they are whole.
+        let mut ciphertexts = [(); 2].map(|()| Buffer::new(self.ciphertext_len()));
+        let (mut randomness, mut heads) = (Vec::new(), Vec::new());
+        for ((ciphertext, key), coins) in
+            ciphertexts.iter_mut().zip(keys).zip(batch(coins, self.coins_len))
+        {
+            let r = self.add_errors_and_message(coins, message, ciphertext);
+            let (head, tail) = ciphertext.split_at_mut(self.dimension());
+            key.mul_add(&[r], &mut [tail]);
+            randomness.push(r);
+            heads.push(head);
         }
-        Ok(ciphertexts)
+        self.matrix.par_mul_add(&randomness, &mut heads)?;
+        Ok(ciphertexts.map(|mut ciphertext| {
+            // Declassified: ciphertexts are part of the signature.
+            declassify(&mut ciphertext);
+            ciphertext.to_vec()
+        }))
     }
 
     /// The message bits, and the noise y that is left when they are taken out.
