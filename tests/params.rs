@@ -377,7 +377,7 @@ fn hardness_is_told_to_scripts_and_to_the_estimator() {
     let hardness = builtin("lattice-128").hardness(DEFAULT_DEPTH).unwrap();
     let json = serde_json::to_value(&hardness).unwrap();
     assert_eq!(json["lwe"]["block_size"], 419);
-    assert_eq!(json["lwe"]["core_svp_bits"], hardness.weakest_bits);
+    assert_eq!(json["lwe"]["core_svp_bits"], hardness.lwe.core_svp_bits);
     assert_eq!(json["sis"]["core_svp_bits"], hardness.sis.core_svp_bits);
     let call = hardness.estimator_call();
     for part in
