@@ -102,7 +102,7 @@ fn candidate(
     let rows = first(1, 2048, |rows| {
         let sis = Sis { rows, modulus, columns: 2 * rows * bits + 512 };
         // The commitment hides only if its blinder has 2λ bits more than its value.
-        rows * bits >= 2 * security as usize && sis.wagner_bits().min(sis.reduction().1) >= required
+        rows * bits >= 2 * security as usize && sis.bits() >= required
     });
 
     let params = set(security, modulus, rows, dimension, bound).ok()?;

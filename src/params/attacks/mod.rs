@@ -1,15 +1,18 @@
 //! The cost of attacks on LWE and on ternary SIS, from bare numbers.
 //!
 //! Lattice reduction is BKZ with block size b under the geometric series assumption, priced as one
-//! classical sieve in dimension b ("core-SVP"). Every search is a bisection, so a call takes
-//! microseconds. docs/parameters.md has the formulas.
+//! sieve in dimension b ("core-SVP"). Every search is a bisection or a descent, so a call takes under
+//! a millisecond. docs/parameters.md has the formulas.
+
+mod dual;
 
 use std::f64::consts::{E, PI, SQRT_2};
 
-use libm::{erf, exp, log, log2, sqrt};
+use libm::erf;
 
-/// A sieve in dimension b takes time 2^(0.292·b).
-const SIEVE_TIME: f64 = 0.292;
+/// A sieve in dimension b takes time 2^(0.292·b), or 2^(0.265·b) on a quantum computer.
+pub(super) const SIEVE_TIME: f64 = 0.292;
+pub(super) const QUANTUM_SIEVE_TIME: f64 = 0.265;
 
 /// A sieve in dimension b ends with 2^(0.2075·b) short vectors.
 const SIEVE_VECTORS: f64 = 0.2075;
@@ -46,14 +49,14 @@ impl Lwe {
 
     /// Whether the planted vector, projected onto the last block, is the shortest there.
     fn falls_to(&self, block: usize) -> bool {
-        let (log_q, log_delta) = (log(self.modulus.into()), log_delta(block));
+        let (log_q, log_delta) = (f64::from(self.modulus).ln(), log_delta(block));
         // A rank-d embedding has volume q^d·exp(−deficit), and the attacker picks d.
-        let deficit = (self.dimension + 1) as f64 * log_q - log(self.deviation);
-        let rank = (sqrt(deficit / log_delta).round() as usize)
+        let deficit = (self.dimension + 1) as f64 * log_q - self.deviation.ln();
+        let rank = ((deficit / log_delta).sqrt().round() as usize)
             .max(block)
             .clamp(self.dimension + 1, self.full_rank());
         let (b, d) = (block as f64, rank as f64);
-        log(self.deviation * sqrt(b)) <= (2.0 * b - d - 1.0) * log_delta + log_q - deficit / d
+        (self.deviation * b.sqrt()).ln() <= (2.0 * b - d - 1.0) * log_delta + log_q - deficit / d
     }
 }
 
@@ -66,25 +69,32 @@ pub(crate) struct Sis {
 }
 
 impl Sis {
-    /// The best block size for lattice reduction, and log₂ of the attack's cost with it.
-    pub(crate) fn reduction(&self) -> (usize, f64) {
+    /// log₂ of the cost of the cheaper classical attack.
+    #[cfg(feature = "lab")]
+    pub(crate) fn bits(&self) -> f64 {
+        self.reduction(SIEVE_TIME).1.min(self.wagner_bits())
+    }
+
+    /// The best block size for lattice reduction, and log₂ of the attack's cost with it, if a sieve
+    /// takes 2^(`sieve_time`·b).
+    pub(super) fn reduction(&self, sieve_time: f64) -> (usize, f64) {
         minimum(MIN_BLOCK, self.columns, |block| {
             let least_rank = block.max(self.rows + 1);
-            minimum(least_rank, self.columns, |rank| self.cost(block, rank)).1
+            minimum(least_rank, self.columns, |rank| self.cost(sieve_time, block, rank)).1
         })
     }
 
     /// log₂ of the cost of reducing the lattice of `rank` columns and sieving, again and again,
     /// until some vector is ternary.
-    fn cost(&self, block: usize, rank: usize) -> f64 {
+    fn cost(&self, sieve_time: f64, block: usize, rank: usize) -> f64 {
         let d = rank as f64;
-        let log_volume = self.rows as f64 * log(self.modulus.into());
-        let shortest = exp((d - 1.0) * log_delta(block) + log_volume / d);
+        let log_volume = self.rows as f64 * f64::from(self.modulus).ln();
+        let shortest = ((d - 1.0) * log_delta(block) + log_volume / d).exp();
         // Sieved vectors are √(4/3) times as long, and spread evenly over d coordinates.
-        let deviation = shortest * sqrt(4.0 / 3.0 / d);
-        let log_ternary = d * log2(erf(TERNARY_BOUND / (deviation * SQRT_2)));
+        let deviation = shortest * (4.0 / 3.0 / d).sqrt();
+        let log_ternary = d * erf(TERNARY_BOUND / (deviation * SQRT_2)).log2();
         let log_hits = log_ternary + SIEVE_VECTORS * block as f64;
-        core_svp_bits(block) - log_hits.min(0.0)
+        sieve_time * block as f64 - log_hits.min(0.0)
     }
 
     /// log₂ of the list size in Wagner's generalised birthday attack.
@@ -93,8 +103,8 @@ impl Sis {
     /// s − L bits of the target, each of the j merges cancels L, and the last L more: s + j·L in
     /// all. The deepest tree with L ≤ s is the cheapest.
     pub(crate) fn wagner_bits(&self) -> f64 {
-        let target = self.rows as f64 * log2(self.modulus.into());
-        let supply = |levels: i32| libm::ldexp(self.columns as f64 * log2(3.0), -levels);
+        let target = self.rows as f64 * f64::from(self.modulus).log2();
+        let supply = |levels: i32| libm::ldexp(self.columns as f64 * 3f64.log2(), -levels);
         let feasible = |&levels: &i32| f64::from(levels + 1) * supply(levels) >= target;
         let levels = (1..).take_while(feasible).last().unwrap_or(1);
         (target - supply(levels)) / f64::from(levels)
@@ -104,7 +114,7 @@ impl Sis {
 /// ln δ, where δ = ((πb)^(1/b)·b / 2πe)^(1/(2b − 2)) is the root Hermite factor of BKZ.
 fn log_delta(block: usize) -> f64 {
     let b = block as f64;
-    (log(PI * b) / b + log(b / (2.0 * PI * E))) / (2.0 * b - 2.0)
+    ((PI * b).ln() / b + (b / (2.0 * PI * E)).ln()) / (2.0 * b - 2.0)
 }
 
 /// The first value from `low` on at which a monotone condition `holds`, or else `high`.
@@ -169,7 +179,7 @@ mod tests {
             (64, 257, 1024, 82.1, 103.2),
         ] {
             let sis = Sis { rows, modulus, columns };
-            assert_close(sis.reduction().1, reduction, 0.01);
+            assert_close(sis.reduction(SIEVE_TIME).1, reduction, 0.01);
             assert_close(sis.wagner_bits(), wagner, 0.001);
         }
     }
@@ -198,9 +208,11 @@ mod tests {
                 let ranks = |block: usize| (block.max(rows + 1)..=columns).step_by(step);
                 let scan = (MIN_BLOCK..=columns)
                     .step_by(step)
-                    .flat_map(|block| ranks(block).map(move |rank| sis.cost(block, rank)))
+                    .flat_map(|block| {
+                        ranks(block).map(move |rank| sis.cost(SIEVE_TIME, block, rank))
+                    })
                     .fold(f64::INFINITY, f64::min);
-                let (_, found) = sis.reduction();
+                let (_, found) = sis.reduction(SIEVE_TIME);
                 assert!(found <= scan, "{sis:?}: {found} against {scan}");
                 assert_close(found, scan, 0.05);
             }

@@ -1,13 +1,12 @@
 //! How hard a set is to break, and whether it keeps its claim.
 
+mod claim;
+
 use serde::Serialize;
 
-use super::attacks::{Lwe, Sis, TERNARY_BOUND, core_svp_bits};
-use super::{Dimensions, MAX_DEPTH, Noise, Params};
+use super::attacks::{Lwe, QUANTUM_SIEVE_TIME, SIEVE_TIME, Sis, TERNARY_BOUND, core_svp_bits};
+use super::{Dimensions, Noise, Params};
 use crate::Error;
-
-/// A set that claims fewer bits than this is called insecure.
-const LEAST_SECURE_CLAIM: u32 = 112;
 
 /// The commitment hashes a digest beside m random bits, and no digest is longer than this.
 const DIGEST_COLUMNS: usize = 512;
@@ -17,15 +16,14 @@ const ML_KEM: [(&str, u32, usize, f64); 3] =
     [("ML-KEM-512", 128, 512, 1.5), ("ML-KEM-768", 192, 768, 1.0), ("ML-KEM-1024", 256, 1024, 1.0)];
 
 const OMITTED_ATTACKS: &[&str] = &[
-    "dual and dual-hybrid attacks on LWE",
     "primal hybrid and meet-in-the-middle attacks on a small secret",
     "BKW and Arora-Ge",
     "attacks on SIS by representations, or by lattice reduction joined to Wagner's lists",
     "attacks on many keys at once",
-    "quantum attacks",
+    "quantum attacks, beyond a faster sieve in the primal attack and on SIS",
 ];
 
-/// Estimates of the classical cost of breaking a set, from [`Params::hardness`].
+/// Estimates of the cost of breaking a set, from [`Params::hardness`].
 ///
 /// Core-SVP bits count one sieve and nothing else. They compare sets; they are not gate counts.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,10 +33,10 @@ pub struct Hardness {
     pub lwe: LweHardness,
     /// The problem that stops forgery and framing.
     pub sis: SisHardness,
-    /// log₂ of the cost of the cheapest attack estimated.
+    /// log₂ of the cost of the cheapest classical attack estimated.
     pub weakest_bits: f64,
-    /// What `weakest_bits` must reach for the set to keep its claim: the figure of the ML-KEM set
-    /// of that level, interpolated between levels.
+    /// What `weakest_bits` must reach for the set to keep its claim: the same figure for the
+    /// ML-KEM set of that level, interpolated between levels.
     pub required_bits: f64,
     /// The ML-KEM sets under the same estimator, weakest first.
     pub references: Vec<Reference>,
@@ -50,7 +48,7 @@ pub struct Hardness {
     modulus: u32,
 }
 
-/// The primal attack on an encryption key.
+/// The attacks on an encryption key or a ciphertext.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct LweHardness {
@@ -60,10 +58,14 @@ pub struct LweHardness {
     pub samples: usize,
     /// The standard deviation of the secret and of the error.
     pub deviation: f64,
-    /// The least BKZ block size that succeeds, or 40 if that is more.
+    /// The least BKZ block size with which the primal attack succeeds, or 40 if that is more.
     pub block_size: usize,
     /// log₂ of the cost of one sieve of that size.
     pub core_svp_bits: f64,
+    /// The same on a quantum computer.
+    pub quantum_core_svp_bits: f64,
+    /// log₂ of the cost of the dual-hybrid attack, with classical sieves priced alike.
+    pub dual_hybrid_bits: f64,
 }
 
 /// The search for a collision in the hash or the commitment.
@@ -78,6 +80,8 @@ pub struct SisHardness {
     pub block_size: usize,
     /// log₂ of that attack's cost.
     pub core_svp_bits: f64,
+    /// The same with a quantum sieve.
+    pub quantum_core_svp_bits: f64,
     /// log₂ of the list size in Wagner's attack.
     pub wagner_bits: f64,
 }
@@ -94,7 +98,11 @@ pub struct Reference {
     pub block_size: usize,
     /// log₂ of the cost of one sieve of that size.
     pub core_svp_bits: f64,
-    /// Whether every attack estimated on our set costs at least as much.
+    /// The same on a quantum computer.
+    pub quantum_core_svp_bits: f64,
+    /// log₂ of the cost of the dual-hybrid attack, with classical sieves priced alike.
+    pub dual_hybrid_bits: f64,
+    /// Whether every attack estimated on our set costs at least as much as the cheapest on it.
     pub reached: bool,
 }
 
@@ -128,35 +136,6 @@ impl Params {
         Ok(self.estimate(&self.at_depth(depth)?))
     }
 
-    /// What to tell the user of a set that is insecure, or weaker than it claims.
-    ///
-    /// The depth is not validated here: one out of range is taken as the nearest in range.
-    pub fn warning(&self, depth: u32) -> Option<String> {
-        let Self { name, security, .. } = self;
-        if *security < LEAST_SECURE_CLAIM {
-            return Some(format!(
-                "parameter set {name} is insecure: it claims only {security} bits; use it for tests alone"
-            ));
-        }
-        let hardness = self.estimate(&self.dimensions(depth.clamp(1, MAX_DEPTH)));
-        let Hardness { lwe, sis, required_bits, .. } = hardness;
-        let shortfalls: Vec<_> = [
-            ("LWE", lwe.core_svp_bits, "encryption"),
-            ("SIS", sis.core_svp_bits.min(sis.wagner_bits), "hash"),
-        ]
-        .into_iter()
-        .filter(|(_, bits, _)| *bits < required_bits)
-        .map(|(problem, bits, table)| format!("{problem} has {bits:.1} (raise {table}.dimension)"))
-        .collect();
-        (!shortfalls.is_empty()).then(|| {
-            format!(
-                "parameter set {name} is weaker than it claims: security = {security} calls for \
-                 {required_bits:.1} core-SVP bits, but {}",
-                shortfalls.join(" and ")
-            )
-        })
-    }
-
     fn estimate(&self, dimensions: &Dimensions) -> Hardness {
         let lwe = LweHardness::of(Lwe {
             dimension: self.encryption_dimension(),
@@ -169,7 +148,7 @@ impl Params {
             modulus: self.modulus,
             columns: dimensions.key_bits + DIGEST_COLUMNS,
         });
-        let weakest_bits = lwe.core_svp_bits.min(sis.core_svp_bits).min(sis.wagner_bits);
+        let weakest_bits = lwe.bits().min(sis.bits());
         let references = references(weakest_bits);
         Hardness {
             lwe,
@@ -193,20 +172,39 @@ impl LweHardness {
             deviation: problem.deviation,
             block_size,
             core_svp_bits: core_svp_bits(block_size),
+            quantum_core_svp_bits: QUANTUM_SIEVE_TIME * block_size as f64,
+            dual_hybrid_bits: problem.dual_hybrid_bits(),
         }
+    }
+
+    /// log₂ of the cost of the cheaper classical attack.
+    pub(crate) fn bits(&self) -> f64 {
+        self.core_svp_bits.min(self.dual_hybrid_bits)
     }
 }
 
 impl SisHardness {
     fn of(problem: Sis) -> Self {
-        let (block_size, core_svp_bits) = problem.reduction();
+        let (block_size, core_svp_bits) = problem.reduction(SIEVE_TIME);
         Self {
             rows: problem.rows,
             columns: problem.columns,
             block_size,
             core_svp_bits,
+            quantum_core_svp_bits: problem.reduction(QUANTUM_SIEVE_TIME).1,
             wagner_bits: problem.wagner_bits(),
         }
+    }
+
+    /// log₂ of the cost of the cheaper classical attack.
+    pub(crate) fn bits(&self) -> f64 {
+        self.core_svp_bits.min(self.wagner_bits)
+    }
+}
+
+impl Reference {
+    fn bits(&self) -> f64 {
+        self.core_svp_bits.min(self.dual_hybrid_bits)
     }
 }
 
@@ -224,7 +222,9 @@ fn references(weakest_bits: f64) -> Vec<Reference> {
             security,
             block_size: lwe.block_size,
             core_svp_bits: lwe.core_svp_bits,
-            reached: weakest_bits >= lwe.core_svp_bits,
+            quantum_core_svp_bits: lwe.quantum_core_svp_bits,
+            dual_hybrid_bits: lwe.dual_hybrid_bits,
+            reached: weakest_bits >= lwe.bits(),
         }
     };
     ML_KEM.map(reference).into()
@@ -236,9 +236,9 @@ fn required_bits(security: u32, references: &[Reference]) -> f64 {
     for next in references {
         if security < next.security {
             let share = f64::from(security - level) / f64::from(next.security - level);
-            return bits + share * (next.core_svp_bits - bits);
+            return bits + share * (next.bits() - bits);
         }
-        (level, bits) = (next.security, next.core_svp_bits);
+        (level, bits) = (next.security, next.bits());
     }
     bits
 }
@@ -267,6 +267,7 @@ fn deviation(noise: Noise) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::params::MAX_DEPTH;
 
     fn hardness(name: &str) -> Hardness {
         Params::builtin(name).unwrap().hardness(MAX_DEPTH).unwrap()
@@ -285,7 +286,7 @@ mod tests {
             assert!((hardness.sis.core_svp_bits / sis_bits - 1.0).abs() < 0.01);
             let placement = hardness.placement().unwrap();
             assert_eq!((placement.name, placement.block_size), peer);
-            assert_eq!(hardness.required_bits, placement.core_svp_bits);
+            assert_eq!(hardness.required_bits, placement.bits());
         }
         assert_eq!(hardness("paper").lwe.block_size, 409);
         assert_eq!(hardness("toy").placement(), None);
