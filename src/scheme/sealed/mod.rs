@@ -27,7 +27,12 @@ fn checksum(header: &[u8], secret: &[u8], backend: Backend) -> Buffer<u8> {
 }
 
 /// Refuses a file whose `stored` checksum is not that of its `header` and `secret`.
-fn check(header: &[u8], secret: &[u8], stored: &[u8], backend: Backend) -> Result<(), Error> {
+pub(crate) fn check(
+    header: &[u8],
+    secret: &[u8],
+    stored: &[u8],
+    backend: Backend,
+) -> Result<(), Error> {
     // Declassified: whether the file is intact.
     if declassify_equal(stored, &checksum(header, secret, backend)) {
         return Ok(());
