@@ -4,13 +4,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::Error;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 use crate::simd;
 
 /// An instruction set that this CPU is known to have.
 ///
 /// The only ways to get one check the CPU first, so no kernel can meet an illegal instruction.
-/// Parse one from `auto`, `scalar`, `avx2`, `avx512` or `neon`.
+/// Parse one from `auto`, `scalar`, `avx2`, `avx512`, `neon` or `simd128`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Backend(pub(crate) Isa);
 
@@ -23,6 +23,8 @@ pub(crate) enum Isa {
     Avx512(simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(simd::Neon),
+    #[cfg(target_feature = "simd128")]
+    Simd128(simd::Simd128),
 }
 
 impl Backend {
@@ -39,6 +41,8 @@ impl Backend {
             simd::Avx512::detect().map(Isa::Avx512),
             #[cfg(target_arch = "aarch64")]
             simd::Neon::detect().map(Isa::Neon),
+            #[cfg(target_feature = "simd128")]
+            Some(Isa::Simd128(simd::Simd128)),
         ];
         detected.into_iter().flatten().map(Self).collect()
     }
@@ -48,7 +52,7 @@ impl Backend {
         Self::available().pop().unwrap_or(Self::SCALAR)
     }
 
-    /// `scalar`, `avx2`, `avx512` or `neon`.
+    /// `scalar`, `avx2`, `avx512`, `neon` or `simd128`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Isa::Scalar => "scalar",
@@ -58,6 +62,8 @@ impl Backend {
             Isa::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Isa::Neon(_) => "neon",
+            #[cfg(target_feature = "simd128")]
+            Isa::Simd128(_) => "simd128",
         }
     }
 }
@@ -74,7 +80,7 @@ impl FromStr for Backend {
     fn from_str(name: &str) -> Result<Self, Error> {
         match name {
             "auto" => Ok(Self::best()),
-            "scalar" | "avx2" | "avx512" | "neon" => Self::available()
+            "scalar" | "avx2" | "avx512" | "neon" | "simd128" => Self::available()
                 .into_iter()
                 .find(|backend| backend.name() == name)
                 .ok_or_else(|| Error::UnavailableBackend(name.to_owned())),

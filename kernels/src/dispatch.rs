@@ -24,6 +24,7 @@ macro_rules! kernels {
             }
             #[cfg(target_arch = "aarch64")]
             #[target_feature(enable = "neon")]
+            #[inline(never)] // As the others cannot be, so that profiles name it too.
             fn neon$(<$lane: Lane>)?(simd: crate::simd::Neon, $($arg: $type),*) $(-> $result)? {
                 crate::vector::$module::$name(simd, $($arg),*)
             }
@@ -38,6 +39,8 @@ macro_rules! kernels {
                 // SAFETY: as above.
                 #[cfg(target_arch = "aarch64")]
                 Isa::Neon(simd) => unsafe { neon(simd, $($arg),*) },
+                #[cfg(target_feature = "simd128")]
+                Isa::Simd128(simd) => crate::vector::$module::$name(simd, $($arg),*),
             }
         }
     )*};

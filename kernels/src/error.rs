@@ -5,7 +5,7 @@
 #[non_exhaustive]
 pub enum Error {
     /// No back end has this name.
-    #[error("unknown back end {0:?}; choose auto, scalar, avx2, avx512 or neon")]
+    #[error("unknown back end {0:?}; choose auto, scalar, avx2, avx512, neon or simd128")]
     UnknownBackend(String),
     /// The back end needs instructions that this CPU lacks.
     #[error("this CPU cannot run the {0} back end; choose auto to get the best that it can")]

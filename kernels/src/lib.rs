@@ -7,25 +7,25 @@ compile_error!("fdgs-kernels reads bytes as little-endian lanes");
 mod buffer;
 mod error;
 mod lane;
+#[doc(hidden)]
+pub mod memory;
 pub mod secrecy;
 
 // Instruction sets, and what the kernels work on.
 mod backend;
 mod field;
 mod operand;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 mod simd;
 
 // The kernels, and the choice among them.
 mod dispatch;
 mod scalar;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 mod vector;
 
 // The public face, which checks arguments and calls the kernels.
 mod matrix;
-#[doc(hidden)]
-pub mod memory;
 mod ntt;
 mod packing;
 mod shuffle;
@@ -37,8 +37,8 @@ pub use buffer::Buffer;
 pub use error::Error;
 pub use field::Field;
 pub use lane::Lane;
-pub use matrix::{Matrix, Panel, PanelMut};
+pub use matrix::{Matrix, PanelMut};
 pub use ntt::{Domain, Transform};
-pub use operand::Direction;
+pub use operand::{Direction, Panel};
 pub use shuffle::Shuffle;
 pub use sponge::{Strength, WideHash, WideXof, hash_each};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::buffer::LINE;
 use crate::memory::Exhausted;
-use crate::{Buffer, Field, Lane, WideXof, dispatch};
+use crate::{Buffer, Field, Lane, Panel, WideXof, dispatch};
 
 /// A public matrix mod q. The vectors that it multiplies may be secret.
 ///
@@ -18,17 +18,6 @@ pub struct Matrix<L: Lane> {
     stride: usize,
     /// Entries in (−q/2, q/2), in two's complement, and one spare row, so that rows can be paired.
     entries: Buffer<L>,
-}
-
-/// Some consecutive rows of a [`Matrix`], to share a product among threads.
-#[derive(Clone, Copy, Debug)]
-pub struct Panel<'a, L: Lane> {
-    pub(crate) field: &'a Field<L>,
-    pub(crate) rows: usize,
-    pub(crate) columns: usize,
-    pub(crate) stride: usize,
-    /// The rows, and one more if their number is odd.
-    pub(crate) entries: &'a [L],
 }
 
 /// Some consecutive rows of a [`Matrix`], to share their drawing among threads.
@@ -158,12 +147,6 @@ impl<L: Lane> Panel<'_, L> {
     pub fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
         check_shapes(vectors, self.rows, sums, self.columns);
         dispatch::transposed_mul_add(self.field.backend(), self, vectors, sums);
-    }
-
-    /// The greatest power of two of products of centred residues that an `i64` can hold: at least 32.
-    pub(crate) fn wide_terms(&self) -> usize {
-        // A centred residue is below 2^(k−1) in size.
-        1 << (65 - 2 * self.field.bits()).min(30)
     }
 }
 

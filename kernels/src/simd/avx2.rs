@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{bytes_of, cast, cast_slice_mut, pod_read_unaligned};
 
-use super::{SET_BITS, Simd, by_width, instructions};
+use super::{Simd, by_width, compression, instructions};
 use crate::Lane;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,15 +19,8 @@ impl Avx2 {
         fn equal_lanes<L>(self, a: V, b: V) -> V {
             by_width!(L: _mm256_cmpeq_epi16(a, b), _mm256_cmpeq_epi32(a, b))
         }
-        fn compress_half(self, half: __m128i, mask: u8) -> __m128i {
-            // Position p becomes the byte pair (2p, 2p + 1).
-            let positions = _mm_cvtepu8_epi16(_mm_cvtsi64_si128(cast(SET_BITS[usize::from(mask)])));
-            let doubled = _mm_mullo_epi16(positions, _mm_set1_epi16(0x0202));
-            _mm_shuffle_epi8(half, _mm_add_epi16(doubled, _mm_set1_epi16(0x0100)))
-        }
-        fn compress_words(self, v: V, mask: u8) -> V {
-            let positions = _mm_cvtsi64_si128(cast(SET_BITS[usize::from(mask)]));
-            _mm256_permutevar8x32_epi32(v, _mm256_cvtepu8_epi32(positions))
+        fn compress_half<L>(self, half: __m128i, mask: u32) -> __m128i {
+            _mm_shuffle_epi8(half, cast(compression::<L>(mask)))
         }
         fn narrowed(self, v: V) -> __m128i {
             let [low, high]: [__m128i; 2] = cast(_mm256_and_si256(v, _mm256_set1_epi32(0xffff)));
@@ -69,9 +62,9 @@ impl Simd for Avx2 {
         fn and(self, a: V, b: V) -> V { _mm256_and_si256(a, b) }
         fn xor(self, a: V, b: V) -> V { _mm256_xor_si256(a, b) }
         fn chi(self, a: V, b: V, c: V) -> V { _mm256_xor_si256(a, _mm256_andnot_si256(b, c)) }
-        fn rotate64(self, v: V, bits: u32) -> V {
-            let left = _mm256_sllv_epi64(v, _mm256_set1_epi64x(bits.into()));
-            _mm256_or_si256(left, _mm256_srlv_epi64(v, _mm256_set1_epi64x(64 - i64::from(bits))))
+        fn rotate64[BITS](self, v: V) -> V {
+            let left = _mm256_sllv_epi64(v, _mm256_set1_epi64x(BITS.into()));
+            _mm256_or_si256(left, _mm256_srlv_epi64(v, _mm256_set1_epi64x(64 - i64::from(BITS))))
         }
         fn shift_right16(self, v: V, bits: u32) -> V { _mm256_sra_epi16(v, _mm_cvtsi32_si128(bits as i32)) }
 
@@ -149,15 +142,12 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn compress<L: Lane>(self, output: &mut [L], v: V, mask: u32) {
-        if L::BITS == 32 {
-            return self.store(output, self.compress_words(v, mask as u8));
-        }
-        let output: &mut [u8] = cast_slice_mut(&mut output[..16]);
-        let [low, high]: [__m128i; 2] = cast(v);
-        let middle = 2 * (mask as u8).count_ones() as usize;
-        output[..16].copy_from_slice(bytes_of(&self.compress_half(low, mask as u8)));
+        let (half, [low, high]): (_, [__m128i; 2]) = (Self::lanes::<L>() / 2, cast(v));
+        let middle = (mask % (1 << half)).count_ones() as usize * size_of::<L>();
+        let output: &mut [u8] = cast_slice_mut(&mut output[..2 * half]);
+        output[..16].copy_from_slice(bytes_of(&self.compress_half::<L>(low, mask)));
         output[middle..][..16]
-            .copy_from_slice(bytes_of(&self.compress_half(high, (mask >> 8) as u8)));
+            .copy_from_slice(bytes_of(&self.compress_half::<L>(high, mask >> half)));
     }
 
     #[inline(always)]

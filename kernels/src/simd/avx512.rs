@@ -58,7 +58,7 @@ impl Simd for Avx512 {
         // Each constant is its function's truth table: the value at a, b, c = 0xf0, 0xcc, 0xaa.
         fn xor3(self, a: V, b: V, c: V) -> V { _mm512_ternarylogic_epi64::<0x96>(a, b, c) }
         fn chi(self, a: V, b: V, c: V) -> V { _mm512_ternarylogic_epi64::<0xd2>(a, b, c) }
-        fn rotate64(self, v: V, bits: u32) -> V { _mm512_rolv_epi64(v, _mm512_set1_epi64(bits.into())) }
+        fn rotate64[BITS](self, v: V) -> V { _mm512_rolv_epi64(v, _mm512_set1_epi64(BITS.into())) }
         fn shift_right16(self, v: V, bits: u32) -> V { _mm512_sra_epi16(v, _mm_cvtsi32_si128(bits as i32)) }
 
         fn add<L>(self, a: V, b: V) -> V { by_width!(L: _mm512_add_epi16(a, b), _mm512_add_epi32(a, b)) }

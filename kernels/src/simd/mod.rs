@@ -1,4 +1,4 @@
-//! The vector trait that kernels are written over, and its three implementations.
+//! The vector trait that kernels are written over, and its implementations.
 
 use bytemuck::Pod;
 
@@ -10,9 +10,13 @@ mod avx2;
 mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+#[cfg(target_feature = "simd128")]
+mod simd128;
 
 #[cfg(target_arch = "aarch64")]
 pub(crate) use neon::Neon;
+#[cfg(target_feature = "simd128")]
+pub(crate) use simd128::Simd128;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use {avx2::Avx2, avx512::Avx512};
 
@@ -44,6 +48,26 @@ pub(crate) trait Simd: Copy {
         bytes.copy_from_slice(bytemuck::bytes_of(&v));
     }
 
+    /// Like [`load`](Self::load), with zeros for the lanes past the end of `values`.
+    #[inline(always)]
+    fn load_padded<T: Pod>(self, values: &[T]) -> Self::V {
+        if values.len() >= Self::lanes::<T>() {
+            return self.load(values);
+        }
+        let mut padded = [self.zero()];
+        bytemuck::cast_slice_mut(&mut padded)[..values.len()].copy_from_slice(values);
+        padded[0]
+    }
+
+    /// Like [`store`](Self::store), without the lanes past the end of `values`.
+    #[inline(always)]
+    fn store_clipped<T: Pod>(self, values: &mut [T], v: Self::V) {
+        if values.len() >= Self::lanes::<T>() {
+            return self.store(values, v);
+        }
+        values.copy_from_slice(&bytemuck::cast_slice(&[v])[..values.len()]);
+    }
+
     #[inline(always)]
     fn zero(self) -> Self::V {
         bytemuck::Zeroable::zeroed()
@@ -63,8 +87,21 @@ pub(crate) trait Simd: Copy {
     }
     /// a ^ (!b & c).
     fn chi(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
-    /// Rotates 64-bit lanes left by a constant below 64.
-    fn rotate64(self, v: Self::V, bits: u32) -> Self::V;
+    /// Rotates 64-bit lanes left, by less than 64.
+    fn rotate64<const BITS: u32>(self, v: Self::V) -> Self::V;
+    /// Whether the CPU has Arm's SHA-3 instructions, which alone may use the next two methods.
+    #[inline(always)]
+    fn has_sha3(self) -> bool {
+        false
+    }
+    /// a ^ b, rotated left.
+    fn xar<const BITS: u32>(self, _a: Self::V, _b: Self::V) -> Self::V {
+        unreachable!("no SHA-3 instructions")
+    }
+    /// a ^ b ^ c.
+    fn eor3(self, _a: Self::V, _b: Self::V, _c: Self::V) -> Self::V {
+        unreachable!("no SHA-3 instructions")
+    }
     /// Shifts signed 16-bit lanes right by a constant.
     fn shift_right16(self, v: Self::V, bits: u32) -> Self::V;
 
@@ -85,6 +122,16 @@ pub(crate) trait Simd: Copy {
     fn blend<L: Lane>(self, mask: u32, clear: Self::V, set: Self::V) -> Self::V;
     /// Moves 32-bit lane i to lane i ^ `pattern`, for a public pattern below the lane count.
     fn exchange32(self, v: Self::V, pattern: usize) -> Self::V;
+    /// Trades the odd blocks of `a` for the even blocks of `b`. A block is a constant `size` of
+    /// 32-bit lanes, a power of two below the lane count.
+    #[inline(always)]
+    fn trade32(self, a: Self::V, b: Self::V, size: usize) -> [Self::V; 2] {
+        let odd = odd_blocks(size);
+        [
+            self.blend::<u32>(odd, a, self.exchange32(b, size)),
+            self.blend::<u32>(odd, self.exchange32(a, size), b),
+        ]
+    }
     /// Writes the lanes of a public `mask` to the start of `output`, followed by junk up to the
     /// length of a register.
     fn compress<L: Lane>(self, output: &mut [L], v: Self::V, mask: u32);
@@ -96,9 +143,33 @@ pub(crate) trait Simd: Copy {
     /// Spreads matrix entries over two operands of [`multiply_add`](Self::multiply_add), one
     /// column to each accumulator lane. `u16` pairs row `a` with row `b`; `u32` ignores `b`.
     fn spread<L: Lane>(self, a: Self::V, b: Self::V) -> [Self::V; 2];
-    /// Adds signed products to an accumulator: for `u16` both within each of its lanes, for `u32`
-    /// the one in the lane's low half.
-    fn multiply_add<L: Lane>(self, accumulator: Self::V, a: Self::V, b: Self::V) -> Self::V;
+    /// The operand for 32-bit lanes that each hold one column's two 16-bit entries.
+    #[inline(always)]
+    fn operand_of_pairs(self, pairs: Self::V) -> Self::V {
+        pairs
+    }
+    /// Adds signed products to an accumulator: each of `entries`, times its row's factor. All
+    /// 32-bit lanes of `factors` are alike, and for `u16` hold one factor for each of two rows.
+    fn multiply_add<L: Lane>(
+        self,
+        accumulator: Self::V,
+        entries: Self::V,
+        factors: Self::V,
+    ) -> Self::V;
+    /// Adds the signed products of all 32-bit lanes to an accumulator, two to each of its lanes.
+    /// The default needs a `multiply_add` that takes a factor for each lane.
+    #[inline(always)]
+    fn dot_add32(self, accumulator: Self::V, a: Self::V, b: Self::V) -> Self::V {
+        let ([a0, a1], [b0, b1]) = (self.spread::<u32>(a, a), self.spread::<u32>(b, b));
+        self.multiply_add::<u32>(self.multiply_add::<u32>(accumulator, a0, b0), a1, b1)
+    }
+    /// Shortens the 32-bit lanes of an accumulator: low half − 2¹⁵ + w·high half, where each lane
+    /// of `weights` holds the halves 1 and w.
+    #[inline(always)]
+    fn fold(self, accumulator: Self::V, weights: Self::V) -> Self::V {
+        let halves = self.xor(accumulator, self.splat(0x8000u32));
+        self.multiply_add::<u16>(self.zero(), self.operand_of_pairs(halves), weights)
+    }
     /// The low and the high halves of two accumulators' lanes, in the column order that
     /// [`spread`](Self::spread) was given.
     fn gather_halves<L: Lane>(self, accumulators: [Self::V; 2]) -> [Self::V; 2];
@@ -106,32 +177,53 @@ pub(crate) trait Simd: Copy {
     fn total<L: Lane>(self, accumulator: Self::V) -> i64;
 }
 
-/// For each 8-bit mask, the positions of its set bits.
-static SET_BITS: [[u8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
+/// The mask of the lanes whose number has the highest bit of `size` set.
+#[inline(always)]
+pub(crate) fn odd_blocks(size: usize) -> u32 {
+    [0xaaaa, 0xcccc, 0xf0f0, 0xff00][size.ilog2() as usize]
+}
+
+/// For each mask of `N` = 2^lanes, the byte shuffle of 128 bits that moves its lanes to the front.
+const fn compressions<const N: usize>() -> [[u8; 16]; N] {
+    let (mut table, width) = ([[0; 16]; N], 16 / N.ilog2() as usize);
     let mut mask = 0;
-    while mask < 256 {
-        let (mut rest, mut count) = (mask, 0);
-        while rest != 0 {
-            table[mask][count] = usize::trailing_zeros(rest) as u8;
-            (rest, count) = (rest & (rest - 1), count + 1);
+    while mask < N {
+        let (mut byte, mut count) = (0, 0);
+        while byte < 16 {
+            if mask >> (byte / width) & 1 == 1 {
+                table[mask][count] = byte as u8;
+                count += 1;
+            }
+            byte += 1;
         }
         mask += 1;
     }
     table
-};
+}
 
-/// Implements methods of [`Simd`] whose only unsafe operations are instructions on registers.
+/// The byte shuffle that moves the lanes of a public `mask` to the front of 128 bits.
+#[inline(always)]
+fn compression<L: Lane>(mask: u32) -> [u8; 16] {
+    #[repr(align(64))]
+    struct Tables([[u8; 16]; 256], [[u8; 16]; 16]);
+    static TABLES: Tables = Tables(compressions(), compressions());
+    by_width!(L: TABLES.0[mask as usize % 256], TABLES.1[mask as usize % 16])
+}
+
+/// Implements methods of [`Simd`] whose only unsafe operations are instructions on registers. A
+/// constant parameter is written `[NAME]`.
+#[cfg(not(target_feature = "simd128"))]
 macro_rules! instructions {
-    ($(fn $name:ident$(<$lane:ident>)?($self:ident $(, $arg:ident: $type:ty)*) $(-> $result:ty)? $body:block)*) => {$(
+    ($(fn $name:ident$(<$lane:ident>)?$([$constant:ident])?($self:ident $(, $arg:ident: $type:ty)*) $(-> $result:ty)? $body:block)*) => {$(
         #[inline(always)]
-        fn $name$(<$lane: Lane>)?($self $(, $arg: $type)*) $(-> $result)? {
+        fn $name$(<$lane: Lane>)?$(<const $constant: u32>)?($self $(, $arg: $type)*) $(-> $result)? {
             // SAFETY: `self` proves that the CPU has these instructions, and none goes through a
             // pointer: a prefetch is only a hint, and cannot fault.
             unsafe { $body }
         }
     )*};
 }
+#[cfg(not(target_feature = "simd128"))]
 use instructions;
 
 /// The first expression for 16-bit lanes, the second for 32-bit lanes.

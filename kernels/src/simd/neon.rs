@@ -1,18 +1,23 @@
-//! Baseline NEON: thirty-two 128-bit registers. `cast` only reinterprets a register's lanes.
+//! NEON: thirty-two 128-bit registers, and the SHA-3 instructions where the CPU has them. `cast`
+//! only reinterprets a register's lanes.
 
 use std::arch::aarch64::*;
+use std::arch::{asm, is_aarch64_feature_detected};
 
 use bytemuck::{bytes_of, cast, pod_read_unaligned};
 
-use super::{SET_BITS, Simd, by_width, instructions};
+use super::{Simd, by_width, compression, instructions};
 use crate::Lane;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Neon(());
+pub(crate) struct Neon {
+    sha3: bool,
+}
 
 impl Neon {
     pub(crate) fn detect() -> Option<Self> {
-        std::arch::is_aarch64_feature_detected!("neon").then_some(Self(()))
+        let sha3 = is_aarch64_feature_detected!("sha3");
+        is_aarch64_feature_detected!("neon").then_some(Self { sha3 })
     }
 
     /// Bit i in lane i.
@@ -31,9 +36,28 @@ macro_rules! lanewise {
     };
 }
 
+/// A SHA-3 instruction, whose result is operand 0. Were the feature enabled instead, the compiler
+/// would use these everywhere, and Neoverse cores run them on one of their four pipes only.
+macro_rules! sha3 {
+    ($neon:ident, $instruction:literal, $($operands:tt)*) => {{
+        assert!($neon.sha3, "no SHA-3 instructions");
+        let result;
+        asm!(
+            ".arch_extension sha3", $instruction, lateout(vreg) result, $($operands)*,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+        result
+    }};
+}
+
 impl Simd for Neon {
     type V = V;
     const REGISTERS: usize = 32;
+
+    #[inline(always)]
+    fn has_sha3(self) -> bool {
+        self.sha3
+    }
 
     instructions! {
         fn splat<L>(self, value: L) -> V {
@@ -42,16 +66,30 @@ impl Simd for Neon {
         fn splat64(self, value: u64) -> V { cast(vdupq_n_u64(value)) }
 
         fn prefetch(self, address: *const u8) {
-            std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags))
+            asm!("prfm pldl2keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags))
         }
 
         fn and(self, a: V, b: V) -> V { vandq_u32(a, b) }
         fn xor(self, a: V, b: V) -> V { veorq_u32(a, b) }
         fn chi(self, a: V, b: V, c: V) -> V { veorq_u32(a, vbicq_u32(c, b)) }
-        fn rotate64(self, v: V, bits: u32) -> V {
-            // A negative count shifts right.
-            let left = vshlq_u64(cast(v), vdupq_n_s64(bits.into()));
-            cast(vorrq_u64(left, vshlq_u64(cast(v), vdupq_n_s64(i64::from(bits) - 64))))
+        fn rotate64[BITS](self, v: V) -> V {
+            // Shift, and insert the rest. Only one of the two pipes of a Neoverse N1 can shift.
+            let mut rotated: V = cast(match BITS {
+                0 => return v,
+                1 => vaddq_u64(cast(v), cast(v)),
+                _ => vshlq_u64(cast(v), vdupq_n_s64(BITS.into())),
+            });
+            asm!(
+                "sri {:v}.2d, {:v}.2d, #{}", inout(vreg) rotated, in(vreg) v, const 64 - BITS,
+                options(pure, nomem, nostack, preserves_flags),
+            );
+            rotated
+        }
+        fn xar[BITS](self, a: V, b: V) -> V {
+            sha3!(self, "xar {:v}.2d, {:v}.2d, {:v}.2d, #{}", in(vreg) a, in(vreg) b, const (64 - BITS) % 64)
+        }
+        fn eor3(self, a: V, b: V, c: V) -> V {
+            sha3!(self, "eor3 {:v}.16b, {:v}.16b, {:v}.16b, {:v}.16b", in(vreg) a, in(vreg) b, in(vreg) c)
         }
         fn shift_right16(self, v: V, bits: u32) -> V { cast(vshlq_s16(cast(v), vdupq_n_s16(-(bits as i16)))) }
 
@@ -85,35 +123,50 @@ impl Simd for Neon {
             let bytes = cast([0u8, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
             cast(vqtbl1q_u8(cast(v), veorq_u8(bytes, vdupq_n_u8(4 * pattern as u8))))
         }
+        fn trade32(self, a: V, b: V, size: usize) -> [V; 2] {
+            if size == 1 { [vtrn1q_u32(a, b), vtrn2q_u32(a, b)] } else { self.spread::<u16>(a, b) }
+        }
         fn compress<L>(self, output: &mut [L], v: V, mask: u32) {
-            // Each position becomes the numbers of its lane's bytes.
-            let positions = vmovl_u8(cast(SET_BITS[usize::from(mask as u8)]));
-            let bytes: uint8x16_t = by_width!(L:
-                cast(vmlaq_n_u16(vdupq_n_u16(0x0100), positions, 0x0202)),
-                cast(vmlaq_n_u32(vdupq_n_u32(0x0302_0100), vmovl_u16(vget_low_u16(positions)), 0x0404_0404)));
-            self.store(output, cast(vqtbl1q_u8(cast(v), bytes)))
+            self.store(output, cast(vqtbl1q_u8(cast(v), cast(compression::<L>(mask)))))
         }
         fn load_widened(self, bytes: &[u8]) -> V { vmovl_u16(pod_read_unaligned(&bytes[..8])) }
         fn store_narrowed(self, bytes: &mut [u8], v: V) {
             bytes[..8].copy_from_slice(bytes_of(&vmovn_u32(v)))
         }
 
+        // A widening multiply takes half a register. So an operand has one row in each half for
+        // `u16`, and its one row in the low half for `u32`.
         fn spread<L>(self, a: V, b: V) -> [V; 2] {
             by_width!(L:
-                [cast(vzip1q_u16(cast(a), cast(b))), cast(vzip2q_u16(cast(a), cast(b)))],
-                [a, vrev64q_u32(a)])
+                [cast(vzip1q_u64(cast(a), cast(b))), cast(vzip2q_u64(cast(a), cast(b)))],
+                [a, vextq_u32::<2>(a, a)])
         }
-        fn multiply_add<L>(self, accumulator: V, a: V, b: V) -> V {
-            // Widening multiplies take half registers. The narrowing moves depend on one operand
-            // each, so a tile of products shares them.
+        fn operand_of_pairs(self, pairs: V) -> V {
+            cast(vqtbl1q_u8(cast(pairs), cast([0u8, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15])))
+        }
+        fn multiply_add<L>(self, accumulator: V, entries: V, factors: V) -> V {
             by_width!(L: {
-                let even = vmlal_s16(cast(accumulator), vmovn_s32(cast(a)), vmovn_s32(cast(b)));
-                cast(vmlal_s16(even, vshrn_n_s32::<16>(cast(a)), vshrn_n_s32::<16>(cast(b))))
-            }, cast(vmlal_s32(cast(accumulator), vmovn_s64(cast(a)), vmovn_s64(cast(b)))))
+                let factors = vget_low_s16(cast(factors));
+                let first = vmlal_lane_s16::<0>(cast(accumulator), vget_low_s16(cast(entries)), factors);
+                cast(vmlal_high_lane_s16::<1>(first, cast(entries), factors))
+            }, {
+                let factors = vget_low_s32(cast(factors));
+                cast(vmlal_lane_s32::<0>(cast(accumulator), vget_low_s32(cast(entries)), factors))
+            })
+        }
+        fn dot_add32(self, accumulator: V, a: V, b: V) -> V {
+            let low = vmlal_s32(cast(accumulator), vget_low_s32(cast(a)), vget_low_s32(cast(b)));
+            cast(vmlal_high_s32(low, cast(a), cast(b)))
+        }
+        fn fold(self, accumulator: V, weights: V) -> V {
+            // One multiplication, as the multipliers are the bottleneck.
+            let low = vsubq_u32(vandq_u32(accumulator, vdupq_n_u32(0xffff)), vdupq_n_u32(0x8000));
+            let high = vget_low_s16(vuzp2q_s16(cast(accumulator), cast(accumulator)));
+            cast(vmlal_lane_s16::<1>(cast(low), high, vget_low_s16(cast(weights))))
         }
         fn gather_halves<L>(self, accumulators: [V; 2]) -> [V; 2] {
             let [a, b] = accumulators;
-            [lanewise!(L: vuzp1q_u16, vtrn1q_u32, a, b), lanewise!(L: vuzp2q_u16, vtrn2q_u32, a, b)]
+            [lanewise!(L: vuzp1q_u16, vuzp1q_u32, a, b), lanewise!(L: vuzp2q_u16, vuzp2q_u32, a, b)]
         }
         fn total<L>(self, accumulator: V) -> i64 {
             by_width!(L: vaddlvq_s32(cast(accumulator)), vaddvq_s64(cast(accumulator)))

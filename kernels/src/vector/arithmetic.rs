@@ -103,6 +103,19 @@ pub(crate) fn keep_uniform<S: Simd, L: Lane>(
     words: &mut [L],
     centred: bool,
 ) -> usize {
+    if centred {
+        keep::<S, L, true>(simd, field, words)
+    } else {
+        keep::<S, L, false>(simd, field, words)
+    }
+}
+
+#[inline(always)]
+fn keep<S: Simd, L: Lane, const CENTRED: bool>(
+    simd: S,
+    field: &Field<L>,
+    words: &mut [L],
+) -> usize {
     let modular = Modular::new(simd, field);
     let (modulus, threshold) = (modular.modulus, simd.splat(field.radix));
     let (mut start, mut kept) = (0, 0);
@@ -112,11 +125,13 @@ pub(crate) fn keep_uniform<S: Simd, L: Lane>(
         // Declassified: whether a word is skipped is independent of every residue that is kept.
         let keep = declassified(simd.equal::<L>(simd.max::<L>(low, threshold), low));
         let residues = simd.mul_high::<L>(word, modulus);
-        let residues = if centred { modular.centre(field, residues) } else { residues };
-        // kept ≤ start, so this overwrites only words that have been read.
-        simd.compress(&mut words[kept..], residues, keep);
+        let residues = if CENTRED { modular.centre(field, residues) } else { residues };
+        // SAFETY: kept ≤ start, as a mask has no more bits than lanes, so a register fits there. It
+        // overwrites only words that have been read.
+        let output = unsafe { words.get_unchecked_mut(kept..kept + S::lanes::<L>()) };
+        simd.compress(output, residues, keep);
         kept += keep.count_ones() as usize;
         start += S::lanes::<L>();
     }
-    scalar::keep_uniform_from(field, words, centred, start, kept)
+    scalar::keep_uniform_from(field, words, CENTRED, start, kept)
 }

@@ -36,14 +36,14 @@ macro_rules! five_times {
         five_times!(@ $index $body 0 1 2 3 4)
     };
     (@ $index:ident $body:block $($value:literal)*) => {
-        $({ let $index: usize = $value; $body })*
+        $({ const $index: usize = $value; $body })*
     };
 }
 
 /// Repeats `body` with a constant from 0 to 24.
 macro_rules! each_word {
     ($index:ident => $body:block) => {
-        five_times!(y => { five_times!(x => { let $index: usize = x + 5 * y; $body }); })
+        five_times!(Y => { five_times!(X => { let $index: usize = X + 5 * Y; $body }); })
     };
 }
 
@@ -56,32 +56,48 @@ const MAX_RATE: usize = 21;
 #[repr(align(64))]
 struct Words<V>([V; 25]);
 
+/// One round, with Arm's SHA-3 instructions or without.
 #[inline(always)]
-fn round<S: Simd>(simd: S, from: &mut Words<S::V>, to: &mut Words<S::V>, constant: u64) {
+fn round<S: Simd, const SHA3: bool>(
+    simd: S,
+    from: &mut Words<S::V>,
+    to: &mut Words<S::V>,
+    constant: u64,
+) {
     let (mut parity, mut effect, mut row) = ([simd.zero(); 5], [simd.zero(); 5], [simd.zero(); 5]);
     let words = &mut from.0;
-    five_times!(x => {
-        parity[x] = simd.xor3(simd.xor3(words[x], words[x + 5], words[x + 10]), words[x + 15], words[x + 20]);
-    });
-    // θ is applied at once if the state fits the registers, and otherwise as each word is loaded.
-    let in_registers = S::REGISTERS > 25;
-    five_times!(x => {
-        let (left, right) = (parity[(x + 4) % 5], simd.rotate64(parity[(x + 1) % 5], 1));
-        if in_registers {
-            five_times!(y => { words[x + 5 * y] = simd.xor3(words[x + 5 * y], left, right); });
+    five_times!(X => {
+        let upper = simd.xor3(words[X + 10], words[X + 5], words[X]);
+        parity[X] = if SHA3 {
+            simd.eor3(upper, words[X + 15], words[X + 20])
         } else {
-            effect[x] = simd.xor(left, right);
+            simd.xor3(upper, words[X + 15], words[X + 20])
+        };
+    });
+    // θ is applied at once if the state fits the registers, and otherwise along with ρ.
+    let at_once = S::REGISTERS > 25 && !SHA3;
+    five_times!(X => {
+        let (left, right) = (parity[(X + 4) % 5], simd.rotate64::<1>(parity[(X + 1) % 5]));
+        if at_once {
+            five_times!(Y => { words[X + 5 * Y] = simd.xor3(words[X + 5 * Y], left, right); });
+        } else {
+            effect[X] = simd.xor(left, right);
         }
     });
-    five_times!(y => {
-        five_times!(x => {
+    five_times!(Y => {
+        five_times!(X => {
             // π brings word (x + 3y, x) to (x, y), and ρ rotates it on the way.
-            let column = (x + 3 * y) % 5;
-            let word = simd.xor(words[column + 5 * x], effect[column]);
-            row[x] = simd.rotate64(word, ROTATIONS[column + 5 * x]);
+            const COLUMN: usize = (X + 3 * Y) % 5;
+            const BITS: u32 = ROTATIONS[COLUMN + 5 * X];
+            let word = words[COLUMN + 5 * X];
+            row[X] = if SHA3 && BITS != 0 {
+                simd.xar::<BITS>(word, effect[COLUMN])
+            } else {
+                simd.rotate64::<BITS>(simd.xor(word, effect[COLUMN]))
+            };
         });
-        five_times!(x => {
-            to.0[x + 5 * y] = simd.chi(row[x], row[(x + 1) % 5], row[(x + 2) % 5]);
+        five_times!(X => {
+            to.0[X + 5 * Y] = simd.chi(row[X], row[(X + 1) % 5], row[(X + 2) % 5]);
         });
     });
     to.0[0] = simd.xor(to.0[0], simd.splat64(constant));
@@ -104,10 +120,15 @@ impl<V: Copy> Words<V> {
 
     #[inline(always)]
     fn permute<S: Simd<V = V>>(&mut self, simd: S) {
+        if simd.has_sha3() { self.rounds::<S, true>(simd) } else { self.rounds::<S, false>(simd) }
+    }
+
+    #[inline(always)]
+    fn rounds<S: Simd<V = V>, const SHA3: bool>(&mut self, simd: S) {
         let mut odd = Self([simd.zero(); 25]);
         for constants in ROUND_CONSTANTS.as_chunks::<2>().0 {
-            round(simd, self, &mut odd, constants[0]);
-            round(simd, &mut odd, self, constants[1]);
+            round::<S, SHA3>(simd, self, &mut odd, constants[0]);
+            round::<S, SHA3>(simd, &mut odd, self, constants[1]);
         }
     }
 }

@@ -12,7 +12,7 @@ pub(super) struct Modular<S: Simd, L> {
     pub(super) simd: S,
     pub(super) modulus: S::V,
     /// q⁻¹ mod R.
-    inverse: S::V,
+    pub(super) inverse: S::V,
     lane: PhantomData<L>,
 }
 

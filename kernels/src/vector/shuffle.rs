@@ -2,7 +2,7 @@
 
 use crate::Lane;
 use crate::operand::{Direction, Tape};
-use crate::simd::Simd;
+use crate::simd::{Simd, odd_blocks};
 
 #[inline(always)]
 pub(crate) fn swap_where<S: Simd, L: Lane>(simd: S, left: &mut [L], right: &mut [L], plane: &[u8]) {
@@ -36,7 +36,7 @@ pub(crate) fn sort<S: Simd>(simd: S, keys: &mut [u32], tape: &mut Tape) {
     for (stage, kept) in tape.record(keys.len(), registers) {
         let pattern = stage % lanes;
         if stage < lanes {
-            let upper = [0xaaaa, 0xcccc, 0xf0f0, 0xff00][stage.ilog2() as usize];
+            let upper = odd_blocks(stage);
             for (key, kept) in keys.chunks_exact_mut(lanes).zip(kept) {
                 let a = simd.load(key);
                 let b = simd.exchange32(a, pattern);

@@ -98,7 +98,7 @@ fn bit(plane: &[u8], position: usize) -> bool {
 #[test]
 fn back_ends_parse_only_where_they_run() {
     println!("back ends under test: {:?}", Backend::available());
-    for name in ["scalar", "avx2", "avx512", "neon"] {
+    for name in ["scalar", "avx2", "avx512", "neon", "simd128"] {
         let available = Backend::available().into_iter().find(|backend| backend.name() == name);
         assert_eq!(name.parse(), available.ok_or(Error::UnavailableBackend(name.into())));
     }
@@ -113,6 +113,11 @@ fn detection_finds_the_expected_back_ends() {
     assert_eq!(names[0], "scalar");
     if let Ok(expected) = std::env::var("FDGS_EXPECT_BACKENDS") {
         assert_eq!(names.join(","), expected);
+    }
+    assert_eq!(cfg!(target_feature = "simd128"), names.contains(&"simd128"));
+    #[cfg(target_arch = "aarch64")]
+    if let Ok(expected) = std::env::var("FDGS_EXPECT_SHA3") {
+        assert_eq!(std::arch::is_aarch64_feature_detected!("sha3").to_string(), expected);
     }
 }
 

@@ -1,4 +1,4 @@
-use fdgs_kernels::{Field, Lane, Matrix, Strength, WideXof};
+use fdgs_kernels::{Backend, Field, Lane, Matrix, Strength, WideXof};
 use proptest::prelude::*;
 
 use crate::{Source, config, modulus, on_every_field};
@@ -57,6 +57,16 @@ fn check_extremes<L: Lane>(field: Field<L>) {
     check(field, &constant, 2100, &constant, &[L::new(q - 1); 7]);
 }
 
+/// Three vectors whose limbs, as the vector kernels cut them, are all at the ends of their ranges,
+/// times the largest entries.
+fn check_extreme_limbs(field: Field<u16>, limbs: [i64; 4]) {
+    let (q, [x @ .., z]) = (field.modulus(), limbs);
+    let vector = |i: usize| field.reduce_signed((x[i] << 16) - (z << (12 - 4 * i)));
+    let vectors: Vec<_> = (0..3).map(|i| vec![vector(i); 700]).collect();
+    let rows = [q / 2, q / 2 + 1].map(|entry| vec![entry as u16; 700]);
+    check(field, &rows, 700, &vectors, &[0; 2]);
+}
+
 /// Panels draw the rows, and give the products, that the whole matrix has there.
 fn check_panels<L: Lane>(field: Field<L>, columns: usize, height: usize, seed: u64) {
     let stream = || WideXof::new(field.backend(), Strength::Bits128, &seed.to_le_bytes());
@@ -104,5 +114,23 @@ proptest! {
 fn no_accumulator_overflows() {
     for q in [12289, 61441, 65521, 65535, 147457, 67104769, 1 << 28 | 1, (1 << 30) - 1] {
         on_every_field!(q, check_extremes());
+    }
+    for q in [32769, 43691, 61441, 61443, 65535] {
+        let most = i64::from(q >> 5);
+        for (backend, z) in Backend::available().into_iter().flat_map(|b| [(b, -2048), (b, 2047)]) {
+            for x in [1 - most, most - 1] {
+                check_extreme_limbs(
+                    Field::new(q, backend).unwrap(),
+                    [x + z / 16, x + z / 256, x, z],
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn products_cross_every_block_and_batch() {
+    for q in [61441, 65521, 147457] {
+        on_every_field!(q, check_random(35, 801, 77, 1));
     }
 }

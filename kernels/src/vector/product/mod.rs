@@ -1,82 +1,123 @@
-//! Matrix products, in tiles of accumulators that stay in registers.
+//! Matrix products. Both are one loop, and differ only in how they read the matrix; M·v with 32-bit
+//! lanes alone is faster [another way](wide).
 //!
-//! Entries are centred, so |entry| < q/2. With 32-bit lanes the vectors are centred too, and
-//! products are summed in 64 bits. With 16-bit lanes that would waste the instruction that adds two
-//! 16-bit products to a 32-bit sum, so each vector entry is split into two *limbs*, low + 256·high,
-//! both of size at most 2⁷. One step then adds less than 2·2¹⁵·2⁷ = 2²³ to an accumulator.
+//! A *step* takes 32 bits of each vector: two 16-bit entries, or one 32-bit entry. For a block of
+//! steps, the vectors are [split](limbs) into small numbers. Then, for one register of sums at a
+//! time, the entries that it needs are copied to a [strip], in the order of their use, and the
+//! whole batch runs down the strip, a [tile] of vectors at a time.
 
-mod direct;
-mod transposed;
+mod limbs;
+mod prefetch;
+mod strip;
+mod tile;
+mod wide;
 
-pub(crate) use direct::mul_add;
-pub(crate) use transposed::transposed_mul_add;
-
-use super::modular::Modular;
-use crate::buffer::LINE;
+use self::limbs::{Limb, RUN};
+use self::prefetch::Prefetcher;
+use self::strip::Strip;
+use self::tile::Tiler;
 use crate::simd::Simd;
-use crate::{Field, Lane};
+use crate::{Buffer, Lane, Panel};
 
-/// The limbs of up to `N` entries of one vector: low, then high.
-type Limbs<L, const N: usize> = [[L; N]; 2];
+/// The most steps in a block. Its strip stays in the first-level cache.
+const BLOCK: usize = 384;
+/// The bytes in a block of rows, if it can be helped: it and the next share the second-level cache.
+const BLOCK_BYTES: usize = 384 << 10;
+/// The most vectors that share a strip. Their limbs stay in the second-level cache.
+const BATCH: usize = 72;
 
 #[inline(always)]
-fn limb_count<L: Lane>() -> usize {
-    32 / L::BITS as usize
-}
-
-/// Writes the limbs of `vector`, padded with zeros to whole registers.
-#[inline(always)]
-fn split<S: Simd, L: Lane, const N: usize>(
+pub(crate) fn mul_add<S: Simd, L: Lane>(
     simd: S,
-    field: &Field<L>,
-    vector: &[L],
-    limbs: &mut Limbs<L, N>,
+    panel: &Panel<'_, L>,
+    vectors: &[&[L]],
+    sums: &mut [&mut [L]],
 ) {
-    let modular = Modular::new(simd, field);
-    let [lows, highs] = limbs;
-    let padded = vector.len().next_multiple_of(S::lanes::<L>());
-    let whole = vector.len() - vector.len() % S::lanes::<L>();
-    if whole < padded {
-        simd.store(&mut lows[whole..], simd.zero());
-        lows[whole..vector.len()].copy_from_slice(&vector[whole..]);
+    if L::BITS == 16 {
+        multiply::<S, L, false>(simd, panel, vectors, sums);
+    } else {
+        wide::mul_add(simd, panel, vectors, sums);
     }
-    for at in (0..padded).step_by(S::lanes::<L>()) {
-        let value = simd.load(if at < whole { &vector[at..] } else { &lows[at..] });
-        let centred = modular.centre(field, value);
-        if L::BITS == 16 {
-            let low = simd.shift_right16(simd.mul_low::<L>(centred, simd.splat(L::new(256))), 8);
-            let high = simd.sub::<L>(simd.shift_right16(centred, 8), simd.shift_right16(low, 15));
-            simd.store(&mut lows[at..], low);
-            simd.store(&mut highs[at..], high);
-        } else {
-            simd.store(&mut lows[at..], centred);
+}
+
+#[inline(always)]
+pub(crate) fn transposed_mul_add<S: Simd, L: Lane>(
+    simd: S,
+    panel: &Panel<'_, L>,
+    vectors: &[&[L]],
+    sums: &mut [&mut [L]],
+) {
+    multiply::<S, L, true>(simd, panel, vectors, sums);
+}
+
+/// The entries of a vector that one step takes.
+#[inline(always)]
+const fn height<L>() -> usize {
+    size_of::<u32>() / size_of::<L>()
+}
+
+#[inline(always)]
+fn multiply<S: Simd, L: Lane, const TRANSPOSED: bool>(
+    simd: S,
+    panel: &Panel<'_, L>,
+    vectors: &[&[L]],
+    sums: &mut [&mut [L]],
+) {
+    let (inputs, outputs) =
+        if TRANSPOSED { (panel.rows, panel.columns) } else { (panel.columns, panel.rows) };
+    if inputs == 0 || vectors.is_empty() {
+        return;
+    }
+    let (lanes, tiler) = (S::lanes::<L>(), Tiler::new(simd, panel.field));
+    let batch = share(vectors.len(), BATCH, 6).min(vectors.len());
+    // A copy saves spreading the columns for each tile, which is dear only with 16-bit lanes.
+    let in_place = TRANSPOSED && (L::BITS == 32 || tiler.shapes(batch).count() == 1);
+    let limit = if TRANSPOSED {
+        let fitting = BLOCK_BYTES / (size_of::<u32>() * panel.stride * RUN) * RUN;
+        fitting.clamp(if in_place { 64 / height::<L>() } else { 128 }, BLOCK)
+    } else {
+        BLOCK
+    };
+    let block = share(inputs.div_ceil(height::<L>()), limit.min(panel.wide_terms()), RUN);
+    let mut copy = Buffer::<L>::public(if in_place { 0 } else { 2 * lanes * block });
+    let mut limbs = Buffer::<Limb>::new(tiler.limbs(batch) * block / RUN);
+
+    for (vectors, sums) in vectors.chunks(batch).zip(sums.chunks_mut(batch)) {
+        for start in (0..inputs).step_by(block * height::<L>()) {
+            let taken = start..inputs.min(start + block * height::<L>());
+            tiler.split(vectors, &taken, &mut limbs);
+            let passes = tiler.shapes(vectors.len()).count() + usize::from(!in_place);
+            let steps = passes * taken.len().div_ceil(height::<L>());
+            let next = taken.end..taken.end + taken.len();
+            let mut ahead = Prefetcher::new::<S, L>(panel, next, steps * outputs.div_ceil(lanes));
+            for first in (0..outputs).step_by(lanes) {
+                if in_place {
+                    tiler.add::<false>(
+                        Strip::of_columns(panel, &taken, first),
+                        &limbs,
+                        sums,
+                        first,
+                        &mut ahead,
+                    );
+                    continue;
+                }
+                let strip = if TRANSPOSED {
+                    Strip::of_columns(panel, &taken, first).copy(simd, &mut copy, &mut ahead)
+                } else {
+                    // Rows longer than a block are not read in the order of memory.
+                    let rows = if taken.len() == inputs { lanes } else { 0 };
+                    ahead =
+                        Prefetcher::new::<S, L>(panel, first + lanes..first + lanes + rows, steps);
+                    Strip::of_rows(simd, panel, &taken, first, &mut copy, &mut ahead)
+                };
+                tiler.add::<true>(strip, &limbs, sums, first, &mut ahead);
+            }
         }
     }
 }
 
-/// Fetches the entries that are needed next at an even pace, while the present ones are in use. A
-/// large matrix comes from memory, which then delivers all the time and not in bursts.
-struct Prefetcher {
-    next: *const u8,
-    /// Bytes for each step of an inner loop.
-    pace: usize,
-}
-
-impl Prefetcher {
-    /// Covers `len` entries from `start`, in the course of `steps` steps, or as many as it can at
-    /// two cache lines a step.
-    #[inline(always)]
-    fn new<L>(start: *const L, len: usize, steps: usize) -> Self {
-        Self {
-            next: start.cast(),
-            pace: (len * size_of::<L>()).div_ceil(steps.max(1)).min(2 * LINE),
-        }
-    }
-
-    #[inline(always)]
-    fn step<S: Simd>(&mut self, simd: S) {
-        simd.prefetch(self.next);
-        simd.prefetch(self.next.wrapping_add(LINE));
-        self.next = self.next.wrapping_add(self.pace);
-    }
+/// The size of the fewest even shares of `total` that are at most `limit`, a multiple of `unit`.
+#[inline(always)]
+fn share(total: usize, limit: usize, unit: usize) -> usize {
+    total.div_ceil(total.div_ceil(limit)).next_multiple_of(unit)
 }
