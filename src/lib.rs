@@ -18,6 +18,7 @@ mod store;
 pub use fdgs_kernels::{self as kernels, Backend};
 pub use files::{KeyList, Summary};
 pub use getrandom::SysRng;
+pub use ground::class::ErrorClass;
 pub use ground::codec::{GroupId, Kind};
 pub use ground::error::Error;
 pub use ground::text::{Armor, Dearmor};
@@ -28,8 +29,8 @@ pub use proof::{ProofSystem, stern};
 pub use scheme::sealed::Passphrase;
 pub use scheme::{
     Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
-    Roster, Signature, TracerKey, TracerPublicKey, Witness,
+    Roster, Selection, Signature, TracerKey, TracerPublicKey, Update, Validity, Window, Witness,
 };
 #[cfg(feature = "store")]
-pub use store::{Registration, Store};
+pub use store::{Registration, Store, StoreStatus};
 pub use {rand_core, signature, zeroize};

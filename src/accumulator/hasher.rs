@@ -104,12 +104,7 @@ impl Hasher {
 
     /// Whether `bytes` are a node that is bin() of a vector mod q.
     pub(crate) fn is_canonical(&self, bytes: &[u8]) -> bool {
-        self.is_node(bytes) && self.canonical(bytes) == bytes
-    }
-
-    /// bin() of the vector mod q that the public `node` spells.
-    pub(crate) fn canonical(&self, node: &[u8]) -> Vec<u8> {
-        on_lanes!(&self.0, hash => hash.canonical(node))
+        self.is_node(bytes) && on_lanes!(&self.0, hash => hash.canonical(bytes)) == bytes
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.

@@ -26,9 +26,11 @@ pub(crate) mod update;
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 
+use fdgs_kernels::memory;
+
 pub use hasher::Hasher;
 pub use path::Path;
-use update::Nodes;
+use update::{Nodes, Place};
 
 use crate::Error;
 use crate::params::MAX_DEPTH;
@@ -43,27 +45,27 @@ pub struct Accumulator {
 
 #[derive(Clone)]
 struct SparseNodes {
-    stored: HashMap<(u32, u32), Box<[u8]>>,
+    stored: HashMap<Place, Box<[u8]>>,
     zero: Box<[u8]>,
 }
 
 impl SparseNodes {
     fn node(&self, height: u32, position: u32) -> &[u8] {
-        self.stored.get(&(height, position)).unwrap_or(&self.zero)
+        self.stored.get(&Place { height, position }).unwrap_or(&self.zero)
     }
 }
 
 impl Nodes for SparseNodes {
-    fn read(&mut self, height: u32, position: u32, node: &mut [u8]) -> Result<(), Error> {
-        node.copy_from_slice(self.node(height, position));
+    fn read(&mut self, place: Place, node: &mut [u8]) -> Result<(), Error> {
+        node.copy_from_slice(self.node(place.height, place.position));
         Ok(())
     }
 
-    fn write(&mut self, height: u32, position: u32, node: &[u8]) -> Result<(), Error> {
+    fn write(&mut self, place: Place, node: &[u8]) -> Result<(), Error> {
         if *node == *self.zero {
-            self.stored.remove(&(height, position));
+            self.stored.remove(&place);
         } else {
-            self.stored.insert((height, position), node.into());
+            self.stored.insert(place, node.into());
         }
         Ok(())
     }
@@ -128,8 +130,12 @@ impl Accumulator {
         let changes: BTreeMap<u32, &[u8]> =
             changes.into_iter().map(checked).collect::<Result<_, _>>()?;
         let (indices, leaves): (Vec<u32>, Vec<&[u8]>) = changes.into_iter().unzip();
-        let leaves = leaves.concat();
+        let leaves = concat(leaves.into_iter(), self.hasher.node_len())?;
         update::update(&self.hasher, self.depth, &mut self.nodes, indices, leaves)
+    }
+
+    pub(crate) fn node(&self, place: Place) -> &[u8] {
+        self.nodes.node(place.height, place.position)
     }
 
     /// The paper's TWitness: the path from the leaf at `index` to the root.
@@ -145,6 +151,17 @@ impl fmt::Debug for Accumulator {
         let stored = self.nodes.stored.len();
         f.debug_struct("Accumulator").field("depth", &self.depth).field("nodes", &stored).finish()
     }
+}
+
+/// `nodes` of `len` bytes, side by side.
+pub(crate) fn concat<'a>(
+    nodes: impl ExactSizeIterator<Item = &'a [u8]>,
+    len: usize,
+) -> Result<Vec<u8>, Error> {
+    let mut all = Vec::new();
+    memory::reserve(&mut all, nodes.len().saturating_mul(len))?;
+    nodes.for_each(|node| all.extend(node));
+    Ok(all)
 }
 
 fn check_depth(depth: usize) -> Result<(), Error> {

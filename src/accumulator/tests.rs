@@ -80,11 +80,11 @@ fn every_depth_proves_its_leaves_and_stores_only_their_paths() {
 fn one_update_touches_two_nodes_a_level() {
     struct Counter(u32);
     impl Nodes for Counter {
-        fn read(&mut self, _: u32, _: u32, _: &mut [u8]) -> Result<(), Error> {
+        fn read(&mut self, _: Place, _: &mut [u8]) -> Result<(), Error> {
             self.0 += 1;
             Ok(())
         }
-        fn write(&mut self, _: u32, _: u32, _: &[u8]) -> Result<(), Error> {
+        fn write(&mut self, _: Place, _: &[u8]) -> Result<(), Error> {
             self.0 += 1;
             Ok(())
         }

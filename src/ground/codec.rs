@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{self, Read};
 
+use fdgs_kernels::memory;
+
 use crate::Error;
 
 const MAGIC: &[u8; 4] = b"FDGS";
@@ -44,7 +46,7 @@ pub enum Kind {
     MemberPublicKey,
     /// The database in a manager's folder.
     Store,
-    /// An update, which leads from earlier epochs to its own.
+    /// An [`Update`](crate::Update).
     Update,
 }
 
@@ -245,7 +247,7 @@ pub(crate) trait ReadFields: Read {
 
     /// Appends `len` bytes to `bytes`. The length must come from validated parameters.
     fn append(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Error> {
-        fdgs_kernels::memory::reserve(bytes, len)?;
+        memory::reserve(bytes, len)?;
         let read = Read::take(self, len as u64).read_to_end(bytes)?;
         if read == len { Ok(()) } else { Err(Error::Truncated) }
     }
@@ -254,6 +256,15 @@ pub(crate) trait ReadFields: Read {
     fn vec(&mut self, len: usize) -> Result<Vec<u8>, Error> {
         let mut bytes = Vec::new();
         self.append(&mut bytes, len)?;
+        Ok(bytes)
+    }
+
+    /// The next `len` bytes, where the input itself has said how many. Memory is taken as they come.
+    fn claimed(&mut self, len: u64) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        while let left @ 1.. = len - bytes.len() as u64 {
+            self.append(&mut bytes, left.min(1 << 16) as usize)?;
+        }
         Ok(bytes)
     }
 

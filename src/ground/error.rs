@@ -141,8 +141,8 @@ pub enum Error {
 
     /// An update has no leaf for this member.
     #[error(
-        "the update does not hold this member, who either did not join after epoch {since} or is \
-         not in epoch {epoch}"
+        "the update from epoch {since} to epoch {epoch} does not hold this member, who did not \
+         join in that span or has been revoked"
     )]
     #[non_exhaustive]
     NotInUpdate {
@@ -344,9 +344,14 @@ impl Error {
     /// Turns a fault in an input of this `kind` into the verdict on it. A failing reader, or
     /// a lack of memory, says nothing about the input, and passes through.
     pub(crate) fn invalid(self, kind: Kind) -> Self {
+        self.verdict(kind, false)
+    }
+
+    /// Like [`invalid`](Self::invalid), for a fault that may be [`ambiguous`](Self::Invalid).
+    pub(crate) fn verdict(self, kind: Kind, ambiguous: bool) -> Self {
         match self {
-            Self::Io(_) | Self::OutOfMemory { .. } => self,
-            cause => Self::Invalid { kind, cause: Box::new(cause), ambiguous: false },
+            Self::Io(_) | Self::OutOfMemory { .. } | Self::Invalid { .. } => self,
+            cause => Self::Invalid { kind, cause: Box::new(cause), ambiguous },
         }
     }
 }
@@ -355,11 +360,8 @@ fn reason(kind: Kind, cause: &Error, ambiguous: bool) -> String {
     let subject = if kind == Kind::Signature { "message" } else { "signature" };
     match cause {
         cause if !ambiguous => cause.to_string(),
-        Error::Rejected(_) => {
-            format!("{cause}, so it was made for another {subject} or is damaged")
-        }
-        Error::Truncated => format!("it was made for another {subject}, or {cause}"),
-        cause => format!("it was made for another {subject}, or is damaged ({cause})"),
+        Error::Truncated => format!("{cause} or damaged, or was made for another {subject}"),
+        cause => format!("{cause}; either it is damaged, or it was made for another {subject}"),
     }
 }
 

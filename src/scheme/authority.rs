@@ -1,14 +1,22 @@
 //! The manager's signature on epochs: deterministic ML-DSA (FIPS 204) at the set's level.
 
+use std::{panic, thread};
+
 use ml_dsa::{
-    EncodedSignature, EncodedVerifyingKey, MlDsa44, MlDsa65, MlDsa87, Signature, SigningKey,
-    VerifyingKey,
+    EncodedSignature, EncodedVerifyingKey, ExpandedSigningKey, MlDsa44, MlDsa65, MlDsa87,
+    Signature, VerifyingKey,
 };
 
 use crate::Error;
 
-/// ML-DSA's context string.
-const CONTEXT: &[u8] = b"fdgs/1/epoch";
+/// Ample for ML-DSA-87, even unoptimised. Only what is touched takes memory.
+const STACK: usize = 4 << 20;
+
+/// A message, and ML-DSA's context string for it.
+pub(super) struct Signed {
+    pub(super) context: String,
+    pub(super) message: Vec<u8>,
+}
 
 /// Evaluates an expression with `$set` as the ML-DSA parameter set for `$security` bits.
 macro_rules! at_level {
@@ -38,22 +46,57 @@ pub(crate) fn signature_len(security: u32) -> usize {
     at_level!(security, Set => size_of::<EncodedSignature<Set>>())
 }
 
+/// What precedes the signature that `bytes` end with, at whichever level. A signature's hints have
+/// so strict a form that the wrong level all but never decodes.
+#[allow(dead_code)]
+pub(crate) fn strip_signature(bytes: &[u8]) -> Option<&[u8]> {
+    let at = |security: u32| {
+        let (rest, signature) = bytes.split_at(bytes.len().checked_sub(signature_len(security))?);
+        at_level!(security, Set => Signature::<Set>::try_from(signature).is_ok()).then_some(rest)
+    };
+    on_own_stack(|| [256, 192, 128].into_iter().find_map(at))
+}
+
 pub(super) fn public_key(security: u32, seed: &[u8; 32]) -> Vec<u8> {
-    at_level!(security, Set => SigningKey::<Set>::from_seed(seed.into()).expanded_key().verifying_key().encode().to_vec())
+    at_level!(security, Set => on_own_stack(|| {
+        ExpandedSigningKey::<Set>::from_seed(seed.into()).verifying_key().encode().to_vec()
+    }))
 }
 
-pub(super) fn sign(security: u32, seed: &[u8; 32], message: &[u8]) -> Result<Vec<u8>, Error> {
-    at_level!(security, Set => {
-        let signature = SigningKey::<Set>::from_seed(seed.into()).expanded_key().sign_deterministic(message, CONTEXT);
+pub(super) fn sign(security: u32, seed: &[u8; 32], signed: &Signed) -> Result<Vec<u8>, Error> {
+    at_level!(security, Set => on_own_stack(|| {
+        let key = ExpandedSigningKey::<Set>::from_seed(seed.into());
+        let signature = key.sign_deterministic(&signed.message, signed.context.as_bytes());
         Ok(signature.map_err(Error::malformed)?.encode().to_vec())
-    })
+    }))
 }
 
-pub(super) fn verify(security: u32, key: &[u8], message: &[u8], signature: &[u8]) -> bool {
-    at_level!(security, Set => {
+pub(super) fn verify(security: u32, key: &[u8], signed: &Signed, signature: &[u8]) -> bool {
+    at_level!(security, Set => on_own_stack(|| {
         let (Ok(key), Ok(signature)) = (key.try_into(), Signature::<Set>::try_from(signature)) else {
             return false;
         };
-        VerifyingKey::<Set>::decode(key).verify_with_context(message, CONTEXT, &signature)
+        let key = VerifyingKey::<Set>::decode(key);
+        key.verify_with_context(&signed.message, signed.context.as_bytes(), &signature)
+    }))
+}
+
+/// `ml-dsa` keeps its matrices on the stack, hundreds of kilobytes of them, and a caller's thread
+/// may have 128 KiB. So `work` gets a thread to itself, or the caller's where none can be started.
+fn on_own_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+    /// Not inlined, or the caller's frame would have room for the work that it does not do.
+    #[inline(never)]
+    fn run<T>(work: &impl Fn() -> T) -> T {
+        work()
+    }
+
+    if cfg!(target_family = "wasm") {
+        return run(&work);
+    }
+    thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || run(&work)) {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic)),
+            Err(_) => run(&work),
+        }
     })
 }

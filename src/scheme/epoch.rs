@@ -2,53 +2,101 @@
 
 use std::fmt;
 use std::io::Read;
+use std::time::Duration;
 
-use super::{GroupKey, authority};
-use crate::ground::codec::ReadFields;
-use crate::{Error, Kind};
+use super::authority::{self, Signed};
+use super::validity::Clock;
+use super::{GroupKey, Validity};
+use crate::ground::codec::{DATED_VERSION, Header, ReadFields, VERSION, Versioned};
+use crate::{Dearmor, Error, Kind};
 
 /// What a verifier needs: an epoch's number τ and its tree's root u_τ, signed by the manager.
 ///
 /// A value of this type has had that signature checked. Which epoch to trust is still the
-/// verifier's choice: an old one accepts members who have been revoked since.
+/// verifier's choice: an old one accepts members who have been revoked since, until it expires, and
+/// for ever if it has no [dates](Self::validity).
 #[derive(Clone)]
 pub struct Epoch {
     group: GroupKey,
-    number: u64,
+    heading: Heading,
     root: Vec<u8>,
     signature: Vec<u8>,
+}
+
+/// What comes before an epoch's root.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Heading {
+    pub(crate) number: u64,
+    pub(crate) validity: Option<Validity>,
+}
+
+/// That of an undated epoch.
+impl From<u64> for Heading {
+    fn from(number: u64) -> Self {
+        Self { number, validity: None }
+    }
+}
+
+impl Heading {
+    /// Reads what follows a header with this `version`.
+    pub(crate) fn read(version: u8, input: &mut impl Read) -> Result<Self, Error> {
+        let number = input.u64()?;
+        if version != DATED_VERSION {
+            return Ok(number.into());
+        }
+        let validity = Validity::from_bytes(input.array()?).ok_or_else(|| {
+            Error::malformed("its epoch's dates are out of order or out of range")
+        })?;
+        Ok(Self { number, validity: Some(validity) })
+    }
+
+    fn version(self) -> u8 {
+        if self.validity.is_some() { DATED_VERSION } else { VERSION }
+    }
+
+    fn to_bytes(self) -> Vec<u8> {
+        let dates = self.validity.into_iter().flat_map(Validity::to_bytes);
+        self.number.to_le_bytes().into_iter().chain(dates).collect()
+    }
+
+    /// What the manager signs. Each version has its own context, so that neither passes for the other.
+    pub(super) fn signed(self, group: &GroupKey, root: &[u8]) -> Signed {
+        Signed {
+            context: format!("fdgs/{}/epoch", self.version()),
+            message: [group.digest(), &self.to_bytes(), root].concat(),
+        }
+    }
 }
 
 impl Epoch {
     pub(super) fn new(
         group: &GroupKey,
-        number: u64,
+        heading: impl Into<Heading>,
         root: &[u8],
         signature: &[u8],
     ) -> Result<Self, Error> {
-        let signed = Self::signed_bytes(group, number, root);
+        let heading = heading.into();
+        let signed = heading.signed(group, root);
         if !authority::verify(group.params().security(), group.authority(), &signed, signature) {
             return Err(Error::ForgedEpoch);
         }
-        if number == 0 || !group.hasher().is_canonical(root) {
+        if heading.number == 0 || !group.hasher().is_canonical(root) {
             return Err(Error::malformed(
                 "its number is 0, or its root is not bin() of a vector mod q",
             ));
         }
         Ok(Self {
             group: group.clone(),
-            number,
+            heading,
             root: root.to_vec(),
             signature: signature.to_vec(),
         })
     }
 
-    pub(super) fn signed_bytes(group: &GroupKey, number: u64, root: &[u8]) -> Vec<u8> {
-        [group.digest(), &number.to_le_bytes(), root].concat()
-    }
-
-    /// Reads an epoch of `group`, and checks the manager's signature on it.
-    pub fn read(group: &GroupKey, mut input: impl Read) -> Result<Self, Error> {
+    /// Reads an epoch of `group`, and checks the manager's signature on it. Its dates are not
+    /// compared with the clock until it is used.
+    pub fn read(group: &GroupKey, input: impl Read) -> Result<Self, Error> {
+        let mut input = Dearmor::of(Kind::Epoch, input);
         let epoch = Self::read_start(group, Kind::Epoch, &mut input)?;
         input.end().map(|()| epoch)
     }
@@ -64,25 +112,18 @@ impl Epoch {
         kind: Kind,
         input: &mut impl Read,
     ) -> Result<Self, Error> {
-        group.header(kind).expect(input)?;
-        let (number, root) = (input.u64()?, input.vec(group.hasher().node_len())?);
-        Self::new(
-            group,
-            number,
-            &root,
-            &input.vec(authority::signature_len(group.params().security()))?,
-        )
+        let Versioned { header, version } = Header::read_versioned(input, kind)?;
+        group.id().check(kind, header.id)?;
+        let heading = Heading::read(version, input)?;
+        let root = input.vec(group.hasher().node_len())?;
+        let signature = input.vec(authority::signature_len(group.params().security()))?;
+        Self::new(group, heading, &root, &signature)
     }
 
     /// What [`read_start`](Self::read_start) reads.
     pub(super) fn start(&self, kind: Kind) -> Vec<u8> {
-        [
-            &self.group.header(kind).to_bytes()[..],
-            &self.number.to_le_bytes(),
-            &self.root,
-            &self.signature,
-        ]
-        .concat()
+        let header = self.group.header(kind).to_bytes_in(self.heading.version());
+        [&header[..], &self.heading.to_bytes(), &self.root, &self.signature].concat()
     }
 
     /// The group.
@@ -92,12 +133,30 @@ impl Epoch {
 
     /// The number, counted from 1.
     pub fn number(&self) -> u64 {
-        self.number
+        self.heading.number
     }
 
     /// The root of the members' tree.
     pub fn root(&self) -> &[u8] {
         &self.root
+    }
+
+    /// The span in which its signatures verify, if the manager gave it one.
+    pub fn validity(&self) -> Option<Validity> {
+        self.heading.validity
+    }
+
+    /// For a verifier, the verdict on any signature if the epoch is outside its span.
+    pub(super) fn check_current(&self, clock: Clock) -> Result<(), Error> {
+        let Some(validity) = self.validity() else { return Ok(()) };
+        let current = validity.check_current(self.number(), clock.read()?);
+        current.map_err(|cause| cause.invalid(Kind::Signature))
+    }
+
+    /// For a signer, who leaves the allowance for skew to the verifier's clock.
+    pub(super) fn check_unexpired(&self, clock: Clock) -> Result<(), Error> {
+        let Some(validity) = self.validity() else { return Ok(()) };
+        validity.check_unexpired(self.number(), clock.read()?, Duration::ZERO)
     }
 }
 
@@ -105,7 +164,8 @@ impl fmt::Debug for Epoch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Epoch")
             .field("group", &self.group.id())
-            .field("number", &self.number)
+            .field("number", &self.number())
+            .field("validity", &self.validity())
             .finish_non_exhaustive()
     }
 }

@@ -9,6 +9,7 @@ use fdgs_kernels::{Backend, Buffer};
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
+use super::epoch::Heading;
 use super::tracer::check_name;
 use super::{Epoch, TracerPublicKey, authority, member};
 use crate::accumulator::Hasher;
@@ -16,7 +17,7 @@ use crate::ground::codec::{Header, ReadFields};
 use crate::ground::hash::Hashes;
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret;
-use crate::{Error, GroupId, Kind, Params};
+use crate::{Dearmor, Error, GroupId, Kind, Params};
 
 /// The paper's gpk: all that is public about a group and never changes.
 ///
@@ -48,7 +49,8 @@ impl GroupKey {
     }
 
     /// Like [`read`](Self::read). Every operation in this group then uses `backend`.
-    pub fn read_on(backend: Backend, mut input: impl Read) -> Result<Self, Error> {
+    pub fn read_on(backend: Backend, input: impl Read) -> Result<Self, Error> {
+        let mut input = Dearmor::of(Kind::GroupKey, input);
         let header = Header::read(&mut input, Kind::GroupKey)?;
         let tracer = TracerPublicKey::read_body(backend, &mut input)?;
         let manager = input.vec(tracer.hasher().node_len())?;
@@ -170,15 +172,21 @@ impl ManagerKey {
         Ok(Self { group: group.clone(), seed })
     }
 
-    /// Signs `root` as that of epoch `number`. The caller sees to it that no number gets two roots.
-    pub(crate) fn sign_epoch(&self, number: u64, root: &[u8]) -> Result<Epoch, Error> {
-        let (group, seed) = (&self.group, authority_seed(self.group.tracer(), &self.seed));
-        let signature = authority::sign(
-            group.params().security(),
-            &seed,
-            &Epoch::signed_bytes(group, number, root),
-        )?;
-        Epoch::new(group, number, root, &signature)
+    /// Signs an epoch. The caller sees to it that no number gets two roots, or two spans.
+    pub(crate) fn sign_epoch(
+        &self,
+        heading: impl Into<Heading>,
+        root: &[u8],
+    ) -> Result<Epoch, Error> {
+        let (group, heading) = (&self.group, heading.into());
+        let (seed, signed) =
+            (authority_seed(group.tracer(), &self.seed), heading.signed(group, root));
+        Epoch::new(
+            group,
+            heading,
+            root,
+            &authority::sign(group.params().security(), &seed, &signed)?,
+        )
     }
 }
 

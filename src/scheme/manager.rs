@@ -2,17 +2,20 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt;
-use std::io::Cursor;
 use std::sync::Arc;
 
 use rand_core::TryCryptoRng;
 
+use super::epoch::Heading;
 use super::group::ManagerKey;
 use super::membership::Membership;
+use super::update::History;
 use super::{
-    Epoch, GroupKey, MemberPublicKey, MemberRef, Roster, TracerPublicKey, Witness, roster,
+    Epoch, GroupKey, MemberPublicKey, MemberRef, Roster, TracerPublicKey, Update, Validity,
+    Witness, roster,
 };
-use crate::accumulator::Accumulator;
+use crate::accumulator::update::Place;
+use crate::accumulator::{self, Accumulator};
 use crate::{Error, Kind};
 
 /// Admits and revokes members, and publishes epochs.
@@ -29,6 +32,8 @@ pub struct Manager {
     /// The indices whose leaves the next epoch changes.
     pending: BTreeSet<u32>,
     epochs: Vec<Epoch>,
+    /// For each epoch, the indices whose leaves it changed.
+    changes: Vec<BTreeSet<u32>>,
 }
 
 struct Registration {
@@ -60,6 +65,7 @@ impl Manager {
             indices: HashMap::new(),
             pending: BTreeSet::new(),
             epochs: Vec::new(),
+            changes: Vec::new(),
         })
     }
 
@@ -101,12 +107,21 @@ impl Manager {
         if self.pending.is_empty() {
             return Err(Error::NothingToPublish);
         }
+        self.advance(None)
+    }
+
+    /// Like [`publish`](Self::publish), for an epoch that expires. It needs no change of members.
+    pub fn publish_dated(&mut self, validity: Validity) -> Result<Epoch, Error> {
+        self.advance(Some(validity))
+    }
+
+    fn advance(&mut self, validity: Option<Validity>) -> Result<Epoch, Error> {
         let (number, empty) = (self.next_epoch(), vec![0; self.group().hasher().node_len()]);
         let leaf =
             |&index: &u32| (index, self.registry[index as usize].leaf_in(number).unwrap_or(&empty));
         self.tree.update_many(self.pending.iter().map(leaf))?;
-        let epoch = self.key.sign_epoch(number, self.tree.root())?;
-        self.pending.clear();
+        let epoch = self.key.sign_epoch(Heading { number, validity }, self.tree.root())?;
+        self.changes.push(std::mem::take(&mut self.pending));
         self.epochs.push(epoch.clone());
         Ok(epoch)
     }
@@ -119,12 +134,14 @@ impl Manager {
 
     /// The roster of the epoch with this `number`, past or present. It hashes that epoch's whole tree.
     pub fn roster(&self, number: u64) -> Result<Roster, Error> {
-        let (epoch, empty) = (self.epoch(number)?, vec![0; self.group().hasher().node_len()]);
-        let leaves: Vec<&[u8]> =
-            self.registry.iter().map(|entry| entry.leaf_in(number).unwrap_or(&empty)).collect();
-        let mut bytes = Vec::new();
-        roster::write(epoch, leaves.concat(), &mut bytes)?;
-        Roster::open(self.group(), Cursor::new(bytes))
+        let indices: Vec<u32> = (0..=u32::MAX).take(self.registry.len()).collect();
+        roster::build(self.epoch(number)?, self.leaves(&indices, number)?)
+    }
+
+    /// The update to the epoch with this `number` from epoch `since` and every later one. It takes
+    /// O(depth) hashes for each change after `since`.
+    pub fn update(&self, since: u64, number: u64) -> Result<Update, Error> {
+        Update::gather(self.epoch(number)?.clone(), since, self)
     }
 
     /// The witness of `member` in the latest epoch, without building a roster.
@@ -139,7 +156,7 @@ impl Manager {
     }
 
     fn next_epoch(&self) -> u64 {
-        self.epochs.len() as u64 + 1
+        self.latest() + 1
     }
 
     fn index_of(&self, member: MemberRef<'_>) -> Result<u32, Error> {
@@ -151,6 +168,27 @@ impl Manager {
                 self.indices.get(key.leaf()).copied().ok_or(Error::UnknownKey)
             }
         }
+    }
+}
+
+impl History for Manager {
+    fn latest(&self) -> u64 {
+        self.epochs.len() as u64
+    }
+
+    fn changed(&self, since: u64, until: u64) -> Result<Vec<u32>, Error> {
+        Ok(self.changes[since as usize..until as usize].iter().flatten().copied().collect())
+    }
+
+    fn leaves(&self, indices: &[u32], epoch: u64) -> Result<Vec<u8>, Error> {
+        let empty = vec![0; self.group().hasher().node_len()];
+        let leaf = |&index: &u32| self.registry[index as usize].leaf_in(epoch).unwrap_or(&empty);
+        accumulator::concat(indices.iter().map(leaf), empty.len())
+    }
+
+    fn node(&self, place: Place, node: &mut [u8]) -> Result<(), Error> {
+        node.copy_from_slice(self.tree.node(place));
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 pub(crate) mod authority;
 mod engine;
-mod epoch;
+pub(crate) mod epoch;
 pub(crate) mod group;
 mod manager;
 mod member;
@@ -18,6 +18,9 @@ mod signing;
 pub(crate) mod tests;
 mod tracer;
 mod traits;
+pub(crate) mod update;
+mod validity;
+mod window;
 mod witness;
 
 pub use epoch::Epoch;
@@ -30,4 +33,7 @@ pub use public_key::MemberPublicKey;
 pub use roster::Roster;
 pub use tracer::{TracerKey, TracerPublicKey};
 pub use traits::{GroupSigner, Signature};
+pub use update::Update;
+pub use validity::Validity;
+pub use window::{Selection, Window};
 pub use witness::Witness;

@@ -2,7 +2,8 @@
 //!
 //! All four verify the signature first; otherwise the tracer would decrypt anything for anybody.
 //! Openings and denials carry the member's key and its path, so that they name a key and not just
-//! an index, which the manager could fill with a key of its own.
+//! an index, which the manager could fill with a key of its own. None of them looks at an epoch's
+//! dates, since a dispute may come long after it has expired.
 
 use std::io::{self, Read, Write};
 
@@ -13,13 +14,12 @@ use rand_core::TryCryptoRng;
 use super::engine::Engine;
 use super::membership::Membership;
 use super::{Epoch, Member, MemberRef, Message, Roster, TracerKey, preamble};
-use crate::ground::codec::ReadFields;
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
 use crate::proof::Binding;
 use crate::relation::opening::{Claim, Tracer};
-use crate::{Error, Kind, ProofSystem};
+use crate::{Dearmor, Error, Kind, ProofSystem};
 
 /// A signature that has been found valid.
 pub(super) struct Verified<'a, L> {
@@ -151,7 +151,7 @@ impl Epoch {
     /// [`Error::Invalid`].
     ///
     /// A denial clears one leaf, and so clears its key only if no other leaf holds that key. A judge
-    /// who does not trust the manager confirms this with [`Roster::check`].
+    /// who does not trust the manager uses [`Roster::judge_denial`].
     pub fn judge_denial<'a>(
         &self,
         message: impl Into<Message>,
@@ -192,6 +192,7 @@ impl<L: Lane> Engine<L> {
         message: &'a Message,
         signature: &mut dyn Read,
     ) -> Result<Verified<'a, L>, Error> {
+        let signature = &mut Dearmor::of(Kind::Signature, signature);
         let mut input = Hashing { input: signature, hash: self.hashes.start() };
         let (system, ciphertext) = self.verify(epoch, message, &mut input)?;
         Ok(Verified {
@@ -239,20 +240,18 @@ impl<L: Lane> Engine<L> {
         &self,
         signature: &Verified<'_, L>,
         claim: Claim,
-        mut input: &mut dyn Read,
+        input: &mut dyn Read,
     ) -> Result<Member, Error> {
+        let mut input = Dearmor::of(claim.kind(), input);
         let Verified { epoch, message, ciphertext, digest, .. } = signature;
         let system = preamble::read_start(epoch, claim.kind(), &mut input)?;
         let membership = Membership::read(epoch, claim.kind(), &mut input)?;
         let preamble = membership.after(&preamble::start(epoch, claim.kind(), system));
         let statement = self.opening(ciphertext, claim, membership.path.index());
-        self.provers.verify(
-            system,
-            &statement,
-            &preamble::context(epoch, message, digest, &preamble),
-            input,
-        )?;
-        input.end().map(|()| membership.member(epoch))
+        let context = preamble::context(epoch, message, digest, &preamble);
+        let verdict = self.provers.verify(system, &statement, &context, &mut input);
+        preamble::conclude(verdict, claim.kind(), system, &mut input)?;
+        Ok(membership.member(epoch))
     }
 }
 

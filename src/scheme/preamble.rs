@@ -1,4 +1,4 @@
-//! What signatures, openings and denials have in common: how they start, and what their proofs
+//! What signatures, openings and denials have in common: how they start and end, and what their proofs
 //! are bound to.
 
 use std::io::Read;
@@ -27,6 +27,23 @@ pub(super) fn read_start(
         return Err(Error::WrongEpoch { expected: epoch.number(), found });
     }
     ProofSystem::from_byte(system)
+}
+
+/// Adds to the `verdict` on a proof that nothing follows it, and says when a fault may as well be
+/// that of a sound proof about something else.
+pub(super) fn conclude(
+    verdict: Result<(), Error>,
+    kind: Kind,
+    system: ProofSystem,
+    rest: &mut dyn Read,
+) -> Result<(), Error> {
+    // A Stern proof carries its challenges. In the others the verifier derives them, and with them
+    // the length of what is to follow.
+    let derived = system != ProofSystem::Stern;
+    verdict.and_then(|()| rest.end()).map_err(|cause| {
+        let ambiguous = derived || matches!(cause, Error::Rejected(_));
+        cause.verdict(kind, ambiguous)
+    })
 }
 
 /// What Fiat–Shamir binds: the whole group key, the root, the message, the hash of the `signature`

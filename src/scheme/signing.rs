@@ -1,6 +1,7 @@
 //! The paper's Sign and Verify.
 
 use std::io::{Read, Write};
+use std::time::SystemTime;
 
 use fdgs_kernels::secrecy::classify;
 use fdgs_kernels::{Buffer, Lane};
@@ -8,6 +9,7 @@ use rand_core::TryCryptoRng;
 use rayon::prelude::*;
 
 use super::engine::Engine;
+use super::validity::Clock;
 use super::{Epoch, MemberKey, Message, Witness, preamble};
 use crate::ground::codec::ReadFields;
 use crate::ground::lanes::on_lanes;
@@ -16,13 +18,15 @@ use crate::ground::threads;
 use crate::lattice::Ciphertext;
 use crate::proof::Binding;
 use crate::relation::signing::Signer;
-use crate::{Error, Kind, ProofSystem};
+use crate::{Dearmor, Error, Kind, ProofSystem};
 
 impl MemberKey {
     /// Signs `message` for the epoch of `witness`, and streams the signature to `output`.
     ///
     /// The work is spread over the current rayon pool. `rng` gives 32 bytes, which are hashed with
     /// the key and the statement, so a weak generator does not expose the key.
+    ///
+    /// If the epoch is dated this reads the clock, and from its expiry on is [`Error::Expired`].
     pub fn sign<R: TryCryptoRng + ?Sized>(
         &self,
         witness: &Witness,
@@ -31,6 +35,21 @@ impl MemberKey {
         mut output: impl Write,
         rng: &mut R,
     ) -> Result<(), Error> {
+        witness.epoch.check_unexpired(Clock::System)?;
+        self.sign_hashed(witness, &message.into(), system, &fresh(rng)?, &mut output)
+    }
+
+    /// Like [`sign`](Self::sign), with `time` in place of the clock's. No time goes into a signature.
+    pub fn sign_at<R: TryCryptoRng + ?Sized>(
+        &self,
+        witness: &Witness,
+        message: impl Into<Message>,
+        system: ProofSystem,
+        time: SystemTime,
+        mut output: impl Write,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        witness.epoch.check_unexpired(Clock::At(time))?;
         self.sign_hashed(witness, &message.into(), system, &fresh(rng)?, &mut output)
     }
 
@@ -129,13 +148,9 @@ impl<L: Lane> Engine<L> {
                 preamble.extend(packed);
             }
             let context = preamble::context(epoch, message, &[], &preamble);
-            self.provers.verify(
-                system,
-                &self.signing(epoch.root(), &ciphertexts),
-                &context,
-                input,
-            )?;
-            input.end()?;
+            let statement = self.signing(epoch.root(), &ciphertexts);
+            let verdict = self.provers.verify(system, &statement, &context, input);
+            preamble::conclude(verdict, Kind::Signature, system, input)?;
             let [first, _] = ciphertexts;
             Ok((system, first))
         };
@@ -147,12 +162,27 @@ impl Epoch {
     /// Checks that `signature`, read to its end, is one on `message` by a member of this epoch, and
     /// returns its proof system. If not, the error is [`Error::Invalid`].
     ///
+    /// If the epoch is dated this reads the clock, and no signature is valid outside its span,
+    /// give or take [`Validity::SKEW`](super::Validity::SKEW).
+    ///
     /// The work is spread over the current rayon pool.
     pub fn verify(
         &self,
         message: impl Into<Message>,
         mut signature: impl Read,
     ) -> Result<ProofSystem, Error> {
+        self.check_current(Clock::System)?;
+        self.verify_hashed(&message.into(), &mut signature)
+    }
+
+    /// Like [`verify`](Self::verify), with `time` in place of the clock's.
+    pub fn verify_at(
+        &self,
+        message: impl Into<Message>,
+        mut signature: impl Read,
+        time: SystemTime,
+    ) -> Result<ProofSystem, Error> {
+        self.check_current(Clock::At(time))?;
         self.verify_hashed(&message.into(), &mut signature)
     }
 
@@ -161,6 +191,7 @@ impl Epoch {
         message: &Message,
         signature: &mut dyn Read,
     ) -> Result<ProofSystem, Error> {
+        let signature = &mut Dearmor::of(Kind::Signature, signature);
         on_lanes!(self.group().tracer().engine(), engine => Ok(engine.verify(self, message, signature)?.0))
     }
 

@@ -19,7 +19,7 @@ use crate::ground::secret::{SEED_LEN, fresh};
 use crate::ground::threads;
 use crate::lattice::{DecryptionKey, Encryption};
 use crate::params::Dimensions;
-use crate::{Error, GroupId, Kind, Params};
+use crate::{Dearmor, Error, GroupId, Kind, Params};
 
 pub(super) type Engines = Lanes<Engine<u16>, Engine<u32>>;
 
@@ -145,7 +145,8 @@ impl TracerPublicKey {
     }
 
     /// Like [`read`](Self::read). Everything made from this key uses `backend`.
-    pub fn read_on(backend: Backend, mut input: impl Read) -> Result<Self, Error> {
+    pub fn read_on(backend: Backend, input: impl Read) -> Result<Self, Error> {
+        let mut input = Dearmor::of(Kind::TracerPublicKey, input);
         let header = Header::read(&mut input, Kind::TracerPublicKey)?;
         let key = Self::read_body(backend, &mut input)?;
         input.end()?;

@@ -7,7 +7,7 @@ use signature::{RandomizedSigner, SignatureEncoding, Signer, Verifier};
 
 use super::{Epoch, MemberKey, Witness};
 use crate::ground::codec::Header;
-use crate::{Error, Kind, ProofSystem, SysRng};
+use crate::{Dearmor, Error, Kind, ProofSystem, SysRng};
 
 /// The bytes of a signature. Only verifying tells whether they are valid.
 #[derive(Clone, PartialEq, Eq)]
@@ -79,14 +79,17 @@ impl SignatureEncoding for Signature {
     type Repr = Vec<u8>;
 }
 
-/// Checks the header, and nothing else.
+/// Takes off any armor and checks the header, and nothing else.
 impl TryFrom<&[u8]> for Signature {
     type Error = Error;
 
     fn try_from(bytes: &[u8]) -> Result<Self, Error> {
-        Header::read(&mut &bytes[..], Kind::Signature)
-            .map_err(|error| error.invalid(Kind::Signature))?;
-        Ok(Self(bytes.to_vec()))
+        let read = || {
+            let decoded = Dearmor::of(Kind::Signature, bytes).decode_whole()?;
+            let bytes = decoded.unwrap_or_else(|| bytes.to_vec());
+            Header::read(&mut &bytes[..], Kind::Signature).map(|_| Self(bytes))
+        };
+        read().map_err(|error| error.invalid(Kind::Signature))
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::Read;
 use super::membership::Membership;
 use super::{Epoch, GroupKey, Member};
 use crate::ground::codec::ReadFields;
-use crate::{Error, Kind};
+use crate::{Dearmor, Error, Kind};
 
 /// An epoch, and the path from one member's leaf to its root.
 ///
@@ -19,7 +19,8 @@ pub struct Witness {
 
 impl Witness {
     /// Reads a witness in `group`, and checks its epoch and its path.
-    pub fn read(group: &GroupKey, mut input: impl Read) -> Result<Self, Error> {
+    pub fn read(group: &GroupKey, input: impl Read) -> Result<Self, Error> {
+        let mut input = Dearmor::of(Kind::Witness, input);
         let epoch = Epoch::read_start(group, Kind::Witness, &mut input)?;
         let membership = Membership::read(&epoch, Kind::Witness, &mut input)?;
         input.end().map(|()| Self { epoch, membership })
@@ -38,6 +39,12 @@ impl Witness {
     /// Whose it is.
     pub fn member(&self) -> Member {
         self.membership.member(&self.epoch)
+    }
+
+    /// Whether every sibling on its path is empty, so that its signatures hide the member among
+    /// nobody. One that is not shows nothing more: only a checked roster counts the crowd.
+    pub fn is_alone(&self) -> bool {
+        self.membership.path.siblings().iter().fold(0, |any, byte| any | byte) == 0
     }
 }
 

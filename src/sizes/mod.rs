@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod tests;
+mod update;
 
 use fdgs_kernels::Field;
 use serde::Serialize;
@@ -15,7 +16,7 @@ use crate::proof::stern::{Challenge, Layout, Stern};
 use crate::relation::opening::{self, Claim};
 use crate::relation::signing;
 use crate::scheme::{authority, sealed};
-use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem};
+use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, Validity};
 
 /// The files that carry a proof.
 pub(crate) const PROOFS: [Kind; 3] = [Kind::Signature, Kind::Opening, Kind::Denial];
@@ -38,6 +39,10 @@ pub struct Sizes {
     pub epoch: u64,
     /// A witness.
     pub witness: u64,
+    /// An epoch with dates. A roster or an update grows by as much.
+    pub dated_epoch: u64,
+    /// A witness in such an epoch.
+    pub dated_witness: u64,
     /// The roster of a group with all 2^ℓ members.
     pub full_roster: u64,
     /// The files with a Stern proof.
@@ -130,6 +135,8 @@ impl<'a> Model<'a> {
             member_public_key: member.to_string().len() as u64,
             epoch: self.epoch_len() as u64,
             witness: (self.epoch_len() + self.membership_len()) as u64,
+            dated_epoch: (self.epoch_len() + Validity::LEN) as u64,
+            dated_witness: (self.epoch_len() + Validity::LEN + self.membership_len()) as u64,
             full_roster: (self.epoch_len() + 16) as u64 + (4 << depth) + self.full_tree(),
             stern: self.proof_sizes(ProofSystem::Stern)?,
             compact: self.proof_sizes(ProofSystem::Compact).ok(),
@@ -160,7 +167,8 @@ impl<'a> Model<'a> {
                     Challenge::ALL.map(|challenge| self.stern.response_len(&layout, challenge));
                 // Every response has a commitment, two blinders and a seed; the last, one more seed.
                 let common = seeds - self.dimensions.seed_bytes;
-                let third = |name, len: usize| Part { name, bytes: (rounds * len) as f64 / 3.0 };
+                let third =
+                    |name, len: usize| Part { name, bytes: rounds as f64 * len as f64 / 3.0 };
                 let mut rest = third("commitments, blinders and seeds", 2 * common + seeds);
                 rest.bytes += self.stern.preamble_len() as f64;
                 let longest = if shown > masked { Challenge::Witness } else { Challenge::Masked };
@@ -171,7 +179,7 @@ impl<'a> Model<'a> {
                         rest,
                         preamble,
                     ],
-                    worst: self.stern_len(kind, &layout, &vec![longest; rounds]) as u64,
+                    worst: self.stern_len(kind, &layout, &vec![longest; rounds]),
                 })
             }
             ProofSystem::Compact => {
@@ -192,9 +200,10 @@ impl<'a> Model<'a> {
     }
 
     /// The exact size of a file whose Stern proof has these `challenges`.
-    fn stern_len(&self, kind: Kind, layout: &Layout, challenges: &[Challenge]) -> usize {
-        let responses = challenges.iter().map(|&each| self.stern.response_len(layout, each));
-        self.preamble_len(kind) + self.stern.preamble_len() + responses.sum::<usize>()
+    fn stern_len(&self, kind: Kind, layout: &Layout, challenges: &[Challenge]) -> u64 {
+        // One response fits a 32-bit `usize`, and all of them may not.
+        let responses = challenges.iter().map(|&each| self.stern.response_len(layout, each) as u64);
+        (self.preamble_len(kind) + self.stern.preamble_len()) as u64 + responses.sum::<u64>()
     }
 
     /// The exact size of a file whose compact proof has this many `siblings` in its Merkle proof.

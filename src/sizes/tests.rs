@@ -1,6 +1,7 @@
 //! The model against real files, to the byte.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use super::*;
 use crate::ground::hash::Hashes;
@@ -24,11 +25,8 @@ fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]
     let (salt, rest) = proof.split_at(model.dimensions.digest_bytes);
     let (digest, rest) = rest.split_at(salt.len());
     if start[Header::LEN + 8] == ProofSystem::Stern as u8 {
-        return model.stern_len(
-            kind,
-            &model.layout(kind).unwrap(),
-            &model.stern.challenges(digest),
-        );
+        return model.stern_len(kind, &model.layout(kind).unwrap(), &model.stern.challenges(digest))
+            as usize;
     }
 
     let (plan, hashes) = (model.plan(kind).unwrap(), hashes(model));
@@ -73,6 +71,7 @@ fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
         let epoch = manager.publish()?;
         let (roster, witness, mut listed) = (manager.roster(1)?, manager.witness(0)?, Vec::new());
         roster.write_to(&mut listed)?;
+        let dated = manager.publish_dated(Validity::from_now(Duration::from_secs(1))?)?;
         for (found, modelled) in [
             (tracer.to_bytes().len(), sizes.tracer_key),
             (tracer.public().to_bytes().len(), sizes.tracer_public_key),
@@ -81,6 +80,8 @@ fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
             (members[0].public().to_string().len(), sizes.member_public_key),
             (epoch.to_bytes().len(), sizes.epoch),
             (witness.to_bytes().len(), sizes.witness),
+            (dated.to_bytes().len(), sizes.dated_epoch),
+            (manager.witness(0)?.to_bytes().len(), sizes.dated_witness),
             (listed.len(), sizes.full_roster),
         ] {
             assert_eq!(found as u64, modelled, "{params:?}");
@@ -104,6 +105,45 @@ fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
 }
 
 #[test]
+fn an_update_has_the_mean_size_of_all_choices_of_whom_to_revoke() -> Result<(), Error> {
+    let (params, rng) = (Params::builtin("toy")?, &mut SysRng);
+    let tracer = TracerKey::generate(&params, 4, rng)?;
+    for (members, joins, revocations) in [(0, 3, 0), (16, 0, 0), (3, 10, 0), (7, 0, 1), (5, 2, 2)] {
+        let mut sizes = Vec::new();
+        for choice in (0..1u32 << members).filter(|choice| choice.count_ones() == revocations) {
+            let mut manager = Manager::new(tracer.public(), rng)?;
+            for (count, revoked) in [(members, 0), (joins, choice)] {
+                for _ in 0..count {
+                    manager.join(MemberKey::generate(manager.group(), rng)?.public())?;
+                }
+                for index in (0..16).filter(|index| revoked >> index & 1 == 1) {
+                    manager.revoke(index)?;
+                }
+                manager.publish_dated(Validity::from_now(Duration::from_secs(1))?)?;
+            }
+            sizes.push(manager.update(1, 2)?.to_bytes().len() - Validity::LEN);
+        }
+        let mean = sizes.iter().sum::<usize>() as f64 / sizes.len() as f64;
+        let modelled = params.update_size(4, members, joins, revocations.into())?;
+        // The model rounds the mean number of flags up to whole bytes, and not each number.
+        let slack = if revocations == 0 { 0.0 } else { 1.0 };
+        assert!((mean - modelled as f64).abs() <= slack, "{members}: {mean} and {modelled}");
+    }
+    assert!(params.update_size(4, 16, 1, 0).is_err() && params.update_size(4, 1, 1, 2).is_err());
+    assert!(Params::builtin("lattice-128")?.update_size(20, 100_000, 100, 100)? <= 160_000);
+    Ok(())
+}
+
+/// Run on a 32-bit target, this is where a `usize` would wrap.
+#[test]
+fn sizes_go_past_four_gigabytes() -> Result<(), Error> {
+    let sizes = set(256, (1 << 30) - 35, 1024, 8, "kind = 'uniform', bound = 1", 1).sizes(32)?;
+    assert!(sizes.full_roster > 1 << 40);
+    assert!(1 << 32 < sizes.stern.signature && sizes.stern.signature < sizes.stern.worst_signature);
+    Ok(())
+}
+
+#[test]
 fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
     for params in Params::builtins() {
         let model = Model::new(&params, 20)?;
@@ -111,7 +151,7 @@ fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
             let (layout, rounds) = (model.layout(kind)?, model.dimensions.rounds);
             let all =
                 Challenge::ALL.map(|only| model.stern_len(kind, &layout, &vec![only; rounds]));
-            let mean = (all.iter().sum::<usize>() as f64 / 3.0).round() as u64;
+            let mean = (all.iter().sum::<u64>() as f64 / 3.0).round() as u64;
             assert_eq!(model.proof(kind, ProofSystem::Stern)?.expected(), mean);
 
             let plan = model.plan(kind)?;

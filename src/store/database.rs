@@ -1,65 +1,29 @@
-//! The redb file: opening it, transactions on it, and what becomes of its failures.
+//! The redb file: opening it, and transactions on it.
 
-use std::fmt::Display;
-use std::io::ErrorKind;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::fs::File;
 use std::path::Path;
+use std::sync::Arc;
 
-use redb::{ReadTransaction, ReadableDatabase, WriteTransaction};
+use redb::{ReadTransaction, ReadableDatabase, StorageBackend, WriteTransaction};
 
-use super::folder::blame;
+use super::disk::Disk;
+use super::fault::{DATABASE, Fault, guard};
+use super::lock::{Access, Locked};
 use super::tables::{self, META, State};
 use crate::{Error, GroupId};
-
-pub(super) const FILE: &str = "store.redb";
 
 /// The bytes of pages that redb may hold. Its default alone is a gigabyte.
 const CACHE: usize = 128 << 20;
 
 /// A file of up to this many bytes has every page checked on opening. A longer one would make each
-/// command as slow as the group is large, so there each record is checked as it is used.
+/// command as slow as the group is large, so there each page is checked as it is read.
 const CHECKED_AT_ONCE: u64 = 4 << 20;
-
-/// An [`Error`] that `?` makes of redb's too, without those showing in the public interface.
-pub(super) struct Fault(Error);
-
-impl Fault {
-    pub(super) fn damaged(detail: impl Display) -> Self {
-        Self(blame(FILE, Error::malformed(format!("the database is damaged ({detail})"))))
-    }
-
-    pub(super) fn in_file(cause: Error) -> Self {
-        Self(blame(FILE, cause))
-    }
-
-    /// A fault in the request, and not in the file.
-    pub(super) fn refusal(error: Error) -> Self {
-        Self(error)
-    }
-
-    pub(super) fn into_error(self) -> Error {
-        self.0
-    }
-}
-
-impl<E: Into<redb::Error>> From<E> for Fault {
-    fn from(error: E) -> Self {
-        match error.into() {
-            redb::Error::DatabaseAlreadyOpen => Self(Error::StoreBusy),
-            redb::Error::Io(error) => match error.kind() {
-                ErrorKind::InvalidData | ErrorKind::UnexpectedEof => Self::damaged(error),
-                _ => Self::in_file(Error::Io(error)),
-            },
-            error @ redb::Error::PreviousIo => Self::in_file(std::io::Error::other(error).into()),
-            redb::Error::Corrupted(detail) => Self::damaged(detail),
-            error => Self::damaged(error),
-        }
-    }
-}
 
 pub(super) struct Database {
     /// Present until it is dropped.
     file: Option<redb::Database>,
+    locked: Arc<Locked>,
+    access: Access,
     /// As last committed. The file is locked, so nobody else changes it.
     state: State,
 }
@@ -67,7 +31,8 @@ pub(super) struct Database {
 impl Database {
     pub(super) fn create(folder: &Path, group: GroupId) -> Result<(), Error> {
         guard(|| {
-            let file = redb::Database::create(folder.join(FILE))?;
+            let locked = lock(File::create_new(folder.join(DATABASE))?, Access::Write)?;
+            let file = redb::Database::builder().create_with_backend(Disk::empty(locked))?;
             let transaction = begin(&file)?;
             tables::create(&transaction, group)?;
             transaction.commit()?;
@@ -75,14 +40,34 @@ impl Database {
         })
     }
 
-    pub(super) fn open(folder: &Path, group: GroupId) -> Result<Self, Error> {
-        let path = folder.join(FILE);
-        let file = guard(|| {
-            let small = path.metadata()?.len() <= CHECKED_AT_ONCE;
-            let mut builder = redb::Database::builder();
-            Ok(builder.set_cache_size(CACHE).set_check_integrity_on_open(small).open(&path)?)
+    pub(super) fn open(folder: &Path, group: GroupId, access: Access) -> Result<Self, Error> {
+        let locked = guard(|| {
+            let mut options = File::options();
+            options.read(true).write(access == Access::Write);
+            lock(options.open(folder.join(DATABASE))?, access)
         })?;
-        let mut database = Self { file: Some(file), state: State::default() };
+        Self::on(locked, group, access, CHECKED_AT_ONCE)
+    }
+
+    /// A second view, read afresh from the disk, in which every page has been checked.
+    pub(super) fn checked(&self, group: GroupId) -> Result<Self, Error> {
+        Self::on(self.locked.clone(), group, Access::Read, u64::MAX)
+    }
+
+    fn on(
+        locked: Arc<Locked>,
+        group: GroupId,
+        access: Access,
+        checked_at_once: u64,
+    ) -> Result<Self, Error> {
+        let file = guard(|| {
+            let (disk, mut builder) = (Disk::open(locked.clone(), access)?, redb::Builder::new());
+            builder
+                .set_cache_size(CACHE)
+                .set_check_integrity_on_open(disk.len()? <= checked_at_once);
+            Ok(builder.create_with_backend(disk)?)
+        })?;
+        let mut database = Self { file: Some(file), locked, access, state: State::default() };
         database.state = database.read(|transaction| {
             let meta = transaction.open_table(META)?;
             tables::check_identity(&meta, group)?;
@@ -107,6 +92,9 @@ impl Database {
         &mut self,
         change: impl FnOnce(&WriteTransaction, &mut State) -> Result<T, Fault>,
     ) -> Result<T, Error> {
+        if self.access == Access::Read {
+            return Err(Error::StoreReadOnly);
+        }
         guard(|| {
             let transaction = begin(self.file()?)?;
             let mut state = State::read(&transaction.open_table(META)?)?;
@@ -118,16 +106,26 @@ impl Database {
         })
     }
 
-    fn file(&self) -> Result<&redb::Database, redb::Error> {
-        self.file.as_ref().ok_or(redb::Error::DatabaseClosed)
+    fn file(&self) -> Result<&redb::Database, Fault> {
+        // redb might answer from its cache, and never ask the disk.
+        self.locked.file().map_err(Fault::refusal)?;
+        Ok(self.file.as_ref().ok_or(redb::Error::DatabaseClosed)?)
     }
 }
 
 impl Drop for Database {
     fn drop(&mut self) {
         // Every change is durable by now, and a file that fails to close is recovered on opening.
+        // After a fork, the disk refuses what redb would write.
         let _ = guard(|| Ok(self.file.take().map(redb::Database::close).transpose()?));
     }
+}
+
+fn lock(file: File, access: Access) -> Result<Arc<Locked>, Fault> {
+    Locked::new(file, access).map(Arc::new).map_err(|error| match error {
+        Error::Io(_) => Fault::in_file(error),
+        _ => Fault::refusal(error),
+    })
 }
 
 /// Quick repair commits in two phases. So recovery is instant, and damage to the latest commit is
@@ -136,12 +134,4 @@ fn begin(file: &redb::Database) -> Result<WriteTransaction, Fault> {
     let mut transaction = file.begin_write()?;
     transaction.set_quick_repair(true);
     Ok(transaction)
-}
-
-/// redb trusts a page that it has not checked, and may panic on a damaged one.
-fn guard<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Error> {
-    let result = catch_unwind(AssertUnwindSafe(work));
-    result
-        .unwrap_or_else(|_| Err(Fault::damaged("a page is unreadable")))
-        .map_err(Fault::into_error)
 }

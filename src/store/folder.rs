@@ -1,81 +1,149 @@
-//! The manager's folder, and the two keys in it.
+//! The manager's folder: making it, and reading the two keys in it.
 
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use fdgs_kernels::Backend;
 
-use super::database::{self, Database};
-use crate::scheme::group::ManagerKey;
+use super::database::Database;
+use super::fault::{DATABASE, blame};
+use super::key::Key;
+use super::lock::{Access, Locked};
 use crate::{Error, GroupKey};
 
 const GROUP_KEY: &str = "group.pub";
 const MANAGER_KEY: &str = "manager.key";
+/// The group key's name until the folder is whole. Whoever fills the folder holds a lock on it.
+const CLAIM: &str = ".group.pub.unfinished";
+/// With a group's id, the name of a new folder until it is whole.
+const DRAFT: &str = ".fdgs-";
 
-pub(super) fn create(folder: &Path, key: &ManagerKey) -> Result<Database, Error> {
-    match fs::read_dir(folder).map(|mut entries| entries.next()) {
-        Err(error) if error.kind() == ErrorKind::NotFound => make(folder, key)?,
-        Err(error) => return Err(error.into()),
+/// Makes the folder of `group`, with `secret` as the manager's key file.
+pub(super) fn create(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(), Error> {
+    match names(folder) {
+        Err(error) if error.kind() == ErrorKind::NotFound => make(folder, group, secret),
+        Err(error) => Err(error.into()),
         // It cannot be swapped for another: it may be a mount point, or a shell's current folder.
-        Ok(None) => fill(folder, key)?,
-        Ok(Some(_)) => {
-            return Err(io::Error::new(ErrorKind::AlreadyExists, "the folder is not empty").into());
+        Ok(names) if names.is_empty() || is_unfinished(&names) => {
+            fill(folder, group, secret)?;
+            sync(folder).map_err(Error::Unsynced)
         }
+        Ok(_) => Err(not_empty()),
     }
-    Database::open(folder, key.group().id())
 }
 
 /// Builds the folder under another name, and moves it into place when all of it is on disk.
-fn make(folder: &Path, key: &ManagerKey) -> Result<(), Error> {
+fn make(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(), Error> {
     let folder = std::path::absolute(folder)?;
-    let draft = folder.with_file_name(format!(".fdgs-{}", key.group().id()));
+    let draft = folder.with_file_name(format!("{DRAFT}{}", group.id()));
+    let parent = draft.parent().unwrap_or(&folder);
+    sweep(parent, &draft);
     fs::create_dir(&draft)?;
-    // Renaming replaces no folder that holds anything, whoever has come in between.
-    let built = fill(&draft, key).and_then(|()| Ok(fs::rename(&draft, &folder)?));
-    built.inspect_err(|_| _ = fs::remove_dir_all(&draft))?;
-    Ok(folder.parent().map_or(Ok(()), sync)?)
-}
-
-/// Writes the three files. The secret key is first, so that one of two rivals claims the folder.
-/// The public key is last, so that nobody learns of a group that is not whole.
-fn fill(folder: &Path, key: &ManagerKey) -> Result<(), Error> {
-    let secret = create_new(&folder.join(MANAGER_KEY), 0o600)?;
-    let rest = || {
-        write(secret, &key.to_bytes())?;
-        Database::create(folder, key.group().id())?;
-        write(create_new(&folder.join(GROUP_KEY), 0o666)?, &key.group().to_bytes())?;
-        Ok(sync(folder)?)
+    let build = || {
+        // Elsewhere, a folder cannot be renamed while a file in it is open.
+        let _claim = Some(fill(&draft, group, secret)?).filter(|_| cfg!(unix));
+        sync(&draft)?;
+        // Renaming replaces no folder that holds anything, whoever has come in between.
+        Ok::<_, Error>(fs::rename(&draft, &folder)?)
     };
-    rest().inspect_err(|_| {
-        for name in [GROUP_KEY, database::FILE, MANAGER_KEY] {
-            // The failure to report is the first, and some of these were never made.
-            let _ = fs::remove_file(folder.join(name));
-        }
-    })
+    build().inspect_err(|_| _ = fs::remove_dir_all(&draft))?;
+    sync(parent).map_err(Error::Unsynced)
 }
 
-pub(super) fn read_keys(backend: Backend, folder: &Path) -> Result<ManagerKey, Error> {
+/// Removes the drafts in `parent` whose makers were killed. Each is first renamed to `spare`, so
+/// that no misjudged one can become a group's folder while it is being emptied.
+fn sweep(parent: &Path, spare: &Path) {
+    for name in names(parent).unwrap_or_default() {
+        let draft = parent.join(&name);
+        if is_draft(&name) && is_abandoned(&draft) && fs::rename(&draft, spare).is_ok() {
+            // What cannot be removed must not keep this group from its own draft.
+            let _ = fs::remove_dir_all(spare).or_else(|_| fs::rename(spare, &draft));
+        }
+    }
+}
+
+fn is_draft(name: &OsStr) -> bool {
+    let id = name.to_str().and_then(|name| name.strip_prefix(DRAFT));
+    id.is_some_and(|id| id.len() == 32 && id.bytes().all(|digit| digit.is_ascii_hexdigit()))
+}
+
+fn is_abandoned(draft: &Path) -> bool {
+    let is_held = |name| {
+        let lock = File::open(draft.join(name)).map(|file| Locked::new(file, Access::Read));
+        matches!(lock, Ok(Err(_)))
+    };
+    // The claim is locked before either of these is made, and later renamed.
+    let begun = [DATABASE, MANAGER_KEY].iter().any(|name| draft.join(name).exists());
+    begun && !is_held(CLAIM) && !is_held(GROUP_KEY)
+}
+
+/// Whether a folder with these `names` is being filled, or was when its maker was killed.
+fn is_unfinished(names: &[OsString]) -> bool {
+    let is_ours = |name: &OsString| [CLAIM, DATABASE, MANAGER_KEY].iter().any(|ours| name == ours);
+    names.iter().any(|name| name == CLAIM) && names.iter().all(is_ours)
+}
+
+/// Writes the three files, over any that a killed maker left, and returns the claim. The secret key
+/// is written as late as can be. The public key gets its name last, so that nobody learns of a group
+/// that is not whole.
+fn fill(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<Locked, Error> {
+    // The failure to report is the first, and some of these were never made.
+    let remove =
+        |names: &[&str]| names.iter().for_each(|name| _ = fs::remove_file(folder.join(name)));
+    let public =
+        File::options().write(true).create(true).truncate(false).open(folder.join(CLAIM))?;
+    let claim = Locked::new(public.try_clone()?, Access::Write).map_err(|error| match error {
+        Error::StoreBusy => not_empty(),
+        error => {
+            // A claim that stands beside other files is what marks them as leftovers.
+            if names(folder).is_ok_and(|names| names.len() == 1) {
+                remove(&[CLAIM]);
+            }
+            error
+        }
+    })?;
+    if fs::exists(folder.join(GROUP_KEY))? {
+        // A rival has finished since the folder was listed.
+        remove(&[CLAIM]);
+        return Err(not_empty());
+    }
+    let rest = || {
+        remove(&[MANAGER_KEY, DATABASE]);
+        public.set_len(0)?;
+        write(&public, &group.to_bytes())?;
+        Database::create(folder, group.id())?;
+        write(&create_secret(&folder.join(MANAGER_KEY))?, secret)?;
+        Ok(fs::rename(folder.join(CLAIM), folder.join(GROUP_KEY))?)
+    };
+    rest().inspect_err(|_| remove(&[MANAGER_KEY, DATABASE, CLAIM])).map(|()| claim)
+}
+
+pub(super) fn read_keys(backend: Backend, folder: &Path) -> Result<Key, Error> {
     let open = |name| File::open(folder.join(name)).map_err(Error::Io);
     let group = open(GROUP_KEY).and_then(|file| GroupKey::read_on(backend, file));
     let group = group.map_err(|cause| blame(GROUP_KEY, cause))?;
-    let key = open(MANAGER_KEY).and_then(|file| ManagerKey::read(&group, file));
+    let key = open(MANAGER_KEY).and_then(|file| Key::read(group, file));
     key.map_err(|cause| blame(MANAGER_KEY, cause))
 }
 
-pub(super) fn blame(name: &'static str, cause: Error) -> Error {
-    Error::StoreFile { name, cause: Box::new(cause) }
+fn names(folder: &Path) -> io::Result<Vec<OsString>> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name())).collect()
 }
 
-#[cfg_attr(not(unix), expect(unused_variables, reason = "only Unix has modes"))]
-fn create_new(path: &Path, mode: u32) -> io::Result<File> {
+fn not_empty() -> Error {
+    io::Error::new(ErrorKind::AlreadyExists, "the folder is not empty").into()
+}
+
+fn create_secret(path: &Path) -> io::Result<File> {
     let mut options = File::options();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.write(true).create_new(true).open(path)
 }
 
-fn write(mut file: File, bytes: &[u8]) -> io::Result<()> {
+fn write(mut file: &File, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)?;
     file.sync_all()
 }

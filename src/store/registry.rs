@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use fdgs_kernels::memory;
 use rayon::prelude::*;
 use redb::{ReadableTable, WriteTransaction};
 
-use super::database::Fault;
+use super::fault::Fault;
 use super::tables::{KEYS, MEMBERS, REVOKED, Registration, State, fingerprint};
+use crate::ground::threads;
 use crate::{Error, GroupKey, MemberPublicKey, MemberRef};
 
 /// The records that are made together, on all threads.
@@ -20,17 +22,19 @@ pub(super) fn join(
 ) -> Result<Vec<u32>, Fault> {
     let (first, capacity) = (state.members, 1u64 << group.depth());
     let index = |position: usize| (first + position as u64) as u32;
-    let unusable = keys
-        .par_iter()
-        .enumerate()
-        .find_map_first(|(position, key)| key.check(group).err().map(|cause| (position, cause)));
+    let fault =
+        |(position, key): (usize, &MemberPublicKey)| Some((position, key.check(group).err()?));
+    let unusable = threads::spread(|| keys.par_iter().enumerate().find_map_first(fault));
     let room = usize::try_from(capacity.saturating_sub(first)).unwrap_or(usize::MAX);
     let overflow = (keys.len() > room).then_some((room, Error::GroupFull { capacity }));
 
     // In the order of their fingerprints, the keys pass each page of the table once.
-    let mut sorted: Vec<(u128, usize)> =
-        keys.par_iter().map(fingerprint).zip(0..keys.len()).collect();
-    sorted.par_sort_unstable();
+    let mut sorted: Vec<(u128, usize)> = Vec::new();
+    memory::reserve(&mut sorted, keys.len()).map_err(Fault::refusal)?;
+    threads::spread(|| {
+        sorted.par_extend(keys.par_iter().map(fingerprint).zip(0..keys.len()));
+        sorted.par_sort_unstable();
+    });
     let (mut table, mut duplicate) = (transaction.open_table(KEYS)?, None);
     for alike in sorted.chunk_by(|a, b| a.0 == b.0) {
         let (fingerprint, position) = alike[0];
@@ -50,7 +54,9 @@ pub(super) fn join(
             let index = index(start + offset);
             (index, Registration { index, key: key.clone(), joined, revoked: None }.record())
         };
-        for (index, record) in batch.par_iter().enumerate().map(record).collect::<Vec<_>>() {
+        let records: Vec<_> =
+            threads::spread(|| batch.par_iter().enumerate().map(record).collect());
+        for (index, record) in records {
             if members.insert(index, &record[..])?.is_some() {
                 return Err(Fault::damaged(format_args!("index {index} has a member already")));
             }

@@ -1,16 +1,23 @@
 //! The tables, and the records in them.
 
+use std::ops::Range;
+
 use fdgs_kernels::Backend;
 use redb::{ReadableTable, TableDefinition, WriteTransaction};
 
-use super::database::Fault;
+use super::fault::Fault;
+use crate::accumulator::update::Place;
 use crate::ground::hash::Hashes;
-use crate::{Error, GroupId, GroupKey, Kind, MemberPublicKey};
+use crate::scheme::epoch::Heading;
+use crate::{Error, GroupId, GroupKey, Kind, MemberPublicKey, Validity};
 
 const VERSION: u32 = 1;
+/// The version from the first dated epoch on. A release that knows no dates must refuse the store,
+/// or it would sign that epoch's number without them.
+pub(super) const DATED_VERSION: u32 = 2;
 const CHECKSUM_LEN: usize = 8;
 
-type Bytes = &'static [u8];
+pub(super) type Bytes = &'static [u8];
 
 /// The format's version, the group's id, and the [`State`].
 pub(super) const META: TableDefinition<&str, Bytes> = TableDefinition::new("meta");
@@ -20,10 +27,16 @@ pub(super) const MEMBERS: TableDefinition<u32, Bytes> = TableDefinition::new("me
 pub(super) const KEYS: TableDefinition<u128, u32> = TableDefinition::new("keys");
 /// The indices revoked since the latest epoch.
 pub(super) const REVOKED: TableDefinition<u32, ()> = TableDefinition::new("revoked");
-/// The latest epoch's nodes above the leaves, at 2³²·height + position.
+/// The latest epoch's nodes above the leaves, each at its [`address`].
 pub(super) const NODES: TableDefinition<u64, Bytes> = TableDefinition::new("nodes");
-/// Each epoch's root.
+/// Each epoch, as [`Published`].
 pub(super) const EPOCHS: TableDefinition<u64, Bytes> = TableDefinition::new("epochs");
+/// Each epoch's [`Turnover`]. It only saves a pass over the registry, and may have gaps.
+pub(super) const CHANGES: TableDefinition<u64, Bytes> = TableDefinition::new("changes");
+
+pub(super) fn address(Place { height, position }: Place) -> u64 {
+    u64::from(height) << 32 | u64::from(position)
+}
 
 pub(super) fn create(transaction: &WriteTransaction, group: GroupId) -> Result<(), Fault> {
     transaction.open_table(MEMBERS)?;
@@ -41,14 +54,18 @@ pub(super) fn check_identity(
     meta: &impl ReadableTable<&'static str, Bytes>,
     group: GroupId,
 ) -> Result<(), Fault> {
-    let version = meta.get("version")?.and_then(|entry| entry.value().try_into().ok());
-    let version = u32::from_le_bytes(version.ok_or_else(|| Fault::damaged("it has no version"))?);
-    if version != VERSION {
+    let version = version(meta)?;
+    if !(VERSION..=DATED_VERSION).contains(&version) {
         return Err(Fault::in_file(Error::UnsupportedVersion { kind: Kind::Store, version }));
     }
     let found = meta.get("group")?.and_then(|entry| entry.value().try_into().ok());
     let found = GroupId(found.ok_or_else(|| Fault::damaged("it names no group"))?);
     group.check(Kind::Store, found).map_err(Fault::in_file)
+}
+
+pub(super) fn version(meta: &impl ReadableTable<&'static str, Bytes>) -> Result<u32, Fault> {
+    let version = meta.get("version")?.and_then(|entry| entry.value().try_into().ok());
+    version.map(u32::from_le_bytes).ok_or_else(|| Fault::damaged("it has no version"))
 }
 
 /// The counters that tell which records exist.
@@ -117,29 +134,101 @@ impl Registration {
         seal("member", self.index.into(), &[epochs.as_flattened(), self.key.leaf()].concat())
     }
 
-    /// Appends what this member's leaf is in `epoch`: the key, or zeros.
-    pub(super) fn append_leaf(&self, epoch: u64, leaves: &mut Vec<u8>) {
+    /// Copies out what this member's leaf is in `epoch`: the key, or zeros.
+    pub(super) fn copy_leaf(&self, epoch: u64, leaf: &mut [u8]) {
         if self.joined <= epoch && self.revoked.is_none_or(|revoked| epoch < revoked) {
-            leaves.extend(self.key.leaf());
+            leaf.copy_from_slice(self.key.leaf());
         } else {
-            leaves.resize(leaves.len() + self.key.leaf().len(), 0);
+            leaf.fill(0);
         }
     }
 }
 
-/// The root of an epoch that has been published.
-pub(super) fn root(epochs: &impl ReadableTable<u64, Bytes>, number: u64) -> Result<Vec<u8>, Fault> {
-    Ok(unseal("epoch", number, epochs.get(number)?.as_ref().map(|entry| entry.value()))?.to_vec())
+/// All that is signed of an epoch. The dates share the root's record, so that they cannot be lost
+/// without it.
+pub(super) struct Published {
+    pub(super) heading: Heading,
+    pub(super) root: Vec<u8>,
 }
 
-pub(super) fn add_root(
-    transaction: &WriteTransaction,
-    number: u64,
-    root: &[u8],
-) -> Result<(), Fault> {
-    match transaction.open_table(EPOCHS)?.insert(number, &seal("epoch", number, root)[..])? {
-        Some(_) => Err(Fault::damaged(format_args!("epoch {number} has a root already"))),
-        None => Ok(()),
+impl Published {
+    /// Reads the record of an epoch that has been published.
+    pub(super) fn read(
+        epochs: &impl ReadableTable<u64, Bytes>,
+        group: &GroupKey,
+        number: u64,
+    ) -> Result<Self, Fault> {
+        let entry = epochs.get(number)?;
+        let record = entry.as_ref().map(|entry| entry.value());
+        if record.is_none_or(|record| record.len() == group.hasher().node_len() + CHECKSUM_LEN) {
+            return Ok(Self {
+                heading: number.into(),
+                root: unseal("epoch", number, record)?.into(),
+            });
+        }
+        let dated = |(dates, root): (&[u8; Validity::LEN], &[u8])| {
+            let heading = Heading { number, validity: Some(Validity::from_bytes(*dates)?) };
+            group.hasher().is_node(root).then(|| Self { heading, root: root.into() })
+        };
+        let published = unseal("dated epoch", number, record)?.split_first_chunk().and_then(dated);
+        published.ok_or_else(|| Fault::damaged(format_args!("epoch {number} has impossible dates")))
+    }
+
+    pub(super) fn write(&self, transaction: &WriteTransaction) -> Result<(), Fault> {
+        let Heading { number, validity } = self.heading;
+        let record = match validity {
+            None => seal("epoch", number, &self.root),
+            Some(validity) => {
+                transaction
+                    .open_table(META)?
+                    .insert("version", &DATED_VERSION.to_le_bytes()[..])?;
+                seal("dated epoch", number, &[&validity.to_bytes()[..], &self.root].concat())
+            }
+        };
+        match transaction.open_table(EPOCHS)?.insert(number, &record[..])? {
+            Some(_) => Err(Fault::damaged(format_args!("epoch {number} has a root already"))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The indices that join, and those that leave, with one epoch.
+#[derive(Default)]
+pub(super) struct Turnover {
+    pub(super) joined: Range<u64>,
+    /// Ascending.
+    pub(super) revoked: Vec<u32>,
+}
+
+impl Turnover {
+    /// Both together, ascending.
+    pub(super) fn changed(&self) -> Vec<u32> {
+        let earlier = self.revoked.iter().filter(|&&index| !self.joined.contains(&index.into()));
+        earlier.copied().chain(self.joined.clone().map(|index| index as u32)).collect()
+    }
+
+    pub(super) fn read(
+        changes: &impl ReadableTable<u64, Bytes>,
+        number: u64,
+    ) -> Result<Option<Self>, Fault> {
+        let Some(entry) = changes.get(number)? else { return Ok(None) };
+        let ([first, end], rest) = counters(unseal("changes", number, Some(entry.value()))?)?;
+        let revoked = rest.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+        Ok(Some(Self { joined: first..end, revoked }))
+    }
+
+    pub(super) fn write(&self, transaction: &WriteTransaction, number: u64) -> Result<(), Fault> {
+        let joined = [self.joined.start, self.joined.end].map(u64::to_le_bytes);
+        let fields = [joined.as_flattened(), bytemuck::cast_slice(&self.revoked)].concat();
+        transaction.open_table(CHANGES)?.insert(number, &seal("changes", number, &fields)[..])?;
+        Ok(())
+    }
+}
+
+/// Two empty ranges are the same, wherever they start.
+impl PartialEq for Turnover {
+    fn eq(&self, other: &Self) -> bool {
+        self.joined.clone().eq(other.joined.clone()) && self.revoked == other.revoked
     }
 }
 

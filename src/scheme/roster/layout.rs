@@ -2,8 +2,10 @@
 
 use std::io::Write;
 
+use fdgs_kernels::memory;
 use rayon::prelude::*;
 
+use crate::ground::threads;
 use crate::{Epoch, Error, Kind};
 
 /// After its epoch, a roster has these two counts, the index of every member in the order of their
@@ -44,7 +46,8 @@ pub(crate) fn write(
         .filter(|(_, leaf)| leaf.iter().any(|&byte| byte != 0));
     let mut table: Vec<u32> = occupied.map(|(index, _)| index).collect();
     let count = table.last().map_or(0, |&last| last as usize + 1);
-    table.par_sort_unstable_by_key(|&index| (&leaves[index as usize * len..][..len], index));
+    let entry = |&index: &u32| (&leaves[index as usize * len..][..len], index);
+    threads::spread(|| table.par_sort_unstable_by_key(entry));
     leaves.truncate(count * len);
 
     let counts = [count, table.len()].map(|count| (count as u64).to_le_bytes());
@@ -53,8 +56,10 @@ pub(crate) fn write(
     let mut level = leaves;
     for _ in 0..epoch.group().depth() {
         output.write_all(&level)?;
-        level.resize(level.len().next_multiple_of(2 * len), 0);
-        let mut parents = vec![0; level.len() / 2];
+        let odd = level.len() % (2 * len);
+        memory::reserve(&mut level, odd)?;
+        level.resize(level.len() + odd, 0);
+        let mut parents = memory::zeros(level.len() / 2)?;
         hasher.hash_pairs(&level, &mut parents)?;
         level = parents;
     }

@@ -3,16 +3,18 @@
 mod layout;
 
 use std::fmt;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};
+
+use fdgs_kernels::memory;
 
 use layout::Layout;
 pub(crate) use layout::write;
 
 use super::membership::Membership;
-use super::{Epoch, GroupKey, MemberRef, Witness};
+use super::{Epoch, GroupKey, Member, MemberRef, Message, Witness};
 use crate::ground::codec::ReadFields;
-use crate::{Error, Kind};
+use crate::{Dearmor, Error, Kind};
 
 /// Rosters of up to this many leaves are checked whole on opening. It is also how many nodes a
 /// check reads at a time.
@@ -33,14 +35,32 @@ pub struct Roster {
     source: Mutex<Box<dyn Source>>,
 }
 
+/// The roster that [`write`] writes, in memory.
+pub(super) fn build(epoch: &Epoch, leaves: Vec<u8>) -> Result<Roster, Error> {
+    // The levels halve, but for rounding up, and each leaf has an entry in the table.
+    let (len, depth) = (epoch.root().len(), epoch.group().depth() as usize);
+    let most = (leaves.len() / len).saturating_mul(2 * len + 4);
+    let mut bytes = Vec::new();
+    memory::reserve(&mut bytes, most.saturating_add(epoch.to_bytes().len() + 16 + depth * len))?;
+    write(epoch, leaves, &mut bytes)?;
+    Roster::open(epoch.group(), Cursor::new(bytes))
+}
+
 impl Roster {
     /// Opens a roster of `group` that fills `source`, such as a `File` or a `Cursor`.
     ///
     /// This checks the manager's signature and the length, and for up to 1024 leaves the whole tree.
+    /// A roster in armor is held in memory.
     pub fn open(
         group: &GroupKey,
         mut source: impl Read + Seek + Send + 'static,
     ) -> Result<Self, Error> {
+        source.rewind()?;
+        let mut source: Box<dyn Source> =
+            match Dearmor::of(Kind::Roster, &mut source).decode_whole()? {
+                Some(bytes) => Box::new(Cursor::new(bytes)),
+                None => Box::new(source),
+            };
         source.rewind()?;
         let epoch = Epoch::read_start(group, Kind::Roster, &mut source)?;
         let (leaves, members) = (source.u64()?, source.u64()?);
@@ -54,7 +74,7 @@ impl Roster {
             std::cmp::Ordering::Greater => return Err(Error::malformed("bytes follow its end")),
             std::cmp::Ordering::Equal => {}
         }
-        let roster = Self { epoch, layout, source: Mutex::new(Box::new(source)) };
+        let roster = Self { epoch, layout, source: Mutex::new(source) };
         if leaves <= CHECKED_AT_ONCE {
             roster.check()?;
         }
@@ -87,6 +107,25 @@ impl Roster {
         Ok(Witness { epoch: self.epoch.clone(), membership: self.membership(member.into())? })
     }
 
+    /// [`Epoch::judge_denial`] for a judge who does not trust the manager: it first
+    /// [checks](Self::check) this roster, and then judges by the roster's own root. So the denial
+    /// clears the suspect's key, and not just one leaf that holds it.
+    pub fn judge_denial<'a>(
+        &self,
+        message: impl Into<Message>,
+        signature: impl Read,
+        denial: impl Read,
+        suspect: impl Into<MemberRef<'a>>,
+    ) -> Result<Member, Error> {
+        self.check()?;
+        self.epoch.judge_denial(message, signature, denial, suspect)
+    }
+
+    /// The leaves as far as the last member, unchecked.
+    pub(super) fn leaves(&self) -> Result<Vec<u8>, Error> {
+        self.nodes(0, 0, self.layout.leaves)
+    }
+
     pub(super) fn membership(&self, member: MemberRef<'_>) -> Result<Membership, Error> {
         let (group, absent) =
             (self.epoch.group(), Error::NotAMember { epoch: self.epoch.number() });
@@ -116,8 +155,8 @@ impl Roster {
         )
     }
 
-    /// Checks every node against the signed root, the table of keys against the leaves, and that no
-    /// key is in two leaves, under any spelling. It takes constant memory.
+    /// Checks every node against the signed root, the table of keys against the leaves, and that
+    /// every leaf is canonical and no key is in two. It takes constant memory.
     pub fn check(&self) -> Result<(), Error> {
         let (hasher, depth) = (self.epoch.group().hasher(), self.epoch.group().depth());
         let is_member = |leaf: &[u8]| leaf.iter().any(|&byte| byte != 0);
@@ -148,15 +187,13 @@ impl Roster {
             if !is_member(&entry.0) || previous.as_ref().is_some_and(|last| *last >= entry) {
                 return Err(MISMATCH);
             }
-            // A signature from one of the two could be denied for the other, and so for its own key.
-            // The signing relation also takes a leaf that spells the key with q added to a residue.
-            let key = hasher.canonical(&entry.0);
-            let twin = if key == entry.0 {
-                previous.filter(|(leaf, _)| *leaf == key).map(|(_, index)| index)
-            } else {
-                self.find(&key)?
-            };
-            if let Some(first) = twin {
+            // A signature from one of two leaves with one key could be denied for the other, and so
+            // for its own key. The signing relation also takes a leaf that spells a key with q added
+            // to a residue, so each key must have its one spelling.
+            if !hasher.is_canonical(&entry.0) {
+                return Err(Error::malformed(format!("leaf {} is not a canonical key", entry.1)));
+            }
+            if let Some((_, first)) = previous.filter(|(leaf, _)| *leaf == entry.0) {
                 let problem = format!("one key is in two leaves, {first} and {}", entry.1);
                 return Err(Error::malformed(problem));
             }
@@ -197,7 +234,7 @@ impl Roster {
     fn nodes(&self, height: u32, first: u64, count: u64) -> Result<Vec<u8>, Error> {
         let (len, stored) =
             (self.layout.node_len, self.layout.width(height).saturating_sub(first).min(count));
-        let mut nodes = vec![0; (count * len) as usize];
+        let mut nodes = memory::zeros(usize::try_from(count * len).unwrap_or(usize::MAX))?;
         if stored > 0 {
             self.read_at(
                 self.layout.level(height) + first * len,

@@ -3,12 +3,13 @@
 use fdgs_kernels::{Backend, Buffer};
 
 use super::dishonest::refuse_claim;
+use super::tightenings::alias_of_zero;
 use super::{EQUATION, MESSAGE, World, ZEROS};
 use crate::ground::lanes::Lanes;
 use crate::ground::testing::{assert_fails, toy_with};
 use crate::lattice::DecryptionKey;
 use crate::relation::opening::{Claim, Tracer};
-use crate::{MemberKey, ProofSystem, TracerKey};
+use crate::{MemberKey, ProofSystem, Roster, TracerKey};
 
 /// The largest β that `toy`'s modulus allows at depth 2. With it, Y = β·m_E.
 const BOUND: u32 = 6;
@@ -142,7 +143,7 @@ fn a_roster_with_one_key_in_two_leaves_is_refused() {
 }
 
 #[test]
-fn a_roster_with_two_spellings_of_one_key_is_refused() {
+fn a_roster_with_any_other_spelling_of_a_key_is_refused() {
     let mut world = World::<u16>::new(2);
     let key = world.admit(1);
     let hash = world.engine().hash.clone();
@@ -152,8 +153,36 @@ fn a_roster_with_two_spellings_of_one_key_is_refused() {
     let mut twin = vec![0; hash.node_len()];
     hash.write_node(&value, &mut vec![0; hash.node_bits()], &mut twin);
 
-    world.seat(3, &twin);
-    assert_fails(world.roster(), "one key is in two leaves, 1 and 3");
-    world.admit(1);
-    assert_eq!(world.roster().unwrap().member_count(), 2);
+    let key = key.public().leaf();
+    let empty = &vec![0; key.len()][..];
+    let zero = &alias_of_zero(&world)[..];
+    for leaves in [[key, &twin], [&twin, &twin], [empty, &twin], [key, zero]] {
+        world.seat(1, leaves[0]);
+        world.seat(3, leaves[1]);
+        assert_fails(world.roster(), "is not a canonical key");
+    }
+    world.revoke(3);
+    assert_eq!(world.roster().unwrap().member_count(), 1);
+}
+
+/// A large roster is not checked on opening, and a denial for the twin leaf is sound by itself.
+#[test]
+fn a_denial_is_judged_by_the_checked_roster_and_its_own_root() {
+    let mut world = World::<u16>::new(11);
+    let [key, _] = [0, 2000].map(|index| world.admit(index));
+    let (honest, number) = (world.roster().unwrap(), world.epoch.number());
+    let deny = |world: &mut World<u16>, suspect| {
+        let (signature, claim) = (world.sign(0, &key, ProofSystem::Compact), Claim::DidNotSign);
+        [world.force_opening(&signature, (claim, suspect), ProofSystem::Compact, |_| ()), signature]
+    };
+    let [denial, signature] = deny(&mut world, 2000);
+    honest.judge_denial(MESSAGE, &signature[..], &denial[..], 2000).unwrap();
+
+    world.seat(1, key.public().leaf());
+    world.epoch = world.manager.sign_epoch(number, world.tree.root()).unwrap();
+    let [denial, signature] = deny(&mut world, 1);
+    world.epoch.judge_denial(MESSAGE, &signature[..], &denial[..], key.public()).unwrap();
+    let judge = |roster: Roster| roster.judge_denial(MESSAGE, &signature[..], &denial[..], 1);
+    assert_fails(judge(world.roster().unwrap()), "one key is in two leaves, 0 and 1");
+    assert_fails(judge(honest), "the signature is not valid");
 }

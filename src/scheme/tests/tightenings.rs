@@ -19,7 +19,7 @@ on_both_widths!(
 );
 
 /// bin(q, 0, …, 0): not zero, but G takes it to zero, so its secret key is x = 0.
-fn alias_of_zero<L: Width>(world: &World<L>) -> Vec<u8> {
+pub(super) fn alias_of_zero<L: Width>(world: &World<L>) -> Vec<u8> {
     let hash = &world.engine().hash;
     let (mut value, mut node) = (vec![L::ZERO; hash.matrix.rows()], vec![0; hash.node_len()]);
     value[0] = L::new(world.field().modulus());

@@ -1,0 +1,138 @@
+//! Verifying that all the tables agree with one another.
+
+use fdgs_kernels::memory;
+use redb::{ReadTransaction, ReadableTable, ReadableTableMetadata};
+
+use super::fault::Fault;
+use super::history::Past;
+use super::tables::{
+    self, EPOCHS, KEYS, META, Published, REVOKED, State, Turnover, address, fingerprint,
+};
+use crate::accumulator::update::{Nodes, Place, update};
+use crate::{Error, GroupKey};
+
+pub(super) fn check(
+    transaction: &ReadTransaction,
+    group: &GroupKey,
+    state: State,
+) -> Result<(), Fault> {
+    let fits = state.published <= state.members && state.members <= 1 << group.depth();
+    require(fits, "the counters contradict each other")?;
+    let past = Past::open(transaction, group, state)?;
+    check_registry(transaction, &past)?;
+    check_epochs(transaction, &past)
+}
+
+/// Each member against the counters, and against the tables `keys` and `revoked`.
+fn check_registry(
+    transaction: &ReadTransaction,
+    Past { tree, .. }: &Past<'_>,
+) -> Result<(), Fault> {
+    let (keys, revoked) = (transaction.open_table(KEYS)?, transaction.open_table(REVOKED)?);
+    let (state, next) = (tree.latest, tree.latest.epochs + 1);
+    let (mut earliest, mut leaving) = (1, 0);
+    for index in (0..state.members).map(|index| index as u32) {
+        let member = tree.member(index)?;
+        let fault = |problem| Err(Fault::damaged(format_args!("member {index} {problem}")));
+        if !(earliest..=next).contains(&member.joined)
+            || (member.joined == next) != (u64::from(index) >= state.published)
+            || member.revoked.is_some_and(|revoked| !(member.joined..=next).contains(&revoked))
+        {
+            return fault("joins or leaves in an impossible epoch");
+        }
+        if member.key.check(tree.group).is_err() {
+            return fault("has a key that cannot be admitted");
+        }
+        if keys.get(fingerprint(&member.key))?.map(|entry| entry.value()) != Some(index) {
+            return fault("is not in the table of keys");
+        }
+        if member.revoked == Some(next) {
+            if revoked.get(index)?.is_none() {
+                return fault("is not in the table of revocations");
+            }
+            leaving += 1;
+        }
+        earliest = member.joined;
+    }
+    require(tree.members.len()? == state.members, "the registry has too many members")?;
+    require(keys.len()? == state.members, "the table of keys has a key of no member")?;
+    require([revoked.len()?, state.revoked] == [leaving; 2], "the revocations are miscounted")
+}
+
+/// Replays the registry epoch by epoch against each root, and compares the last tree with the
+/// stored one.
+fn check_epochs(transaction: &ReadTransaction, past: &Past<'_>) -> Result<(), Fault> {
+    let (group, state, epochs) =
+        (past.tree.group, past.tree.latest, transaction.open_table(EPOCHS)?);
+    require(epochs.len()? == state.epochs, "the epochs are miscounted")?;
+    let (mut replay, mut dated) = (Replay::new(group, state.published)?, false);
+    for (number, turnover) in (1..).zip(past.derived(0, state.epochs)?) {
+        let fault = |problem| Err(Fault::damaged(format_args!("epoch {number} {problem}")));
+        if past.recorded(number)?.is_some_and(|recorded| recorded != turnover) {
+            return fault("lists other changes than the registry");
+        }
+        replay.advance(past, number, turnover)?;
+        let published = Published::read(&epochs, group, number)?;
+        if published.root != replay.node(Place { height: group.depth(), position: 0 }) {
+            return fault("does not match the registry");
+        }
+        dated |= published.heading.validity.is_some();
+    }
+    let marked = tables::version(&transaction.open_table(META)?)? == tables::DATED_VERSION;
+    require(dated == marked, "its version does not fit its epochs")?;
+
+    let mut count = 0;
+    for height in 1..group.depth() {
+        for position in (0..state.published.div_ceil(1 << height)).map(|position| position as u32) {
+            let place = Place { height, position };
+            let stored = past.tree.nodes.get(address(place))?;
+            let same = stored.is_some_and(|stored| stored.value() == replay.node(place));
+            require(same, "a node of the tree does not match the registry")?;
+            count += 1;
+        }
+    }
+    require(past.tree.nodes.len()? == count, "the tree has too many nodes")
+}
+
+/// A tree in memory, each level as far as the published indices reach and one node further.
+struct Replay {
+    levels: Vec<Vec<u8>>,
+    node_len: usize,
+}
+
+impl Replay {
+    fn new(group: &GroupKey, leaves: u64) -> Result<Self, Fault> {
+        let node_len = group.hasher().node_len();
+        let level = |height: u32| {
+            let len = (leaves.div_ceil(1 << height) + 1) * node_len as u64;
+            memory::zeros(usize::try_from(len).unwrap_or(usize::MAX)).map_err(Fault::refusal)
+        };
+        Ok(Self { levels: (0..=group.depth()).map(level).collect::<Result<_, _>>()?, node_len })
+    }
+
+    fn node(&mut self, Place { height, position }: Place) -> &mut [u8] {
+        &mut self.levels[height as usize][position as usize * self.node_len..][..self.node_len]
+    }
+
+    fn advance(&mut self, past: &Past<'_>, epoch: u64, turnover: Turnover) -> Result<(), Fault> {
+        let (group, indices) = (past.tree.group, turnover.changed());
+        let leaves = past.tree.leaves(&indices, epoch)?;
+        update(group.hasher(), group.depth(), self, indices, leaves).map_err(Fault::refusal)
+    }
+}
+
+impl Nodes for Replay {
+    fn read(&mut self, place: Place, node: &mut [u8]) -> Result<(), Error> {
+        node.copy_from_slice(self.node(place));
+        Ok(())
+    }
+
+    fn write(&mut self, place: Place, node: &[u8]) -> Result<(), Error> {
+        self.node(place).copy_from_slice(node);
+        Ok(())
+    }
+}
+
+fn require(holds: bool, problem: &str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::damaged(problem)) }
+}

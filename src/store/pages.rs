@@ -1,0 +1,180 @@
+//! Checks each page of a redb file as it is read.
+//!
+//! Every link to a page carries the page's checksum, but redb compares them only in a pass over the
+//! whole file. Otherwise it trusts what it reads: damage can give a wrong answer, or a panic within
+//! a panic, which ends the process. A page is always read after the one that links to it, so
+//! noting the links as they go by is enough to check it first.
+//!
+//! The layout is that of redb's file format 3, as its `docs/design.md` gives it.
+
+use std::collections::HashMap;
+use std::io;
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::fault::Fault;
+use crate::Error;
+
+pub(super) const HEADER_LEN: usize = 320;
+
+const MAGIC: &[u8] = b"redb\x1a\x0a\xa9\x0d\x0a";
+const FORMAT: u8 = 3;
+const PAGE_LEN: u64 = 4096;
+
+// The header's flags.
+const SECOND_SLOT_IS_PRIMARY: u8 = 1;
+const LEFT_OPEN: u8 = 2;
+const TWO_PHASE: u8 = 4;
+
+// The first byte of a page, and of a table's definition.
+const LEAF: u8 = 1;
+const BRANCH: u8 = 2;
+const PLAIN_TABLE: u8 = 3;
+
+/// The pages that are known to be linked to, and have not been written since.
+pub(super) struct Pages {
+    /// By offset in the file.
+    links: HashMap<u64, Link>,
+    /// The bytes before a region's first page, and in all of it.
+    region_header: u64,
+    region_len: u64,
+    /// Whether the last writer is still at work, or was killed.
+    pub(super) left_open: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    checksum: u128,
+    tree: Tree,
+}
+
+/// What it takes to find the end of a tree's pages.
+#[derive(Clone, Copy)]
+struct Tree {
+    /// The bytes in each key and each value, unless they vary.
+    key: Option<u32>,
+    value: Option<u32>,
+    /// Whether the values define tables, and so link to other trees.
+    defines_tables: bool,
+}
+
+impl Pages {
+    /// For a file that is yet to be written.
+    pub(super) fn none() -> Self {
+        Self { links: HashMap::new(), region_header: 0, region_len: 0, left_open: false }
+    }
+
+    /// Starts from the roots of the latest commit. redb checks the header itself.
+    pub(super) fn new(header: &[u8; HEADER_LEN]) -> Result<Self, Fault> {
+        if !header.starts_with(MAGIC) {
+            return Err(Fault::damaged("it does not start like a redb file"));
+        }
+        let (flags, slots) = (header[MAGIC.len()], [&header[64..192], &header[192..]]);
+        for slot in slots {
+            // One altered byte changes neither both slots, nor a slot and its checksum.
+            let meant =
+                slots[0][0] == slots[1][0] || wide(slot, 112) == Some(xxh3_128(&slot[..112]));
+            if slot[0] != FORMAT && meant {
+                return Err(Fault::in_file(Error::DatabaseFormat { version: slot[0] }));
+            }
+        }
+        let [before, within] = [16, 20].map(|at| word(header, at).unwrap_or(0) as u64 * PAGE_LEN);
+        let mut pages = Self {
+            region_header: before,
+            region_len: before + within,
+            left_open: flags & LEFT_OPEN != 0,
+            ..Self::none()
+        };
+        // After any other commit, redb checks the whole file to choose between the slots.
+        if flags & TWO_PHASE != 0 {
+            let slot = slots[usize::from(flags & SECOND_SLOT_IS_PRIMARY)];
+            let tables = Tree { key: None, value: None, defines_tables: true };
+            for (present, root) in [(slot[1], &slot[8..]), (slot[2], &slot[40..])] {
+                if present != 0 {
+                    pages.link(root, &root[8..], tables);
+                }
+            }
+        }
+        Ok(pages)
+    }
+
+    /// Checks what has been read at `offset`.
+    pub(super) fn read(&mut self, offset: u64, page: &[u8]) -> io::Result<()> {
+        match self.links.get(&offset).copied() {
+            Some(link) if self.follow(link, page).is_none() => {
+                let problem = format!("the page at byte {offset} fails its checksum");
+                Err(io::Error::new(io::ErrorKind::InvalidData, problem))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Forgets the pages that `len` bytes at `offset` replace.
+    pub(super) fn written(&mut self, offset: u64, len: usize) {
+        for offset in (offset..offset + len as u64).step_by(PAGE_LEN as usize) {
+            self.links.remove(&offset);
+        }
+    }
+
+    /// Notes the links in `page`, if it is the one that `link` leads to.
+    fn follow(&mut self, Link { checksum, tree }: Link, page: &[u8]) -> Option<()> {
+        let count = usize::from(u16::from_le_bytes(*page.get(2..)?.first_chunk()?));
+        // Where the first `items` of a run end, which has a fixed width or else a list of ends.
+        let end = |width: Option<u32>, start: usize, list: usize, items: usize| match width {
+            _ if items == 0 => Some(start),
+            Some(width) => start.checked_add(items.checked_mul(width as usize)?),
+            None => word(page, list + 4 * (items - 1)),
+        };
+        let holds = |end: usize| (xxh3_128(page.get(..end)?) == checksum).then_some(());
+        match page[0] {
+            BRANCH => {
+                let (numbers, keys) = (8 + 16 * (count + 1), 8 + 24 * (count + 1));
+                holds(end(tree.key, keys, keys, count)?)?;
+                for child in 0..=count {
+                    self.link(page.get(numbers + 8 * child..)?, &page[8 + 16 * child..], tree)?;
+                }
+            }
+            LEAF => {
+                let list_len = |width: Option<u32>| if width.is_none() { 4 * count } else { 0 };
+                let value_list = 4 + list_len(tree.key);
+                let values = end(tree.key, value_list + list_len(tree.value), 4, count)?;
+                let value_end = |items| end(tree.value, values, value_list, items);
+                holds(value_end(count)?)?;
+                for entry in (0..count).filter(|_| tree.defines_tables) {
+                    self.table(page.get(value_end(entry)?..)?.first_chunk()?);
+                }
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Notes the root of the table that starts with this `definition`, if it has one.
+    fn table(&mut self, definition: &[u8; 52]) {
+        let width = |at: usize| word(definition, at + 1).filter(|_| definition[at] != 0);
+        let [key, value] = [42, 47].map(|at| width(at).map(|width| width as u32));
+        if definition[0] == PLAIN_TABLE && definition[9] != 0 {
+            let tree = Tree { key, value, defines_tables: false };
+            self.link(&definition[10..], &definition[18..], tree);
+        }
+    }
+
+    /// Notes a link, whose two fields start these slices.
+    fn link(&mut self, number: &[u8], checksum: &[u8], tree: Tree) -> Option<()> {
+        let number = u64::from_le_bytes(*number.first_chunk()?);
+        let (order, region) = (number >> 59, number >> 20 & 0xf_ffff);
+        let within = (number & 0xf_ffff >> order) * (PAGE_LEN << order);
+        let start = PAGE_LEN + self.region_header + within;
+        let offset = region.checked_mul(self.region_len)?.checked_add(start)?;
+        self.links.insert(offset, Link { checksum: wide(checksum, 0)?, tree });
+        Some(())
+    }
+}
+
+fn word(bytes: &[u8], at: usize) -> Option<usize> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
+}
+
+fn wide(bytes: &[u8], at: usize) -> Option<u128> {
+    Some(u128::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
