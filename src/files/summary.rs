@@ -4,7 +4,14 @@ use std::io::Read;
 
 use crate::ground::codec::{Header, ReadFields, SEALED_VERSION, VERSION, Versioned};
 use crate::ground::text::{Dearmor, MAX_LEAD};
-use crate::{Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey};
+use crate::scheme::authority::strip_signature;
+use crate::scheme::epoch::Heading;
+use crate::{
+    Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey, Validity,
+};
+
+/// More than the root and the signature of any epoch take.
+const MAX_EPOCH_LEN: u64 = 16 << 10;
 
 /// What a file of any kind claims to be. It holds no secret.
 ///
@@ -25,6 +32,10 @@ pub struct Summary {
     pub setup: Option<(Params, u32)>,
     /// The number of the epoch that it is, or was made for.
     pub epoch: Option<u64>,
+    /// The dates of a dated epoch, or of the one in a roster, witness or update.
+    pub validity: Option<Validity>,
+    /// The root of an epoch. In other files, only the group key tells where it ends.
+    pub root: Option<Vec<u8>>,
     /// The proof system of a signature, opening or denial.
     pub proof: Option<ProofSystem>,
     /// The index of the member that an opening or denial is about.
@@ -81,6 +92,8 @@ impl Summary {
             tracer: None,
             setup: None,
             epoch: None,
+            validity: None,
+            root: None,
             proof: None,
             member: None,
             keys: None,
@@ -110,10 +123,17 @@ impl Summary {
         }
         let names_member = matches!(kind, Kind::Opening | Kind::Denial);
         let has_proof = names_member || kind == Kind::Signature;
-        if has_proof || kind.has_epoch() {
-            summary.epoch = Some(input.u64()?);
+        if kind.has_epoch() {
+            let Heading { number, validity } = Heading::read(version, &mut input)?;
+            (summary.epoch, summary.validity) = (Some(number), validity);
+        }
+        if kind == Kind::Epoch {
+            let mut rest = Vec::new();
+            input.by_ref().take(MAX_EPOCH_LEN).read_to_end(&mut rest)?;
+            summary.root = strip_signature(&rest).map(<[u8]>::to_vec);
         }
         if has_proof {
+            summary.epoch = Some(input.u64()?);
             summary.proof = Some(ProofSystem::from_byte(input.array::<1>()?[0])?);
         }
         if names_member {

@@ -48,7 +48,6 @@ pub(crate) fn signature_len(security: u32) -> usize {
 
 /// What precedes the signature that `bytes` end with, at whichever level. A signature's hints have
 /// so strict a form that the wrong level all but never decodes.
-#[allow(dead_code)]
 pub(crate) fn strip_signature(bytes: &[u8]) -> Option<&[u8]> {
     let at = |security: u32| {
         let (rest, signature) = bytes.split_at(bytes.len().checked_sub(signature_len(security))?);

@@ -106,7 +106,7 @@ fn a_kill_at_any_moment_leaves_the_state_before_or_after() {
 #[test]
 fn a_kill_at_each_step_of_a_commit_leaves_the_state_before_or_after() {
     let desk = busy_club();
-    if !desk.can("trace system calls", "strace -o /dev/null -e inject=fsync:signal=KILL true") {
+    if !desk.can_inject() {
         return;
     }
     for change in CHANGES {
@@ -123,6 +123,51 @@ fn a_kill_at_each_step_of_a_commit_leaves_the_state_before_or_after() {
             }
         }
         assert!(outcomes.contains(&false) && outcomes.contains(&true), "{change}: {outcomes:?}");
+    }
+}
+
+/// The first dated epoch also takes the store to a new format.
+#[test]
+fn a_kill_in_the_first_dated_publication_leaves_the_store_as_it_was_or_dated() {
+    let desk = busy_club();
+    if !desk.can_inject() {
+        return;
+    }
+    Trial::reset(&desk);
+    let (before, mut outcomes) = (state(&desk), Vec::new());
+    for (call, stride) in [("fdatasync", 1), ("pwrite64", 5)] {
+        for count in (1..).step_by(stride) {
+            Trial::reset(&desk);
+            let kill = format!("-e trace={call} -e inject={call}:signal=KILL:when={count}");
+            let publish = "fdgs group publish work --valid-for 1h";
+            if desk.run(&format!("strace -o /dev/null {kill} {publish}")).status == Some(0) {
+                break;
+            }
+            // A reader is the first to meet what the kill has left.
+            let facts = desk.ok("fdgs group check work >&2; fdgs inspect --json work").json();
+            let (members, epochs) = state(&desk);
+            assert!(members == before.0 && epochs[0] == before.1[0]);
+            assert_eq!(facts["epoch"], epochs.len());
+            assert_eq!(epochs.len(), 1 + usize::from(facts["expires"].is_string()));
+            outcomes.push(epochs.len());
+        }
+    }
+    assert!(outcomes.contains(&1) && outcomes.contains(&2), "{outcomes:?}");
+}
+
+#[test]
+fn a_killed_founding_leaves_no_secret_behind_for_good() {
+    let desk = Desk::founded(2);
+    if !desk.can_inject() {
+        return;
+    }
+    let init = "fdgs group init new --tracer tracer.pub";
+    for prepare in ["true", "mkdir new"] {
+        let kill = "strace -o /dev/null -e inject=fdatasync:signal=KILL";
+        assert_ne!(desk.run(&format!("rm -rf new; {prepare}; {kill} {init}")).status, Some(0));
+        desk.ok(init);
+        let secrets = desk.ok("find . -name '*manager.key*' | sort").stdout;
+        assert_eq!(secrets, "./club/manager.key\n./new/manager.key\n");
     }
 }
 

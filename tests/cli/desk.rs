@@ -1,5 +1,6 @@
 //! A scratch folder to run commands in, and what to expect of them.
 
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
@@ -67,6 +68,10 @@ impl Desk {
         String::from_utf8(self.read(name)).unwrap().trim_end().to_owned()
     }
 
+    pub fn mode(&self, name: &str) -> u32 {
+        self.path(name).metadata().unwrap().permissions().mode() & 0o777
+    }
+
     pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         fs::write(self.path(name), bytes).unwrap();
     }
@@ -98,6 +103,8 @@ impl Desk {
             .env("PATH", format!("{}:{}", folder.display(), env::var("PATH").unwrap()))
             .env_remove("FDGS_BACKEND")
             .env_remove("FDGS_THREADS")
+            .env_remove("FDGS_MIN_SECURITY")
+            .env_remove("FDGS_PASSPHRASE_FILE")
             .envs(SHORTHAND)
             .stdin(Stdio::null());
         command
@@ -141,6 +148,11 @@ impl Desk {
             println!("skipped: cannot {what} here: {}", run.stderr.trim());
         }
         run.status == Some(0)
+    }
+
+    /// Whether strace can make a system call fail, or kill at one.
+    pub fn can_inject(&self) -> bool {
+        self.can("trace system calls", "strace -o /dev/null -e inject=fsync:signal=KILL true")
     }
 }
 

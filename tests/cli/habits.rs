@@ -5,7 +5,7 @@ use std::io;
 
 use crate::desk::{Desk, FDGS};
 
-const COMMANDS: [&str; 20] = [
+const COMMANDS: [&str; 26] = [
     "",
     "tracer",
     "tracer keygen",
@@ -18,6 +18,12 @@ const COMMANDS: [&str; 20] = [
     "group publish",
     "group export",
     "group list",
+    "group check",
+    "key",
+    "key passphrase",
+    "key public",
+    "armor",
+    "roster",
     "witness",
     "sign",
     "verify",
@@ -93,6 +99,8 @@ fn progress_shows_on_a_terminal_only_and_binary_never() {
         assert!(on_terminal(sign).exits(0).stdout.contains("hashing the message"));
         let binary = on_terminal("fdgs sign $ALICE --out - m").exits(2).stdout;
         assert!(binary.contains("would go to a terminal") && !binary.contains("FDGS"));
+        let text = on_terminal("fdgs sign $ALICE --armor --out - m").exits(0).stdout;
+        assert!(text.contains("-----END FDGS V1 SIGNATURE-----"));
     }
 }
 
@@ -117,36 +125,6 @@ fn completions_know_every_command() {
         let script = desk.ok(&format!("fdgs completions {shell}")).stdout;
         let mut words = COMMANDS.iter().flat_map(|command| command.split(' '));
         assert!(words.all(|word| script.contains(word)), "{shell}");
-    }
-}
-
-#[test]
-fn an_insecure_set_draws_a_warning_wherever_it_is_used() {
-    let desk = Desk::signed();
-    for command in [
-        "tracer keygen --params toy --out t",
-        "group init other --tracer t.pub",
-        "member keygen $G --out dave",
-        "group join club dave.pub",
-        "group revoke club dave.pub",
-        "group publish club",
-        "group export club --out e2",
-        "group list club",
-        "witness $G --roster e1.roster --member 0 --out w",
-        "sign $ALICE --out s m",
-        "verify $E1 --signature s m",
-        "trace $TRACER --signature s --out o m",
-        "judge $E1 --signature s --opening o m",
-        "deny $TRACER --signature s --member 1 --out d m",
-        "judge-denial $E1 --signature s --denial d --member 1 m",
-        "inspect club/group.pub",
-    ] {
-        let stderr = desk.ok(&format!("fdgs {command}")).stderr;
-        assert_eq!(
-            stderr.matches("warning: parameter set toy is insecure").count(),
-            1,
-            "{command}"
-        );
     }
 }
 

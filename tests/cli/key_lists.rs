@@ -1,11 +1,12 @@
 //! Lists of keys, as editors save them and as they go wrong.
 
 use base64ct::{Base64UrlUnpadded, Encoding};
+use fdgs::MemberPublicKey;
 use serde_json::json;
 use turboshake::TurboShake128;
 use turboshake::digest::ExtendableOutput;
 
-use crate::desk::Desk;
+use crate::desk::{Desk, FDGS};
 
 /// The bytes of a node in the set `toy`.
 const NODE_LEN: usize = 14;
@@ -53,6 +54,49 @@ fn a_list_reads_alike_however_it_was_saved() {
     }
 }
 
+/// `key` in lines of `width`, each between `before` and `after`.
+fn wrapped(key: &str, width: usize, before: &str, after: &str) -> String {
+    let lines = key.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap());
+    lines.map(|line| format!("{before}{line}{after}\n")).collect()
+}
+
+#[test]
+fn a_key_is_taken_as_people_pass_it() {
+    let desk = Desk::founded(5);
+    let forms: [fn(&str) -> String; 12] = [
+        |key| key.to_owned(),
+        |key| wrapped(key, 72, "", ""),
+        |key| wrapped(key, 12, "> > ", " \r"),
+        |key| wrapped(key, 30, "", "").replace('\n', " "),
+        |key| wrapped(key, 40, "  ", "").trim_end().to_owned() + " Alice from accounts",
+        |key| format!("{key} alice@example.org"),
+        |key| format!("{key}, who is Zoë"),
+        |key| format!("\"{key}\","),
+        |key| format!("'{key}'"),
+        |key| format!("“{key}”"),
+        |key| format!(">\n> `{key}` (Bob)"),
+        |key| format!("```text\n{key}\n```"),
+    ];
+    let keys = desk.keys(forms.len());
+    let texts: Vec<_> = forms.iter().zip(&keys).map(|(form, key)| form(key)).collect();
+    for (text, key) in texts.iter().zip(&keys) {
+        assert_eq!(text.parse::<MemberPublicKey>().expect(text).to_string(), *key);
+    }
+    desk.write("list", texts.join("\n"));
+    let indices = desk.ok("fdgs group join club list").stdout;
+    let revoked =
+        desk.command(FDGS).args(["group", "revoke", "club"]).args(&texts).output().unwrap();
+    assert_eq!((indices.lines().count(), indices.as_bytes()), (forms.len(), &revoked.stdout[..]));
+
+    let [key] = &desk.keys(1)[..] else { unreachable!() };
+    desk.ok(&format!(
+        "fdgs group join club {key}; fdgs group publish club; fdgs group export club --out e
+         fdgs witness $G --roster e.roster --member {key} --out w"
+    ));
+    let cut = &key[..key.len() - 1];
+    desk.refused(&format!("fdgs group join club {cut}"), &[&cut[cut.len() - 12..], "checksum"]);
+}
+
 #[test]
 fn one_bad_line_admits_nobody_and_is_named() {
     let desk = Desk::founded(4);
@@ -61,7 +105,8 @@ fn one_bad_line_admits_nobody_and_is_named() {
     for (line, cause) in [
         (b[..b.len() - 4].to_owned(), "checksum"),
         ("Bob".to_owned(), "starts with fdgs-member-"),
-        (format!("{b} {c}"), "checksum"),
+        (format!("{b} {c}"), "a second key"),
+        (format!("// {b}"), "starts with fdgs-member-"),
         (b.replace("member-1", "member-2"), "format version 2"),
         (b.repeat(1000), "longer than"),
         (a.clone(), "duplicate of list: line 2"),
@@ -87,5 +132,7 @@ fn lines_are_counted_across_batches() {
     let indices = desk.ok("fdgs group join club list").stdout;
     assert!(indices.lines().eq((0..5000).map(|index| index.to_string())));
     let listed = desk.ok("fdgs group list club").stdout;
+    desk.write("wrapped", keys.lines().map(|key| wrapped(key, 30, "", "")).collect::<String>());
+    assert_eq!(desk.ok("fdgs group revoke club wrapped").stdout, indices);
     assert!(listed.lines().skip(1).map(|row| row.rsplit(' ').next().unwrap()).eq(keys.lines()));
 }

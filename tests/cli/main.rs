@@ -2,12 +2,19 @@
 
 #![cfg(all(feature = "cli", unix))]
 
+mod armor;
 mod crashes;
 mod desk;
+mod expiry;
 mod habits;
 mod key_lists;
+mod machines;
 mod outputs;
+mod passphrases;
+mod policy;
+mod readers;
 mod refusals;
 mod running;
+mod updates;
 mod verdicts;
 mod walkthrough;

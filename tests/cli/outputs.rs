@@ -1,7 +1,6 @@
 //! Outputs appear whole or not at all, and never take the place of what cannot be made again.
 
 use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 
 use crate::desk::{Desk, FDGS};
@@ -11,9 +10,17 @@ fn secret_keys_are_private_whatever_the_umask() {
     let desk = Desk::empty();
     desk.ok("umask 0; fdgs tracer keygen --params toy --depth 1 --out tracer
         fdgs group init club --tracer tracer.pub; fdgs member keygen $G --out j.doe");
-    let mode = |name| desk.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    let mode = |name| desk.mode(name);
     assert_eq!(["tracer.key", "club/manager.key", "j.doe.key"].map(mode), [0o600; 3]);
     assert_eq!(["tracer.pub", "club/group.pub", "j.doe.pub"].map(mode), [0o666; 3]);
+}
+
+#[test]
+fn a_replaced_file_keeps_its_mode() {
+    let desk = Desk::signed();
+    desk.ok("chmod 600 m.sig; chmod 664 e1.epoch
+        umask 022; fdgs sign $ALICE --out m.sig m; fdgs group export club --out e1");
+    assert_eq!([desk.mode("m.sig"), desk.mode("e1.epoch")], [0o600, 0o664]);
 }
 
 #[test]

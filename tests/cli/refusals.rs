@@ -98,7 +98,8 @@ fn a_member_who_is_revoked_unpublished_or_someone_else() {
         let witness = format!("fdgs witness $G --roster e2.roster --member {member} --out w");
         desk.refused(&witness, &[blamed, "not a member in epoch 2", "fdgs group publish"]);
     }
-    let sign = "fdgs sign $G --key bob.key --witness alice.witness --out s m";
+    let sign = "fdgs sign $G --key bob.key --witness alice.witness --out s /dev/zero";
+    // That is found before the message is read, and this one has no end.
     desk.refused(sign, &["alice.witness: ", "another member"]);
     let both = "cat alice.pub bob.pub | fdgs witness $G --roster e1.roster --member - --out w";
     desk.refused(both, &["standard input: ", "2 keys"]);
@@ -167,6 +168,11 @@ fn a_bad_argument() {
         ("fdgs tracer keygen --depth 33 --out t".to_owned(), "--depth"),
         ("fdgs tracer keygen --params tyo --out t".to_owned(), "lattice-128"),
         ("fdgs group revoke club 4294967296".to_owned(), "no index is that large"),
+        ("fdgs group publish club --valid-for 36".to_owned(), "unit"),
+        ("fdgs group publish club --valid-for 0s".to_owned(), "--valid-for"),
+        ("fdgs group publish club --valid-for 9000y".to_owned(), "--valid-for"),
+        ("fdgs verify $E1 --signature s --at 2031-05-01 m".to_owned(), "2031-05-01T12:00:00Z"),
+        ("fdgs witness $G --member 0 --out w".to_owned(), "--update"),
         ("fdgs inspect m --threads 0".to_owned(), "--threads"),
         (format!("fdgs inspect m --backend {foreign}"), foreign),
         (format!("FDGS_BACKEND={foreign} fdgs inspect m"), foreign),

@@ -49,6 +49,8 @@ fn the_list_shows_each_stage_of_membership() {
         fdgs group revoke club 0; fdgs group publish club
         fdgs group revoke club 1; fdgs group join club last");
     assert_eq!(run.stdout, "0\n1\n2\n1\n0\n2\n1\n3\n");
+    let facts = desk.ok("fdgs inspect club --json").json();
+    assert_eq!(["members", "joining", "leaving", "free"].map(|key| &facts[key]), [2, 1, 1, 4]);
     assert_eq!(
         desk.ok("fdgs group list club --json").json(),
         json!([
@@ -84,6 +86,7 @@ fn inspect_names_every_kind_and_its_group_and_nothing_secret() {
     let (g, t) = (&ids["group"], &ids["tracer"]);
     assert!(desk.line("alice.pub").contains(g.as_str().unwrap()));
     let toy = json!({ "tracer": t, "params": "toy", "security": 16, "depth": 3 });
+    let root: String = desk.read("e1.epoch")[30..44].iter().map(|x| format!("{x:02x}")).collect();
     let proof = |index| json!({ "epoch": 1, "proof": "stern", "index": index });
     for (file, kind, mut expected) in [
         ("tracer.key", "tracer-secret-key", json!({ "tracer": t })),
@@ -92,7 +95,7 @@ fn inspect_names_every_kind_and_its_group_and_nothing_secret() {
         ("club/manager.key", "manager-secret-key", json!({})),
         ("alice.key", "member-secret-key", json!({})),
         ("alice.pub", "member-public-key", json!({ "keys": 1 })),
-        ("e1.epoch", "epoch", json!({ "epoch": 1 })),
+        ("e1.epoch", "epoch", json!({ "epoch": 1, "root": root })),
         ("e1.roster", "roster", json!({ "epoch": 1 })),
         ("alice.witness", "witness", json!({ "epoch": 1 })),
         ("- < m.sig", "signature", json!({ "epoch": 1, "proof": "stern" })),

@@ -1,6 +1,7 @@
 //! Exit status 1 means that a signature, opening or denial is not valid, and nothing else does.
 
-use serde_json::json;
+use fdgs::ProofSystem;
+use serde_json::{Value, json};
 
 use crate::desk::Desk;
 
@@ -74,21 +75,39 @@ fn a_proof_holds_only_for_its_message_epoch_signature_and_member() {
 #[test]
 fn verdicts_come_as_json_too() {
     let desk = judged();
-    let group = desk.ok("fdgs inspect --json m.sig").json()["group"].clone();
-    for (command, mut expected) in [
+    let inspected = desk.ok("fdgs inspect --json club/group.pub");
+    let warning = inspected.stderr.trim_end().strip_prefix("warning: ").unwrap();
+    let with_common = |mut verdict: Value, valid: bool| {
+        (verdict["valid"], verdict["epoch"]) = (valid.into(), 1.into());
+        (verdict["params"], verdict["security"]) = ("toy".into(), 16.into());
+        (verdict["group"], verdict["warning"]) = (inspected.json()["group"].take(), warning.into());
+        verdict
+    };
+    for (command, own) in [
         (VERIFY, json!({ "proof": "stern" })),
         (JUDGE, json!({ "index": 0, "key": desk.line("alice.pub") })),
         (JUDGE_DENIAL, json!({ "index": 1, "key": desk.line("bob.pub") })),
     ] {
-        (expected["valid"], expected["epoch"]) = (true.into(), 1.into());
-        expected["group"] = group.clone();
-        assert_eq!(desk.ok(&format!("{command} --json")).json(), expected);
+        assert_eq!(desk.ok(&format!("{command} --json")).json(), with_common(own, true));
 
         let run = desk.run(&format!("{} --json", command.replace("m.sig", "/dev/null"))).exits(1);
         let reason = "/dev/null: the signature is not valid: it is cut short";
-        assert_eq!(
-            run.json(),
-            json!({ "valid": false, "epoch": 1, "group": group, "reason": reason })
-        );
+        assert_eq!(run.json(), with_common(json!({ "reason": reason }), false));
+    }
+}
+
+#[test]
+fn every_proof_system_serves_and_blames_the_message_as_well_as_damage() {
+    let desk = Desk::signed();
+    for system in ProofSystem::ALL.iter().map(|system| system.name()) {
+        desk.ok(&format!(
+            "fdgs sign $ALICE --proof {system} --out m.sig m; {VERIFY}
+             {TRACE}; mv out m.opening; {JUDGE}; {DENY}; mv out m.denial; {JUDGE_DENIAL}"
+        ));
+        assert_eq!(desk.ok("fdgs inspect --json m.denial").json()["proof"], system);
+        for other in 0..6 {
+            let verify = format!("echo {other} | fdgs verify $E1 --signature m.sig -");
+            desk.invalid(&verify, &["another message", "byte for byte", "fresh copy"]);
+        }
     }
 }

@@ -13,9 +13,9 @@ const HUGE_PAGE: usize = 2 << 20;
 /// serves such sizes from the heap, and keeps them there. Neither is touched, so other allocators
 /// lose nothing.
 pub fn prime() {
-    let reserve = || black_box(Buffer::<u8>::public(6 * HUGE_PAGE));
+    let reserve = || black_box(Buffer::<u8>::try_public(6 * HUGE_PAGE));
     drop(reserve());
-    let gap = reserve().as_ptr().align_offset(HUGE_PAGE);
+    let Ok(gap) = reserve().map(|block| block.as_ptr().align_offset(HUGE_PAGE)) else { return };
     // What comes before the first huge page is set aside.
     std::mem::forget(black_box(Vec::<u8>::with_capacity(gap.min(HUGE_PAGE))));
 }

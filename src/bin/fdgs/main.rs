@@ -11,7 +11,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use fdgs::Backend;
 use fdgs::kernels::memory::ExitWhenExhausted;
 
-use commands::{group, inspect, keygen, opening, signing};
+use commands::{armor, group, inspect, key, keygen, opening, signing, witness};
 use shared::{Failure, Files, print};
 
 /// Large allocations fail as errors. This sees to the small ones.
@@ -36,6 +36,11 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
 
+    /// Refuse a group or tracer key whose parameter set claims less, or is weaker than it claims
+    #[arg(long, global = true, env = "FDGS_MIN_SECURITY", help_heading = "Policy")]
+    #[arg(value_name = "BITS")]
+    min_security: Option<u32>,
+
     /// The instruction set: auto, scalar, avx2, avx512 or neon [default: auto]
     #[arg(long, global = true, env = "FDGS_BACKEND", help_heading = "Machine")]
     backend: Option<Backend>,
@@ -54,14 +59,18 @@ enum Command {
     Group(group::Command),
     #[command(subcommand)]
     Member(keygen::Member),
-    Witness(signing::TakeWitness),
+    Witness(witness::TakeWitness),
+    Roster(witness::UpdateRoster),
     Sign(signing::Sign),
     Verify(signing::Verify),
     Trace(opening::Trace),
     Judge(opening::Judge),
     Deny(opening::Deny),
     JudgeDenial(opening::JudgeDenial),
+    #[command(subcommand)]
+    Key(key::Command),
     Inspect(inspect::Inspect),
+    Armor(armor::Convert),
     #[command(flatten)]
     Study(study::Command),
     /// Print a script that completes fdgs commands in a shell
@@ -72,26 +81,29 @@ enum Command {
     },
 }
 
-fn run(Arguments { command, backend, threads }: Arguments) -> Result<(), Failure> {
+fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Result<(), Failure> {
     // This thread joins the pool, so that one thread means one.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     pool.use_current_thread().build_global().map_err(|error| {
         Failure::new(format!("cannot start threads: {error}")).next("ask for fewer with --threads")
     })?;
     heap::prime();
-    let files = &mut Files::new(backend.unwrap_or_default());
+    let files = &mut Files::new(backend.unwrap_or_default(), min_security);
     match command {
         Command::Tracer(command) => command.run(files),
         Command::Group(command) => command.run(files),
         Command::Member(command) => command.run(files),
         Command::Witness(command) => command.run(files),
+        Command::Roster(command) => command.run(files),
         Command::Sign(command) => command.run(files),
         Command::Verify(command) => command.run(files),
         Command::Trace(command) => command.run(files),
         Command::Judge(command) => command.run(files),
         Command::Deny(command) => command.run(files),
         Command::JudgeDenial(command) => command.run(files),
+        Command::Key(command) => command.run(files),
         Command::Inspect(command) => command.run(files),
+        Command::Armor(command) => command.run(files),
         Command::Study(command) => study::run(command, files),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it gets one that cannot.

@@ -2,12 +2,15 @@
 
 use std::path::PathBuf;
 
-use clap::Subcommand;
+use clap::{Args, Subcommand};
 use fdgs::params::{DEFAULT_DEPTH, MAX_DEPTH};
-use fdgs::{MemberKey, Params, SysRng, TracerKey};
+use fdgs::zeroize::Zeroizing;
+use fdgs::{Error, MemberKey, SysRng, TracerKey};
 
-use crate::shared::output::KeyFiles;
-use crate::shared::{Failure, Files, print, progress};
+use crate::shared::files::unusable_set;
+use crate::shared::key_files::{KeyFiles, armored};
+use crate::shared::passphrase::PassphraseSource;
+use crate::shared::{Failure, Files, progress};
 
 /// Make the keys of the tracer, who can open signatures
 #[derive(Subcommand)]
@@ -27,9 +30,8 @@ pub enum Tracer {
         #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_DEPTH)))]
         depth: u32,
 
-        /// The name of the two files, without an ending
-        #[arg(long, value_name = "NAME")]
-        out: PathBuf,
+        #[command(flatten)]
+        pair: NewPair,
     },
 }
 
@@ -44,35 +46,74 @@ pub enum Member {
         #[arg(long, value_name = "FILE")]
         group: PathBuf,
 
-        /// The name of the two files, without an ending
-        #[arg(long, value_name = "NAME")]
-        out: PathBuf,
+        #[command(flatten)]
+        pair: NewPair,
     },
 }
 
-impl Tracer {
-    pub fn run(self, files: &Files) -> Result<(), Failure> {
-        let Self::Keygen { params: set, depth, out } = self;
-        let unusable = |error| {
-            Failure::new(error)
-                .about(set.display())
-                .next("mend the set, or choose one from `fdgs params list`")
-        };
-        let params = Params::load(&set).map_err(unusable)?;
-        params.at_depth(depth).map_err(unusable)?;
-        print::warn_if_weak(&params, depth);
+#[derive(Args)]
+pub struct NewPair {
+    /// The name of the two files, without an ending
+    #[arg(long, value_name = "NAME")]
+    out: PathBuf,
 
-        let (key_files, spinner) = (KeyFiles::create(&out)?, progress::spinner("making keys"));
-        let key = TracerKey::generate_on(files.backend, &params, depth, &mut SysRng)?;
-        drop(spinner);
-        key_files.commit(&key.to_bytes(), &key.public().to_bytes())
+    /// Write NAME.pub as text that survives mail and chat, as a member's always is
+    #[arg(long)]
+    armor: bool,
+
+    #[command(flatten)]
+    passphrase: PassphraseSource,
+}
+
+/// The contents of the two files.
+struct Pair {
+    secret: Zeroizing<Vec<u8>>,
+    public: Vec<u8>,
+}
+
+impl Tracer {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        let Self::Keygen { params: set, depth, pair } = self;
+        let (params, backend) = (files.params(&set)?, files.backend);
+        params.at_depth(depth).map_err(|error| unusable_set(&set, error))?;
+        files.vet(&set, &params, depth)?;
+        pair.write(files, || {
+            let _spinner = progress::spinner("making keys");
+            let key = TracerKey::generate_on(backend, &params, depth, &mut SysRng)?;
+            let public = key.public().to_bytes();
+            let public = if pair.armor { armored(&public)? } else { public };
+            Ok(Pair { secret: key.to_bytes(), public })
+        })
     }
 }
 
 impl Member {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
-        let Self::Keygen { group, out } = self;
-        let key = MemberKey::generate(&files.group(&group)?, &mut SysRng)?;
-        KeyFiles::create(&out)?.commit(&key.to_bytes(), format!("{}\n", key.public()).as_bytes())
+        let Self::Keygen { group, pair } = self;
+        let group = files.group(&group)?;
+        pair.write(files, || {
+            let key = MemberKey::generate(&group, &mut SysRng)?;
+            Ok(Pair { secret: key.to_bytes(), public: format!("{}\n", key.public()).into() })
+        })
+    }
+}
+
+impl NewPair {
+    /// Makes sure of the names and of the passphrase, and only then has the keys made.
+    fn write(
+        &self,
+        files: &mut Files,
+        make: impl FnOnce() -> Result<Pair, Error>,
+    ) -> Result<(), Failure> {
+        let key_files = KeyFiles::create(&self.out)?;
+        let passphrase = self.passphrase.for_new(files, &self.out.with_added_extension("key"))?;
+        let Pair { secret, public } = make()?;
+        match passphrase {
+            None => key_files.commit(&secret, &public, "keep it secret"),
+            Some(passphrase) => {
+                let sealed = passphrase.seal(&secret, &mut SysRng)?;
+                key_files.commit(&sealed, &public, "sealed under the passphrase")
+            }
+        }
     }
 }

@@ -1,8 +1,11 @@
-//! The commands that run a group, by who gives them.
+//! The commands that run a group.
 
+pub mod armor;
 pub mod group;
 pub mod inspect;
+pub mod key;
 pub mod keygen;
 pub mod opening;
 pub mod signing;
 mod verdict;
+pub mod witness;

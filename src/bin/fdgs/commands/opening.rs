@@ -1,14 +1,18 @@
 //! The tracer's `trace` and `deny`, and the commands that judge them.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fdgs::{Epoch, Kind, Member, ProofSystem, SysRng, TracerKey};
+use fdgs::{Epoch, Kind, Member, ProofSystem, Roster, SysRng, TracerKey};
 use serde_json::json;
 
 use super::signing::proof_system;
-use super::verdict::{Check, Finding};
-use crate::shared::files::{MemberArgument, name_of};
+use super::verdict::{Check, Evidence, Finding};
+use crate::shared::input::name_of;
+use crate::shared::members::MemberArgument;
+use crate::shared::output::Destination;
+use crate::shared::passphrase::PassphraseSource;
 use crate::shared::{Failure, Files, print, progress};
 
 /// Find who signed, print that member's index, and write an opening that proves it
@@ -30,7 +34,7 @@ pub struct Deny {
     #[command(flatten)]
     request: Request,
 
-    /// The .pub file or index of the member to clear
+    /// The .pub file, key or index of the member to clear
     #[arg(long)]
     member: MemberArgument,
 }
@@ -57,12 +61,14 @@ struct Request {
     #[arg(long, value_parser = proof_system())]
     proof: Option<ProofSystem>,
 
-    /// Where to write the proof, or - for standard output
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
+    #[command(flatten)]
+    destination: Destination,
 
     /// The file that was signed, or - for standard input
     message: PathBuf,
+
+    #[command(flatten)]
+    passphrase: PassphraseSource,
 }
 
 /// Check the tracer's proof of who signed
@@ -74,11 +80,15 @@ pub struct Judge {
     #[command(flatten)]
     check: Check,
 
+    /// The signature's epoch, expired or not
+    #[arg(long, value_name = "FILE")]
+    epoch: PathBuf,
+
     /// The opening, or - for standard input
     #[arg(long, value_name = "FILE")]
     opening: PathBuf,
 
-    /// The .pub file or index of the member whom it must name
+    /// The .pub file, key or index of the member whom it must name
     #[arg(long)]
     member: Option<MemberArgument>,
 }
@@ -92,11 +102,15 @@ pub struct JudgeDenial {
     #[command(flatten)]
     check: Check,
 
+    /// The signature's epoch, expired or not
+    #[arg(long, value_name = "FILE")]
+    epoch: PathBuf,
+
     /// The denial, or - for standard input
     #[arg(long, value_name = "FILE")]
     denial: PathBuf,
 
-    /// The .pub file or index of the member whom it must clear
+    /// The .pub file, key or index of the member whom it must clear
     #[arg(long)]
     member: MemberArgument,
 
@@ -122,11 +136,11 @@ impl Request {
     fn answer(&self, files: &mut Files, suspect: Option<&MemberArgument>) -> Result<(), Failure> {
         let signature = files.open(&self.signature, Kind::Signature)?;
         let (message, group) = (files.open(&self.message, None)?, files.group(&self.group)?);
-        let key = files
-            .read(&self.key, Kind::TracerKey, |input| TracerKey::read(group.tracer(), input))?;
+        let read = |input: &mut dyn Read| TracerKey::read(group.tracer(), input);
+        let key = self.passphrase.read_key(files, &self.key, Kind::TracerKey, read)?;
         let roster = files.roster(&self.roster, &group)?;
-        let suspect = suspect.map(|suspect| files.member(suspect, &group)).transpose()?;
-        let mut output = files.create(&self.out)?;
+        let suspect = suspect.map(|suspect| suspect.read(files, &group)).transpose()?;
+        let mut output = files.create(&self.destination)?;
 
         let (message, rng) = (message.into_message(files.backend)?, &mut SysRng);
         let proof = progress::bytes("proving", None).wrap_write(&mut output);
@@ -149,8 +163,9 @@ impl Request {
 impl Judge {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let opening = files.open(&self.opening, Kind::Opening)?;
-        let (epoch, signature, message) = self.check.open(files)?;
-        let accused = self.member.map(|member| files.member(&member, epoch.group())).transpose()?;
+        let Evidence { group, signature, message } = self.check.open(files)?;
+        let epoch = files.epoch(&self.epoch, &group)?;
+        let accused = self.member.map(|member| member.read(files, &group)).transpose()?;
         let (message, name) = (message.into_message(files.backend)?, opening.name.clone());
         let outcome = match epoch.judge(message, signature, opening.with_bar("judging")) {
             Ok(signer) if accused.is_some_and(|accused| !signer.is(&accused)) => {
@@ -164,34 +179,36 @@ impl Judge {
             Ok(signer) => Ok(finding(&epoch, &signer, "made")),
             Err(error) => Err(files.blame(error)),
         };
-        self.check.conclude(epoch, outcome)
+        self.check.conclude(group, Some(&epoch), outcome)
     }
 }
 
 impl JudgeDenial {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let denial = files.open(&self.denial, Kind::Denial)?;
-        let (epoch, signature, message) = self.check.open(files)?;
-        let suspect = files.member(&self.member, epoch.group())?;
-        if let Some(path) = &self.roster {
-            check_roster(files, path, &epoch)?;
-        }
-        let message = message.into_message(files.backend)?;
-        let outcome = epoch.judge_denial(message, signature, denial.with_bar("judging"), &suspect);
+        let Evidence { group, signature, message } = self.check.open(files)?;
+        let epoch = files.epoch(&self.epoch, &group)?;
+        let suspect = self.member.read(files, &group)?;
+        let roster = self.roster.map(|path| roster_of(&epoch, files, &path)).transpose()?;
+        let (message, denial) = (message.into_message(files.backend)?, denial.with_bar("judging"));
+        let outcome = match roster {
+            Some(roster) => roster.judge_denial(message, signature, denial, &suspect),
+            None => epoch.judge_denial(message, signature, denial, &suspect),
+        };
         let outcome = outcome.map(|cleared| finding(&epoch, &cleared, "did not make"));
-        self.check.conclude(epoch, outcome.map_err(|error| files.blame(error)))
+        self.check.conclude(group, Some(&epoch), outcome.map_err(|error| files.blame(error)))
     }
 }
 
-fn check_roster(files: &mut Files, path: &Path, epoch: &Epoch) -> Result<(), Failure> {
+/// Opens a roster that must be that of the trusted `epoch`.
+fn roster_of(epoch: &Epoch, files: &mut Files, path: &Path) -> Result<Roster, Failure> {
     let (roster, number) = (files.roster(path, epoch.group())?, epoch.number());
     if (roster.epoch().number(), roster.epoch().root()) != (number, epoch.root()) {
         return Err(Failure::new("it is not the roster of the epoch that was given")
             .about(name_of(path))
             .next(format!("ask the manager for `fdgs group export --epoch {number}`")));
     }
-    let _spinner = progress::spinner("checking the roster");
-    roster.check().map_err(|error| files.blame(error))
+    Ok(roster)
 }
 
 fn finding(epoch: &Epoch, Member { index, key, .. }: &Member, verb: &str) -> Finding {

@@ -4,10 +4,10 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
-use fdgs::{Epoch, Kind};
+use fdgs::{Epoch, GroupKey, Kind};
 use serde_json::{Value, json};
 
-use crate::shared::files::Input;
+use crate::shared::input::Input;
 use crate::shared::{Failure, Files, print};
 
 #[derive(Args)]
@@ -15,10 +15,6 @@ pub struct Check {
     /// The group's public key
     #[arg(long, value_name = "FILE")]
     group: PathBuf,
-
-    /// The epoch to trust. An old one accepts members who have been revoked since
-    #[arg(long, value_name = "FILE")]
-    epoch: PathBuf,
 
     /// The signature, or - for standard input
     #[arg(long, value_name = "FILE")]
@@ -32,6 +28,13 @@ pub struct Check {
     message: PathBuf,
 }
 
+/// What a [`Check`] names.
+pub struct Evidence {
+    pub group: GroupKey,
+    pub signature: Input,
+    pub message: Input,
+}
+
 /// What was found to hold.
 pub struct Finding {
     pub text: String,
@@ -40,17 +43,21 @@ pub struct Finding {
 }
 
 impl Check {
-    /// The epoch, the signature and the message.
-    pub fn open(&self, files: &mut Files) -> Result<(Epoch, Input, Input), Failure> {
+    pub fn open(&self, files: &mut Files) -> Result<Evidence, Failure> {
         let signature = files.open(&self.signature, Kind::Signature)?;
         let (message, group) = (files.open(&self.message, None)?, files.group(&self.group)?);
-        let epoch = files.read(&self.epoch, Kind::Epoch, |input| Epoch::read(&group, input))?;
-        Ok((epoch, signature, message))
+        Ok(Evidence { group, signature, message })
     }
 
-    pub fn conclude(&self, epoch: Epoch, outcome: Result<Finding, Failure>) -> Result<(), Failure> {
+    /// Prints the `outcome` of a check against `epoch`, if the signature named one of those given.
+    pub fn conclude(
+        &self,
+        group: GroupKey,
+        epoch: Option<&Epoch>,
+        outcome: Result<Finding, Failure>,
+    ) -> Result<(), Failure> {
         // The process is about to end, and a verifier's matrices and scratch space hold no secret.
-        let epoch = ManuallyDrop::new(epoch);
+        let group = ManuallyDrop::new(group);
         if !self.json {
             return print::line(format_args!("valid: {}", outcome?.text));
         }
@@ -62,8 +69,15 @@ impl Check {
             },
         };
         report["valid"] = outcome.is_ok().into();
-        report["group"] = epoch.group().id().to_string().into();
-        report["epoch"] = epoch.number().into();
+        report["group"] = group.id().to_string().into();
+        report["params"] = group.params().name().into();
+        report["security"] = group.params().security().into();
+        report["warning"] = group.params().warning(group.depth()).into();
+        report["epoch"] = epoch.map(Epoch::number).into();
+        if let Some(validity) = epoch.and_then(Epoch::validity) {
+            report["issued"] = print::time(validity.issued()).into();
+            report["expires"] = print::time(validity.expires()).into();
+        }
         let printed = print::line(report);
         outcome.and(printed)
     }

@@ -8,17 +8,24 @@ const RESTORE: &str = "restore the group's folder from a backup made after its l
 
 pub fn next_step(error: &Error) -> Option<String> {
     let step = match error {
-        Error::Invalid { kind, cause, .. } => match **cause {
-            Error::WrongEpoch { found, .. } => {
+        Error::Invalid { kind, cause, ambiguous, .. } => match **cause {
+            Error::WrongEpoch { found, .. } | Error::OutsideWindow { found, .. } => {
                 return Some(format!(
                     "if you trust epoch {found}, use its files; the manager makes them with \
                      `fdgs group export --epoch {found}`"
                 ));
             }
-            Error::Rejected(_) if *kind == Kind::Signature => {
-                "check that the message is the one that was signed, byte for byte"
+            Error::Expired { .. } => {
+                "ask for a signature in a current epoch; to check an old one, give its time as --at"
             }
-            Error::Rejected(_) => "check that it was made for this very signature",
+            Error::NotYetValid { .. } => "check this machine's clock, and the time given as --at",
+            _ if *ambiguous || matches!(**cause, Error::Rejected(_)) => match kind {
+                Kind::Signature => {
+                    "check that the message is the one that was signed, byte for byte; if it is, \
+                     get a fresh copy of the signature"
+                }
+                _ => "check that it was made for this very signature; if it was, get a fresh copy",
+            },
             Error::WrongMember { .. } => "ask the tracer for a denial for this member",
             _ => return next_step(cause),
         },
@@ -26,7 +33,13 @@ pub fn next_step(error: &Error) -> Option<String> {
             Error::Io(error) if is_missing(error) => {
                 "name the folder that `fdgs group init` made, with all three of its files"
             }
-            Error::Io(_) | Error::UnsupportedVersion { .. } => return next_step(cause),
+            Error::Io(_)
+            | Error::UnsupportedVersion { .. }
+            | Error::DatabaseFormat { .. }
+            | Error::NoLocks
+            | Error::OutOfMemory { .. }
+            | Error::Sealed(_)
+            | Error::WrongPassphrase => return next_step(cause),
             _ => RESTORE,
         },
         Error::Line { cause, .. } => match **cause {
@@ -38,10 +51,15 @@ pub fn next_step(error: &Error) -> Option<String> {
         Error::WrongKind { expected, .. } => {
             return Some(format!("give the {expected}, {}", origin(*expected)));
         }
+        Error::RootMismatch(Kind::Update) => {
+            "it is damaged or forged; ask the manager for a fresh `fdgs group export --since`"
+        }
         Error::Truncated | Error::Malformed(_) | Error::RootMismatch(_) => {
             "check that this is the right file, and get a fresh copy of it"
         }
-        Error::UnsupportedVersion { .. } => "use the release of fdgs that wrote it, or a later one",
+        Error::UnsupportedVersion { .. } | Error::DatabaseFormat { .. } => {
+            "use the release of fdgs that wrote it, or a later one"
+        }
         Error::WrongGroup { kind: Kind::MemberPublicKey, .. } => {
             "use a key that `fdgs member keygen` made with this group's group.pub"
         }
@@ -64,13 +82,34 @@ pub fn next_step(error: &Error) -> Option<String> {
             "`fdgs group list` shows the manager who is registered, and who is revoked"
         }
         Error::NothingToPublish => {
-            "join or revoke someone first, or get the latest epoch with `fdgs group export`"
+            "join or revoke someone first, renew with --valid-for, or get the latest epoch with \
+             `fdgs group export`"
         }
         Error::UnknownEpoch(_) => {
             "`fdgs inspect FOLDER` shows the latest epoch, and `fdgs group publish` starts the next"
         }
         Error::IsSigner => "`fdgs trace` proves that this member signed",
         Error::Untraceable => "check the group's parameter set with `fdgs params show`",
+        Error::Expired { .. } => "take a witness for a current epoch, with `fdgs witness`",
+        Error::Revoked { .. } => {
+            "to come back, send the manager a new key from `fdgs member keygen`"
+        }
+        Error::EpochGap { held, epoch, .. } if held > epoch => "get the latest update",
+        Error::EpochGap { held, .. } => {
+            return Some(format!(
+                "apply the updates in between first, or get one made with `fdgs group export \
+                 --since {held}`, or the whole roster"
+            ));
+        }
+        Error::NotInUpdate { .. } => {
+            "a member from before gives the old witness as --witness, or takes one from the roster"
+        }
+        Error::Sealed(_) => "give its passphrase, with --passphrase or --passphrase-file",
+        Error::WrongPassphrase => {
+            "try again; of a file, from --passphrase-file or FDGS_PASSPHRASE_FILE, the first line counts"
+        }
+        Error::NoLocks => "move the folder to a file system that has locks, such as a local disk",
+        Error::OutOfMemory { .. } => "free some memory or raise the limit, or use fewer --threads",
         Error::StoreBusy => "let the other command finish, or wait longer with --wait",
         _ => return None,
     };
@@ -105,6 +144,7 @@ fn origin(kind: Kind) -> &'static str {
         Kind::MemberPublicKey => "the .pub file from `fdgs member keygen`",
         Kind::Epoch => "the .epoch file from `fdgs group export`",
         Kind::Roster => "the .roster file from `fdgs group export`",
+        Kind::Update => "the .update file from `fdgs group export --since`",
         Kind::Witness => "from `fdgs witness`",
         Kind::Signature => "from `fdgs sign`",
         Kind::Opening => "from `fdgs trace`",

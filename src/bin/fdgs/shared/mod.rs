@@ -4,7 +4,11 @@ mod advice;
 pub mod draft;
 mod failure;
 pub mod files;
+pub mod input;
+pub mod key_files;
+pub mod members;
 pub mod output;
+pub mod passphrase;
 pub mod print;
 pub mod progress;
 

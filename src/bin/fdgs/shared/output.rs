@@ -1,22 +1,33 @@
 //! Output files, which appear whole or not at all and never take the place of a key or a store.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Read, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, Write};
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use fdgs::Kind;
+use clap::Args;
+use fdgs::{Armor, Dearmor, Kind};
 
 use super::Failure;
-use super::draft::{Draft, folder_of};
+use super::draft::{Draft, check_close};
+
+/// Where a public file or a proof goes, and in which form.
+#[derive(Args)]
+pub struct Destination {
+    /// The file to write, or - for standard output
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+
+    /// Write text that survives mail and chat
+    #[arg(long)]
+    pub armor: bool,
+}
 
 /// Writes a whole file, or standard output if `path` is `-`.
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    let mut output = Output::create(path)?;
-    output.write_all(bytes)?;
-    output.commit()
+    Output::create(path)?.commit_with(bytes)
 }
 
 /// A file being written. Unless it is [committed](Self::commit), it leaves no trace.
@@ -24,15 +35,24 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
 /// Pipes and devices are written as they are, since nothing can be moved into their place. Every
 /// error names the file.
 pub struct Output {
-    path: PathBuf,
-    file: File,
+    sink: Sink,
+    /// Writes to the same file, in place of `sink`.
+    armor: Option<Armor<Sink>>,
     place: Place,
+    /// Whether it takes the place of the input that it was made from, and so is synced.
+    is_only_copy: bool,
 }
 
 enum Place {
     StandardOutput,
     Device,
     File(Draft),
+}
+
+/// An open file that names itself in errors.
+struct Sink {
+    path: PathBuf,
+    file: File,
 }
 
 impl Output {
@@ -43,21 +63,33 @@ impl Output {
             if path == "-" {
                 return Ok((stdout, Place::StandardOutput));
             }
-            let target = match fs::metadata(path) {
+            let draft = match fs::metadata(path) {
                 Ok(found) if same_file(&found, &stdout.metadata()?) => {
                     return Ok((stdout, Place::StandardOutput));
                 }
                 Ok(found) if !found.is_file() => {
                     return Ok((File::options().write(true).open(path)?, Place::Device));
                 }
-                Ok(_) => refuse_irreplaceable(path).and_then(|()| path.canonicalize())?,
-                Err(error) if error.kind() == ErrorKind::NotFound => path.to_owned(),
+                Ok(_) => refuse_irreplaceable(path).and_then(|()| Draft::succeeding(path))?,
+                Err(error) if error.kind() == ErrorKind::NotFound => Draft::start(path, 0o666)?,
                 Err(error) => return Err(error),
             };
-            Draft::start(&target, 0o666).map(|(file, draft)| (file, Place::File(draft)))
+            Ok((draft.file.try_clone()?, Place::File(draft)))
         };
         let (file, place) = open().map_err(|error| cannot_write(path, error))?;
-        Ok(Self { path: path.to_owned(), file, place })
+        let sink = Sink { path: path.to_owned(), file };
+        Ok(Self { sink, armor: None, place, is_only_copy: false })
+    }
+
+    /// Makes armor of all that is written.
+    pub fn armored(self) -> io::Result<Self> {
+        let sink = Sink { path: self.sink.path.clone(), file: self.sink.file.try_clone()? };
+        Ok(Self { armor: Some(Armor::new(sink)), ..self })
+    }
+
+    /// Has it synced to disk before it gets its name.
+    pub fn only_copy(self) -> Self {
+        Self { is_only_copy: true, ..self }
     }
 
     pub fn is_standard_output(&self) -> bool {
@@ -65,28 +97,85 @@ impl Output {
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.file.is_terminal()
+        self.sink.file.is_terminal()
+    }
+
+    /// Whether a write may have to wait for a reader.
+    pub fn may_wait(&self) -> bool {
+        !matches!(self.place, Place::File(_))
     }
 
     /// Whether this would change or replace the file `other`.
     pub fn overwrites(&self, other: &Metadata) -> bool {
         let target = match self.place {
-            Place::File(_) => fs::metadata(&self.path),
-            _ => self.file.metadata(),
+            Place::File(_) => fs::metadata(&self.sink.path),
+            _ => self.sink.file.metadata(),
         };
         other.is_file() && target.is_ok_and(|target| same_file(&target, other))
     }
 
+    /// Writes the last `bytes`, and gives the file its name.
+    pub fn commit_with(mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.write_all(bytes)?;
+        self.commit()
+    }
+
     /// Gives the file its name.
     pub fn commit(self) -> Result<(), Failure> {
-        let Place::File(draft) = self.place else { return Ok(()) };
-        Ok(draft.replace(&self.file).map_err(|error| cannot_write(&self.path, error))?)
+        let Self { sink: Sink { path, file }, armor, place, is_only_copy } = self;
+        // It stays open, so that the close that is checked is the first after the last write.
+        let _armor = armor.map(Armor::finish).transpose()?;
+        let done = match place {
+            Place::File(draft) if is_only_copy => file.sync_all().and_then(|()| draft.replace()),
+            Place::File(draft) => draft.replace(),
+            _ => check_close(&file),
+        };
+        Ok(done.map_err(|error| cannot_write(&path, error))?)
     }
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.armor {
+            Some(armor) => armor.write(bytes),
+            None => self.sink.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.file.write(bytes).map_err(|error| cannot_write(&self.path, error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Keeps what is read under a lock, so that no lock is held while a reader takes its time. What
+/// outgrows a few megabytes goes to a nameless temporary file.
+pub struct Spool(tempfile::SpooledTempFile);
+
+impl Spool {
+    pub fn new() -> Self {
+        Self(tempfile::spooled_tempfile(16 << 20))
+    }
+
+    pub fn copy_to(mut self, output: &mut dyn Write) -> io::Result<()> {
+        self.0.rewind()?;
+        io::copy(&mut self.0, output).map(drop)
+    }
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let place = || format!("a temporary file in {} (TMPDIR)", std::env::temp_dir().display());
+        self.0.write(bytes).map_err(|error| cannot_write(Path::new(&place()), error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -105,59 +194,19 @@ pub fn pair(stem: &Path, endings: [&str; 2]) -> Result<[PathBuf; 2], Failure> {
     Ok(endings.map(|ending| stem.with_added_extension(ending)))
 }
 
-/// The two files of a key pair, neither of which exists yet.
-pub struct KeyFiles([(PathBuf, File, Draft); 2]);
-
-impl KeyFiles {
-    /// Starts `stem`.key and `stem`.pub.
-    pub fn create(stem: &Path) -> Result<Self, Failure> {
-        let start = |path: PathBuf, mode| {
-            if path.symlink_metadata().is_ok() {
-                let problem = "it exists, and fdgs never overwrites a key";
-                return Err(cannot_write(&path, io::Error::new(ErrorKind::AlreadyExists, problem)));
-            }
-            let (file, draft) = Draft::start(&path, mode).map_err(|e| cannot_write(&path, e))?;
-            Ok((path, file, draft))
-        };
-        let [secret, public] = pair(stem, ["key", "pub"])?;
-        Ok(Self([start(secret, 0o600)?, start(public, 0o666)?]))
-    }
-
-    /// Puts both keys on disk, or neither.
-    pub fn commit(mut self, secret: &[u8], public: &[u8]) -> Result<(), Failure> {
-        for ((path, file, _), bytes) in self.0.iter_mut().zip([secret, public]) {
-            let written = file.write_all(bytes).and_then(|()| file.sync_all());
-            written.map_err(|error| cannot_write(path, error))?;
-        }
-        let [(secret, secret_file, secret_draft), (public, public_file, public_draft)] = self.0;
-        secret_draft.add(&secret_file).map_err(|error| cannot_write(&secret, error))?;
-        if let Err(error) = public_draft.add(&public_file) {
-            // The failure to report is the first, and a key that stays behind was never in use.
-            let _ = fs::remove_file(&secret);
-            return Err(cannot_write(&public, error).into());
-        }
-        let folder = folder_of(&secret);
-        File::open(folder).and_then(|open| open.sync_all()).map_err(|e| cannot_write(folder, e))?;
-        super::print::note(format_args!(
-            "wrote {} (keep it secret) and {}",
-            secret.display(),
-            public.display()
-        ));
-        Ok(())
-    }
-}
-
 pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
-/// Refuses a file that no command could make again.
+/// Refuses a key or a store, in armor or not.
 fn refuse_irreplaceable(path: &Path) -> io::Result<()> {
-    let mut start = Vec::new();
+    let (mut start, mut decoded) = (Vec::new(), Vec::new());
     File::open(path)?.take(12).read_to_end(&mut start)?;
-    match Kind::of(&start) {
-        None | Some(Kind::Epoch | Kind::Roster | Kind::Witness) => Ok(()),
-        Some(Kind::Signature | Kind::Opening | Kind::Denial) => Ok(()),
+    // Text that is not good armor holds nothing of ours.
+    _ = Dearmor::new(File::open(path)?).take(6).read_to_end(&mut decoded);
+    match Kind::of(&start).or(Kind::of(&decoded)) {
+        None | Some(Kind::Signature | Kind::Opening | Kind::Denial) => Ok(()),
+        Some(Kind::Epoch | Kind::Roster | Kind::Witness | Kind::Update) => Ok(()),
         Some(kind) => {
             let problem = format!("it is a {kind}, which fdgs never overwrites");
             Err(io::Error::new(ErrorKind::AlreadyExists, problem))
@@ -165,7 +214,7 @@ fn refuse_irreplaceable(path: &Path) -> io::Result<()> {
     }
 }
 
-fn cannot_write(path: &Path, error: io::Error) -> io::Error {
+pub fn cannot_write(path: &Path, error: io::Error) -> io::Error {
     let name = if path == "-" { Path::new("standard output") } else { path };
     io::Error::new(error.kind(), format!("cannot write {}: {error}", name.display()))
 }

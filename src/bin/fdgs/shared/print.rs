@@ -4,6 +4,7 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::time::SystemTime;
 
 use fdgs::Params;
 
@@ -34,6 +35,11 @@ pub fn note(text: impl Display) {
 /// Prints a warning on standard error.
 pub fn warning(text: impl Display) {
     note(format_args!("warning: {text}"));
+}
+
+/// A time as RFC 3339 has it, in UTC.
+pub fn time(time: SystemTime) -> String {
+    humantime::format_rfc3339_seconds(time).to_string()
 }
 
 /// Warns if the set is insecure, or weaker than it claims, at this `depth`.

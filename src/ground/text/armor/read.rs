@@ -67,13 +67,11 @@ impl<R: Read> Dearmor<R> {
 
     /// Like [`new`](Self::new), but passes over armor of another kind. Where there is none of this
     /// `kind`, it yields the start of what there is, for the reader of the header to refuse.
-    #[allow(dead_code)]
     pub(crate) fn of(kind: Kind, input: R) -> Self {
         Self { wanted: Some(kind), ..Self::new(input) }
     }
 
     /// The whole file if it is text, for a reader that seeks. Of a binary one, only the start is read.
-    #[allow(dead_code)]
     pub(crate) fn decode_whole(mut self) -> Result<Option<Vec<u8>>, Error> {
         self.begin()?;
         let mut file = Vec::new();

@@ -1,0 +1,149 @@
+//! `key passphrase` and `key public`: looking after a secret key.
+
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use fdgs::{Error, Kind, MemberKey, SysRng, TracerKey};
+
+use super::group::MANAGER_KEY;
+use crate::shared::input::name_of;
+use crate::shared::output::Destination;
+use crate::shared::passphrase::{self, PassphraseSource, SecretKey};
+use crate::shared::{Failure, Files, key_files, print};
+
+/// Look after a secret key
+#[derive(Subcommand)]
+#[command(after_help = "Example:\n  fdgs key passphrase alice.key")]
+pub enum Command {
+    /// Set, change or remove a key's passphrase
+    #[command(after_help = "Examples:
+  fdgs key passphrase alice.key
+  fdgs key passphrase club --passphrase-file old.txt --new-passphrase-file new.txt
+  fdgs key passphrase tracer.key --remove")]
+    Passphrase(ChangePassphrase),
+
+    /// Write a key's lost .pub file again
+    #[command(
+        after_help = "Example:\n  fdgs key public --group group.pub alice.key --out alice.pub"
+    )]
+    Public(RecoverPublic),
+}
+
+#[derive(Args)]
+pub struct ChangePassphrase {
+    /// A secret key, or a group's folder for the manager's
+    key: PathBuf,
+
+    /// Make sure first that the key is of this group
+    #[arg(long, value_name = "FILE")]
+    group: Option<PathBuf>,
+
+    #[command(flatten)]
+    old: PassphraseSource,
+
+    /// Take the new passphrase from a file. For a key that has none yet, --passphrase-file will do
+    #[arg(long, value_name = "FILE", help_heading = "Passphrase")]
+    new_passphrase_file: Option<PathBuf>,
+
+    /// Leave the key with no passphrase
+    #[arg(long, conflicts_with = "new_passphrase_file", help_heading = "Passphrase")]
+    remove: bool,
+}
+
+#[derive(Args)]
+pub struct RecoverPublic {
+    /// The group's public key
+    #[arg(long, value_name = "FILE")]
+    group: PathBuf,
+
+    /// A member's or the tracer's secret key
+    key: PathBuf,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    #[command(flatten)]
+    passphrase: PassphraseSource,
+}
+
+impl Command {
+    pub fn run(self, files: &mut Files) -> Result<(), Failure> {
+        match self {
+            Self::Passphrase(command) => command.run(files),
+            Self::Public(command) => command.run(files),
+        }
+    }
+}
+
+impl ChangePassphrase {
+    fn run(self, files: &mut Files) -> Result<(), Failure> {
+        let path = &if self.key.is_dir() { self.key.join(MANAGER_KEY) } else { self.key.clone() };
+        let key = SecretKey::open(files, path)?;
+        let metadata = path.metadata().ok().filter(|found| path != "-" && found.is_file());
+        let Some(metadata) = metadata else {
+            let problem = Failure::new("a key is changed in place, so it must be a file on disk");
+            return Err(problem.about(name_of(path)).next("give the .key file"));
+        };
+        if let Some(group) = &self.group {
+            check_owner(files, group, &key, path)?;
+        }
+        let was_sealed = key.summary.sealed;
+        let plain = key.unseal(files, &self.old)?;
+
+        let done = if self.remove && !was_sealed {
+            "has no passphrase, and is left as it was"
+        } else if self.remove {
+            key_files::rewrite(path, &plain)?;
+            "has no passphrase now"
+        } else {
+            let file = self.new_passphrase_file.as_deref();
+            let new =
+                passphrase::choose(files, file.or(self.old.file().filter(|_| !was_sealed)), path)?;
+            key_files::rewrite(path, &new.seal(&plain, &mut SysRng)?)?;
+            "is sealed under the new passphrase; any copy of it is as it was"
+        };
+        print::note(format_args!("{} {done}", path.display()));
+        if metadata.nlink() > 1 {
+            print::warning("the key has other names, by hard links, and they are as they were");
+        }
+        Ok(())
+    }
+}
+
+fn check_owner(
+    files: &mut Files,
+    group: &Path,
+    key: &SecretKey,
+    path: &Path,
+) -> Result<(), Failure> {
+    let group = files.group(group)?;
+    if key.summary.group == Some(group.id()) || key.summary.tracer == Some(group.tracer().id()) {
+        return Ok(());
+    }
+    Err(Failure::new(format!("it is no key of group {}", group.id()))
+        .about(name_of(path))
+        .next("`fdgs inspect FILE` shows a file's group"))
+}
+
+impl RecoverPublic {
+    fn run(self, files: &mut Files) -> Result<(), Failure> {
+        let (group, key) = (files.group(&self.group)?, SecretKey::open(files, &self.key)?);
+        let blame = |error: Error| Failure::from(error).about(name_of(&self.key));
+        match key.summary.kind {
+            Kind::MemberKey => {
+                let plain = key.unseal(files, &self.passphrase)?;
+                let key = MemberKey::read(&group, &plain[..]).map_err(blame)?;
+                files.write(&self.destination.out, format!("{}\n", key.public()).as_bytes())
+            }
+            Kind::TracerKey => {
+                let plain = key.unseal(files, &self.passphrase)?;
+                let key = TracerKey::read(group.tracer(), &plain[..]).map_err(blame)?;
+                files.create(&self.destination)?.commit_with(&key.public().to_bytes())
+            }
+            _ => Err(Failure::new("the public half of the manager's key is the group key")
+                .about(name_of(&self.key))
+                .next("copy the file that was given as --group")),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Files as text, through mail and chat.
+
+use crate::desk::Desk;
+
+/// A group's life in which every public file is written as armor, and mangled on its way.
+const LIFE: &str = r#"
+    post() { for file; do
+        head -n 1 $file | grep -q '^-----BEGIN FDGS V1 [A-Z ]*-----$'
+        { echo "Dear Bob, here is $file:"; sed 's/^/  > /; s/$/\r/' $file; echo Bye; } > letter
+        mv letter $file
+    done; }
+    fdgs tracer keygen --params toy --depth 3 --armor --out tracer;  post tracer.pub
+    fdgs group init club --tracer tracer.pub --armor;  post club/group.pub
+    for name in alice bob; do fdgs member keygen $G --armor --out $name; done
+    fdgs group join club alice.pub;  fdgs group publish club
+    fdgs group export club --armor --out e0;  post e0.roster
+    fdgs witness $G --roster e0.roster --member 0 --armor --out alice.witness;  post alice.witness
+    fdgs group join club bob.pub;  fdgs group publish club --valid-for 1h
+    fdgs group export club --since 1 --armor --out e1;  post e1.epoch e1.update
+    fdgs roster $G --roster e0.roster --update e1.update --armor --out e1.roster;  post e1.roster
+    fdgs witness $G --update e1.update --witness alice.witness --out alice.witness
+    echo hello > m
+    fdgs sign $ALICE --armor --out m.sig m;  post m.sig
+    fdgs trace $TRACER --signature m.sig --armor --out m.opening m;  post m.opening
+    fdgs deny $TRACER --signature m.sig --member 1 --armor --out m.denial m;  post m.denial"#;
+
+#[test]
+fn every_public_file_travels_as_text() {
+    let desk = Desk::empty();
+    desk.ok(LIFE);
+    let run = desk.ok("fdgs verify $E1 --signature m.sig m
+        fdgs judge-denial $E1 --signature m.sig --denial m.denial --member 1 --roster e1.roster m
+        fdgs armor --remove m.sig --out binary.sig; head -c 4 binary.sig | grep -q FDGS
+        fdgs judge $E1 --signature binary.sig --opening m.opening m
+        cat m.opening club/group.pub m.sig e1.epoch > all
+        fdgs judge --group all --epoch all --signature all --opening all m
+        fdgs sign $ALICE --armor --out - m | tr '\\n' ' ' | fdgs verify $E1 --signature - m");
+    assert_eq!(run.stdout.matches("valid: ").count(), 5);
+
+    for file in ["tracer.pub", "club/group.pub", "e1.epoch", "e1.roster", "e1.update", "m.denial"] {
+        let run = desk.ok(&format!(
+            "rm -f binary; fdgs armor --remove {file} --out binary; fdgs inspect --json binary"
+        ));
+        assert_eq!(desk.ok(&format!("fdgs inspect --json {file}")).json(), run.json());
+    }
+    desk.refused("fdgs sign $ALICE --out tracer.pub m", &["tracer.pub", "never overwrites"]);
+}
+
+#[test]
+fn bad_armor_is_judged_like_the_file_in_it() {
+    let desk = Desk::signed();
+    desk.ok("fdgs armor m.sig --out sig; fdgs armor e1.epoch --out epoch");
+    let verify = "fdgs verify $E1 --signature bad m";
+    desk.invalid(&format!("sed '$d' sig > bad; {verify}"), &["bad: ", "cut short"]);
+    desk.invalid(&format!("sed 9d sig > bad; {verify}"), &["bad: ", "not valid"]);
+    desk.invalid(&format!("cp epoch bad; {verify}"), &["bad: ", "but found an epoch"]);
+    let verify = "fdgs verify $G --epoch bad --signature sig m";
+    desk.refused(
+        &format!("sed '9s/^/[...]/' epoch > bad; {verify}"),
+        &["bad: ", "armor breaks off"],
+    );
+    for file in ["alice.key", "alice.pub", "m"] {
+        for form in ["", "--remove"] {
+            let run = desk.run(&format!("fdgs armor {form} {file} --out -")).exits(2);
+            assert!(run.stdout.is_empty() && run.stderr.contains("public binary files"));
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! File systems that lack something, and too little memory.
+
+use crate::desk::Desk;
+
+/// Runs `fdgs` with these system calls failing.
+fn failing(faults: &[&str], command: &str) -> String {
+    let faults: String = faults.iter().map(|fault| format!(" -e inject={fault}")).collect();
+    format!("strace -o /dev/null{faults} fdgs {command}")
+}
+
+#[test]
+fn keys_are_made_where_there_are_no_hard_links() {
+    let desk = Desk::founded(2);
+    if !desk.can_inject() {
+        return;
+    }
+    let exfat = ["/^link:error=EPERM", "renameat2:error=EINVAL:when=1..2"];
+    desk.ok(&failing(&exfat, "member keygen $G --out alice"));
+    desk.ok("fdgs key public $G alice.key --out - | cmp - alice.pub");
+    assert!(desk.mode("alice.key") == 0o600 && !desk.names().contains(".fdgs-"));
+}
+
+#[test]
+fn work_that_is_done_is_called_done_though_its_folder_cannot_be_synced() {
+    let desk = Desk::founded(2);
+    if !desk.can_inject() {
+        return;
+    }
+    for command in ["member keygen $G --out alice", "group init other --tracer tracer.pub"] {
+        // Only calls on the folder itself fail.
+        let run = desk
+            .ok(&format!("strace -o /dev/null -P $PWD -e inject=fsync:error=EIO fdgs {command}"));
+        assert!(run.stderr.contains("the work is done, but"), "{}", run.stderr);
+    }
+    desk.ok("fdgs group join club alice.pub; fdgs group check other");
+}
+
+#[test]
+fn an_output_whose_close_fails_gets_no_name() {
+    let desk = Desk::signed();
+    if !desk.can_inject() {
+        return;
+    }
+    let (command, before) = ("sign $ALICE --out m.sig m", desk.read("m.sig"));
+    let calls =
+        desk.ok(&format!("strace -o calls -e trace=close,linkat fdgs {command}; cat calls"));
+    let last = calls.stdout.lines().take_while(|call| call.starts_with("close")).count();
+    desk.write("m.sig", &before);
+    let fault = format!("close:error=EDQUOT:when={last}");
+    desk.refused(&failing(&[&fault], command), &["cannot write m.sig", "make room"]);
+    assert_eq!(desk.read("m.sig"), before);
+}
+
+#[test]
+fn a_secret_key_that_others_can_read_draws_a_warning() {
+    let desk = Desk::signed();
+    for (key, command) in [
+        ("alice.key", "fdgs sign $ALICE --out s m"),
+        ("tracer.key", "fdgs trace $TRACER --signature m.sig --out o m"),
+        ("club/manager.key", "fdgs group export club --out e"),
+    ] {
+        let warning = format!("others can read the secret key {key} (mode 0640)");
+        assert!(!desk.ok(command).stderr.contains("others can read"));
+        assert!(desk.ok(&format!("chmod 640 {key}; {command}")).stderr.contains(&warning));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_lack_of_memory_is_status_2_and_says_how_much_was_needed() {
+    let desk = Desk::signed();
+    desk.ok("echo x > pw");
+    for command in [
+        "ulimit -v 300000; fdgs demo --params paper --depth 2",
+        "ulimit -d 32768; fdgs member keygen $G --out new --passphrase-file pw",
+    ] {
+        let stderr = desk.run(&format!("export FDGS_THREADS=2; {command}")).exits(2).stderr;
+        assert!(stderr.contains("out of memory: ") && stderr.contains("needed"), "{stderr}");
+    }
+}
