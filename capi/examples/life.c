@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "fdgs.h"
 
@@ -71,7 +72,7 @@ static void dispute(const FdgsTracerKey *tracer, const FdgsRoster *roster,
     TRY(fdgs_trace(tracer, roster, &message, FROM(signature), proof, TO(opening), &traced));
     TRY(fdgs_judge(epoch, &message, FROM(signature), FROM(opening), &judged));
     TRY(fdgs_deny(tracer, roster, &message, FROM(signature), innocent, proof, TO(denial)));
-    TRY(fdgs_judge_denial(epoch, &message, FROM(signature), FROM(denial), innocent));
+    TRY(fdgs_roster_judge_denial(roster, &message, FROM(signature), FROM(denial), innocent));
 
     TRY(fdgs_member_index(traced, &index));
     TRY(fdgs_member_public_key(judged, &named));
@@ -122,14 +123,26 @@ int main(int argc, char **argv) {
     dispute(tracer, first, keys[0], public_keys[1], FDGS_PROOF_STERN);
     dispute(tracer, first, keys[1], public_keys[0], FDGS_PROOF_COMPACT);
 
-    /* A revoked member has no witness in the next epoch. */
-    FdgsWitness *none;
+    /* The next epoch lasts a day. One small update brings every witness up to date, except that of
+     * a revoked member. */
+    FILE *changes = new_file();
+    FdgsUpdate *update;
+    uint64_t number;
     TRY(fdgs_manager_revoke(manager, public_keys[0]));
-    FdgsRoster *second = publish(manager, group);
-    EXPECT(FDGS_NOT_A_MEMBER, fdgs_witness_find(second, public_keys[0], &none));
-    printf("after the revocation: %s\n", fdgs_last_error());
+    TRY(fdgs_manager_publish_dated(manager, (FdgsTime)time(NULL), 24 * 3600, &number));
+    TRY(fdgs_manager_write_update(manager, 1, number, TO(changes)));
+    TRY(fdgs_update_read(group, FROM(changes), &update));
+    for (int i = 0; i < 2; i++) {
+        FdgsWitness *old, *fresh;
+        TRY(fdgs_witness_find(first, public_keys[i], &old));
+        EXPECT(i == 0 ? FDGS_NOT_A_MEMBER : FDGS_OK, fdgs_update_refresh(update, old, &fresh));
+        printf("member %d: %s\n", i, fresh ? "up to date" : fdgs_last_error());
+        fdgs_witness_free(fresh);
+        fdgs_witness_free(old);
+    }
 
-    fdgs_roster_free(second);
+    fdgs_update_free(update);
+    fclose(changes);
     fdgs_roster_free(first);
     fdgs_member_key_free(keys[1]);
     fdgs_member_key_free(keys[0]);

@@ -7,15 +7,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
-#define FDGS_PROOF_DEFAULT 0
-
-// The paper's Stern-like proof: tens of megabytes.
-#define FDGS_PROOF_STERN 1
-
-// The compact proof: some hundred kilobytes.
-#define FDGS_PROOF_COMPACT 2
-
 // A signature, for `fdgs_group_max_len`.
 #define FDGS_SIGNATURE 9
 
@@ -25,14 +16,37 @@
 // A denial, likewise.
 #define FDGS_DENIAL 11
 
+// For `fdgs_manager_count`: the members of the latest epoch.
+#define FDGS_COUNT_MEMBERS 0
+
+// Likewise, those who join with the next epoch.
+#define FDGS_COUNT_JOINING 1
+
+// Likewise, those who leave with the next epoch.
+#define FDGS_COUNT_LEAVING 2
+
+// Likewise, how many more can ever join.
+#define FDGS_COUNT_FREE 3
+
+// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
+#define FDGS_PROOF_DEFAULT 0
+
+// The paper's Stern-like proof: tens of megabytes.
+#define FDGS_PROOF_STERN 1
+
+// The compact proof: some hundred kilobytes.
+#define FDGS_PROOF_COMPACT 2
+
 // An epoch whose manager's signature has been checked.
 typedef struct FdgsEpoch FdgsEpoch;
 
-// A group's public key. Its matrices are expanded on first use and then kept, so read it once.
+// A group's public key. It keeps each matrix that a call has had to expand in full, so read it
+// once. A first check of a short proof keeps none; `fdgs_group_prepare` expands them all.
 typedef struct FdgsGroup FdgsGroup;
 
 // A group's folder, the same as that of `fdgs group`. Each change is all or nothing, and is on
-// disk when it returns. Calls from several threads take turns.
+// disk when it returns. Calls from several threads take turns. In a forked child, the handle
+// refuses all work, and can only be freed.
 typedef struct FdgsManager FdgsManager;
 
 // The member who signed. The key is what names a person: the manager chooses the index.
@@ -46,6 +60,12 @@ typedef struct FdgsRoster FdgsRoster;
 
 // The key that opens signatures.
 typedef struct FdgsTracerKey FdgsTracerKey;
+
+// The leaves that changed between two epochs: one small public file for everybody.
+typedef struct FdgsUpdate FdgsUpdate;
+
+// Several epochs of one group, any of which a service accepts.
+typedef struct FdgsWindow FdgsWindow;
 
 // An epoch, and the path from one member's leaf to its root.
 typedef struct FdgsWitness FdgsWitness;
@@ -65,6 +85,9 @@ typedef struct {
   void *context;
 } FdgsSource;
 
+// UTF-8 that ends with a NUL. A passphrase may be in any encoding.
+typedef const char *FdgsText;
+
 // An output. Set `data` and `capacity`, or else `write` and `context`; leave the rest zero.
 typedef struct {
   // The buffer. It may be null if `capacity` is 0, to learn the length.
@@ -79,8 +102,19 @@ typedef struct {
   size_t len;
 } FdgsSink;
 
-// UTF-8 that ends with a NUL.
-typedef const char *FdgsText;
+// Seconds since 1970 began in UTC, as `time` gives them.
+typedef uint64_t FdgsTime;
+
+// The span in which an epoch is valid. If it has no dates, both are 0.
+typedef struct {
+  // When it was issued.
+  FdgsTime issued;
+  // When it expires.
+  FdgsTime expires;
+} FdgsDates;
+
+// An array of epochs.
+typedef const FdgsEpoch *const *FdgsEpochs;
 
 // Done, or valid.
 #define FDGS_OK 0
@@ -103,7 +137,8 @@ typedef const char *FdgsText;
 // There is no such member, or not in this epoch.
 #define FDGS_NOT_A_MEMBER 6
 
-// The manager cannot do this: the key is known, the group is full, or nothing has changed.
+// The manager cannot do this: the key is known, the group is full, or nothing has changed. Or its
+// store cannot: it is read-only, another process opened it, or the file system has no locks.
 #define FDGS_REFUSED 7
 
 // The suspect made the signature, so no denial exists.
@@ -118,6 +153,15 @@ typedef const char *FdgsText;
 // A bug in the library.
 #define FDGS_INTERNAL 11
 
+// A large allocation was refused. Every handle is as it was.
+#define FDGS_OUT_OF_MEMORY 12
+
+// A key is sealed, and its passphrase is missing or wrong.
+#define FDGS_PASSPHRASE 13
+
+// A witness has expired, or an update does not start from the epoch of a witness or roster.
+#define FDGS_STALE 14
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -129,8 +173,22 @@ const char *fdgs_version(void);
 const char *fdgs_backend(void);
 
 // Sets how many threads share the work, from 1 to 1024, in place of one for each core. It can be
-// called once, before any key is made or read.
+// called once in a process, before any key is made, read or used there. A forked child that does
+// not call it has as many threads as its parent.
 FdgsStatus fdgs_set_threads(size_t threads);
+
+// The cause of the latest failure on this thread, in full. It stays valid until the next one.
+const char *fdgs_last_error(void);
+
+// Seals the file of a member's, tracer's or manager's secret `key` under `passphrase`.
+FdgsStatus fdgs_key_seal(const FdgsSource *key, FdgsText passphrase, FdgsSink *out);
+
+// Writes the plain file of a sealed `key`, for `fdgs_member_key_read` or `fdgs_tracer_key_read`.
+// A plain one passes through.
+FdgsStatus fdgs_key_unseal(const FdgsSource *key, FdgsText passphrase, FdgsSink *out);
+
+// Streams a public file or a proof as text that survives mail and chat. Every reader takes it.
+FdgsStatus fdgs_armor(const FdgsSource *source, FdgsSink *out);
 
 // Reads a group's public key.
 FdgsStatus fdgs_group_read(const FdgsSource *source, FdgsGroup **out);
@@ -158,6 +216,15 @@ FdgsStatus fdgs_epoch_read(const FdgsGroup *group, const FdgsSource *source, Fdg
 // The number of an epoch, counted from 1.
 FdgsStatus fdgs_epoch_number(const FdgsEpoch *epoch, uint64_t *out);
 
+// Writes an epoch.
+FdgsStatus fdgs_epoch_write(const FdgsEpoch *epoch, FdgsSink *out);
+
+// Writes the root of an epoch's tree, by which two people can tell that they hold the same epoch.
+FdgsStatus fdgs_epoch_root(const FdgsEpoch *epoch, FdgsSink *out);
+
+// The dates of an epoch.
+FdgsStatus fdgs_epoch_dates(const FdgsEpoch *epoch, FdgsDates *out);
+
 // Frees an epoch.
 void fdgs_epoch_free(FdgsEpoch *epoch);
 
@@ -167,9 +234,12 @@ FdgsStatus fdgs_roster_open(const FdgsGroup *group, FdgsText path, FdgsRoster **
 // Reads a whole roster into memory.
 FdgsStatus fdgs_roster_read(const FdgsGroup *group, const FdgsSource *source, FdgsRoster **out);
 
-// Checks a whole roster against its epoch, and that no key is in two leaves. A judge of a denial
-// who does not trust the manager needs this.
+// Checks a whole roster against its epoch, and that no key is in two leaves. A member who does not
+// trust the manager needs this before believing `fdgs_roster_member_count`.
 FdgsStatus fdgs_roster_check(const FdgsRoster *roster);
+
+// How many members the roster's epoch has, by the roster's own count.
+FdgsStatus fdgs_roster_member_count(const FdgsRoster *roster, uint64_t *out);
 
 // The epoch of a roster, as a handle of its own.
 FdgsStatus fdgs_roster_epoch(const FdgsRoster *roster, FdgsEpoch **out);
@@ -180,8 +250,25 @@ void fdgs_roster_free(FdgsRoster *roster);
 // Founds a group in a `folder` that is new or empty, given the tracer's public key.
 FdgsStatus fdgs_manager_create(FdgsText folder, const FdgsSource *tracer, FdgsManager **out);
 
+// Like `fdgs_manager_create`, but the manager's key reaches the disk only under `passphrase`.
+FdgsStatus fdgs_manager_create_sealed(FdgsText folder,
+                                      const FdgsSource *tracer,
+                                      FdgsText passphrase,
+                                      FdgsManager **out);
+
 // Opens a group's folder, and keeps others out until the handle is freed.
 FdgsStatus fdgs_manager_open(FdgsText folder, FdgsManager **out);
+
+// Opens a group's folder without ever writing to it. Readers share it with each other, and keep
+// writers out until the handle is freed.
+FdgsStatus fdgs_manager_open_read_only(FdgsText folder, FdgsManager **out);
+
+// Unseals the manager's key, in memory. Until then, a folder with a sealed key gives
+// `FDGS_PASSPHRASE` for all that it would sign: epochs, rosters and updates.
+FdgsStatus fdgs_manager_unlock(const FdgsManager *manager, FdgsText passphrase);
+
+// Verifies every page, record, node and root of the store. Damage gives `FDGS_BAD_INPUT`.
+FdgsStatus fdgs_manager_check(const FdgsManager *manager);
 
 // The group's public key, as a handle of its own.
 FdgsStatus fdgs_manager_group(const FdgsManager *manager, FdgsGroup **out);
@@ -195,6 +282,16 @@ FdgsStatus fdgs_manager_revoke(const FdgsManager *manager, FdgsText member);
 // Starts an epoch with every join and revocation so far, and gives its number.
 FdgsStatus fdgs_manager_publish(const FdgsManager *manager, uint64_t *out);
 
+// Like `fdgs_manager_publish`, for an epoch that is valid from the time `issued` for so many
+// `seconds`. It needs no change of members.
+FdgsStatus fdgs_manager_publish_dated(const FdgsManager *manager,
+                                      FdgsTime issued,
+                                      uint64_t seconds,
+                                      uint64_t *out);
+
+// Counts `what` an `FDGS_COUNT_` constant names.
+FdgsStatus fdgs_manager_count(const FdgsManager *manager, uint32_t what, uint64_t *out);
+
 // The number of the latest epoch, or 0 before the first.
 FdgsStatus fdgs_manager_latest_epoch(const FdgsManager *manager, uint64_t *out);
 
@@ -203,6 +300,12 @@ FdgsStatus fdgs_manager_write_epoch(const FdgsManager *manager, uint64_t number,
 
 // Writes the roster of the epoch with this `number`, past or present.
 FdgsStatus fdgs_manager_write_roster(const FdgsManager *manager, uint64_t number, FdgsSink *out);
+
+// Writes the update that leads from any epoch from `since` on to the one with this `number`.
+FdgsStatus fdgs_manager_write_update(const FdgsManager *manager,
+                                     uint64_t since,
+                                     uint64_t number,
+                                     FdgsSink *out);
 
 // Closes the folder, and wipes the manager's key from memory.
 void fdgs_manager_free(FdgsManager *manager);
@@ -233,10 +336,14 @@ FdgsStatus fdgs_witness_read(const FdgsGroup *group, const FdgsSource *source, F
 // Writes a witness.
 FdgsStatus fdgs_witness_write(const FdgsWitness *witness, FdgsSink *out);
 
+// The epoch that a witness lets its member sign for, as a handle of its own.
+FdgsStatus fdgs_witness_epoch(const FdgsWitness *witness, FdgsEpoch **out);
+
 // Frees a witness.
 void fdgs_witness_free(FdgsWitness *witness);
 
-// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant.
+// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant. If that
+// epoch has expired, the status is `FDGS_STALE`.
 FdgsStatus fdgs_sign(const FdgsMemberKey *key,
                      const FdgsWitness *witness,
                      const FdgsSource *message,
@@ -245,9 +352,6 @@ FdgsStatus fdgs_sign(const FdgsMemberKey *key,
 
 // A few words on what `status` means.
 const char *fdgs_status_message(FdgsStatus status);
-
-// The cause of the latest failure on this thread, in full. It stays valid until the next one.
-const char *fdgs_last_error(void);
 
 // Makes the tracer's keys for a group of up to 2^`depth` members. `params` is the name of a
 // built-in set, such as "lattice-128", or the path of a parameter file.
@@ -287,10 +391,36 @@ FdgsStatus fdgs_deny(const FdgsTracerKey *key,
                      uint32_t proof,
                      FdgsSink *denial);
 
+// Reads an update of `group`, and checks all of it against the signed root.
+FdgsStatus fdgs_update_read(const FdgsGroup *group, const FdgsSource *source, FdgsUpdate **out);
+
+// The epoch that an update leads to, as a handle of its own.
+FdgsStatus fdgs_update_epoch(const FdgsUpdate *update, FdgsEpoch **out);
+
+// The new witness of the member who holds the `old` one. A revoked member gets
+// `FDGS_NOT_A_MEMBER`, and a witness from outside the update's span `FDGS_STALE`.
+FdgsStatus fdgs_update_refresh(const FdgsUpdate *update, const FdgsWitness *old, FdgsWitness **out);
+
+// The first witness of `member`, a public key or a decimal index, who joined in the update's span.
+FdgsStatus fdgs_update_witness(const FdgsUpdate *update, FdgsText member, FdgsWitness **out);
+
+// Writes the roster of the update's epoch, made from an `old` one.
+FdgsStatus fdgs_update_write_roster(const FdgsUpdate *update, const FdgsRoster *old, FdgsSink *out);
+
+// Frees an update.
+void fdgs_update_free(FdgsUpdate *update);
+
 // Checks that `signature` is one on `message` by a member of `epoch`. Only `FDGS_OK` says so.
+// A dated epoch must be valid now.
 FdgsStatus fdgs_verify(const FdgsEpoch *epoch,
                        const FdgsSource *message,
                        const FdgsSource *signature);
+
+// Like `fdgs_verify`, as of another `time`.
+FdgsStatus fdgs_verify_at(const FdgsEpoch *epoch,
+                          const FdgsSource *message,
+                          const FdgsSource *signature,
+                          FdgsTime time);
 
 // Checks `signature` and its `opening`, and gives the member who signed.
 FdgsStatus fdgs_judge(const FdgsEpoch *epoch,
@@ -307,6 +437,14 @@ FdgsStatus fdgs_judge_denial(const FdgsEpoch *epoch,
                              const FdgsSource *denial,
                              FdgsText suspect);
 
+// Like `fdgs_judge_denial`, for a judge who does not trust the manager: it first checks the whole
+// `roster`, and judges against that roster's own epoch.
+FdgsStatus fdgs_roster_judge_denial(const FdgsRoster *roster,
+                                    const FdgsSource *message,
+                                    const FdgsSource *signature,
+                                    const FdgsSource *denial,
+                                    FdgsText suspect);
+
 // The member's index.
 FdgsStatus fdgs_member_index(const FdgsMember *member, uint32_t *out);
 
@@ -315,6 +453,19 @@ FdgsStatus fdgs_member_public_key(const FdgsMember *member, const char **out);
 
 // Frees a member.
 void fdgs_member_free(FdgsMember *member);
+
+// Makes a window of `count` epochs, which may be freed afterwards.
+FdgsStatus fdgs_window_new(FdgsEpochs epochs, size_t count, FdgsWindow **out);
+
+// Like `fdgs_verify_at`, against the epoch that `signature` names, whose number it gives.
+FdgsStatus fdgs_window_verify_at(const FdgsWindow *window,
+                                 const FdgsSource *message,
+                                 const FdgsSource *signature,
+                                 FdgsTime time,
+                                 uint64_t *out);
+
+// Frees a window.
+void fdgs_window_free(FdgsWindow *window);
 
 #ifdef __cplusplus
 }  // extern "C"

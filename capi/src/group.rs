@@ -6,12 +6,14 @@ use std::io::{Cursor, Read};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use fdgs::{Epoch, GroupKey, Kind, ProofSystem, Roster};
+use fdgs::{Dearmor, Epoch, GroupKey, Kind, ProofSystem, Roster, Validity};
 
+use crate::call::{answer, create, given, guard};
 use crate::io::{FdgsSink, FdgsSource, reader, save};
-use crate::status::{FDGS_IO, Failure, FdgsStatus, guard};
+use crate::proof::proof_system;
+use crate::status::{FDGS_IO, Failure, FdgsStatus};
 use crate::text::{FdgsText, c_string};
-use crate::{answer, create, given, proof_system};
+use crate::time::FdgsTime;
 
 /// A signature, for `fdgs_group_max_len`.
 pub const FDGS_SIGNATURE: u32 = 9;
@@ -20,7 +22,8 @@ pub const FDGS_OPENING: u32 = 10;
 /// A denial, likewise.
 pub const FDGS_DENIAL: u32 = 11;
 
-/// A group's public key. Its matrices are expanded on first use and then kept, so read it once.
+/// A group's public key. It keeps each matrix that a call has had to expand in full, so read it
+/// once. A first check of a short proof keeps none; `fdgs_group_prepare` expands them all.
 pub struct FdgsGroup {
     pub(crate) key: GroupKey,
     warning: Option<CString>,
@@ -28,6 +31,16 @@ pub struct FdgsGroup {
 
 /// An epoch whose manager's signature has been checked.
 pub struct FdgsEpoch(pub(crate) Epoch);
+
+/// The span in which an epoch is valid. If it has no dates, both are 0.
+#[repr(C)]
+#[derive(Default)]
+pub struct FdgsDates {
+    /// When it was issued.
+    issued: FdgsTime,
+    /// When it expires.
+    expires: FdgsTime,
+}
 
 /// An epoch with its whole tree.
 pub struct FdgsRoster(pub(crate) Roster);
@@ -127,6 +140,39 @@ pub extern "C" fn fdgs_epoch_number(
     answer(out, || Ok(given(epoch, "epoch")?.0.number()))
 }
 
+/// Writes an epoch.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_write(
+    epoch: Option<&FdgsEpoch>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    save(out, || Ok(given(epoch, "epoch")?.0.to_bytes()))
+}
+
+/// Writes the root of an epoch's tree, by which two people can tell that they hold the same epoch.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_root(
+    epoch: Option<&FdgsEpoch>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    save(out, || Ok(given(epoch, "epoch")?.0.root()))
+}
+
+/// The dates of an epoch.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_epoch_dates(
+    epoch: Option<&FdgsEpoch>,
+    out: Option<&mut MaybeUninit<FdgsDates>>,
+) -> FdgsStatus {
+    answer(out, || {
+        let dates = |span: Validity| FdgsDates {
+            issued: span.issued().into(),
+            expires: span.expires().into(),
+        };
+        Ok(given(epoch, "epoch")?.0.validity().map(dates).unwrap_or_default())
+    })
+}
+
 /// Frees an epoch.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_epoch_free(epoch: Option<Box<FdgsEpoch>>) {
@@ -158,7 +204,7 @@ pub extern "C" fn fdgs_roster_read(
     create(out, || {
         let (group, mut bytes) = (given(group, "group")?, Vec::new());
         let longest = group.key.params().sizes(group.key.depth())?.full_roster;
-        let mut source = reader(source, "source")?;
+        let mut source = Dearmor::new(reader(source, "source")?);
         // What is no roster, or too long for one, is refused without reading the rest.
         source.by_ref().take(64).read_to_end(&mut bytes)?;
         if Kind::of(&bytes) == Some(Kind::Roster) {
@@ -168,11 +214,20 @@ pub extern "C" fn fdgs_roster_read(
     })
 }
 
-/// Checks a whole roster against its epoch, and that no key is in two leaves. A judge of a denial
-/// who does not trust the manager needs this.
+/// Checks a whole roster against its epoch, and that no key is in two leaves. A member who does not
+/// trust the manager needs this before believing `fdgs_roster_member_count`.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_roster_check(roster: Option<&FdgsRoster>) -> FdgsStatus {
     guard(|| Ok(given(roster, "roster")?.0.check()?))
+}
+
+/// How many members the roster's epoch has, by the roster's own count.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_member_count(
+    roster: Option<&FdgsRoster>,
+    out: Option<&mut MaybeUninit<u64>>,
+) -> FdgsStatus {
+    answer(out, || Ok(given(roster, "roster")?.0.member_count()))
 }
 
 /// The epoch of a roster, as a handle of its own.

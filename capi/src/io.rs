@@ -5,8 +5,8 @@ use std::io::{self, Read, Write};
 
 use fdgs::{Error, Message};
 
-use crate::given;
-use crate::status::{FDGS_SHORT_BUFFER, Failure, FdgsStatus, guard};
+use crate::call::{given, guard};
+use crate::status::{FDGS_SHORT_BUFFER, Failure, FdgsStatus};
 
 /// An input. Set `data` and `len`, or else `read` and `context`; leave the rest zero.
 #[repr(C)]

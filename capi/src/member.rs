@@ -5,11 +5,12 @@ use std::mem::MaybeUninit;
 
 use fdgs::{MemberKey, SysRng, Witness};
 
-use crate::group::{FdgsGroup, FdgsRoster};
+use crate::call::{answer, create, given, guard};
+use crate::group::{FdgsEpoch, FdgsGroup, FdgsRoster};
 use crate::io::{FdgsSink, FdgsSource, fill, hash, reader, save};
-use crate::status::{FdgsStatus, guard};
+use crate::proof::proof_system;
+use crate::status::FdgsStatus;
 use crate::text::{FdgsText, c_string};
-use crate::{answer, create, given, proof_system};
 
 /// A member's secret key.
 pub struct FdgsMemberKey {
@@ -18,7 +19,7 @@ pub struct FdgsMemberKey {
 }
 
 /// An epoch, and the path from one member's leaf to its root.
-pub struct FdgsWitness(Witness);
+pub struct FdgsWitness(pub(crate) Witness);
 
 impl From<MemberKey> for FdgsMemberKey {
     fn from(key: MemberKey) -> Self {
@@ -105,13 +106,23 @@ pub extern "C" fn fdgs_witness_write(
     save(out, || Ok(given(witness, "witness")?.0.to_bytes()))
 }
 
+/// The epoch that a witness lets its member sign for, as a handle of its own.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_epoch(
+    witness: Option<&FdgsWitness>,
+    out: Option<&mut MaybeUninit<Option<Box<FdgsEpoch>>>>,
+) -> FdgsStatus {
+    create(out, || Ok(FdgsEpoch(given(witness, "witness")?.0.epoch().clone())))
+}
+
 /// Frees a witness.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_witness_free(witness: Option<Box<FdgsWitness>>) {
     drop(witness);
 }
 
-/// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant.
+/// Signs `message` for the epoch of `witness`. `proof` is an `FDGS_PROOF_` constant. If that
+/// epoch has expired, the status is `FDGS_STALE`.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_sign(
     key: Option<&FdgsMemberKey>,

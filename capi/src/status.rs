@@ -1,13 +1,10 @@
-//! Status codes, their messages, and the wall that stops a panic.
+//! Status codes, their messages, and the status of each of the library's errors.
 
-use std::cell::RefCell;
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::fmt::Display;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io;
 
-use fdgs::Error;
-
-use crate::text::c_string;
+use fdgs::{Error, ErrorClass};
 
 /// How a call ended: `FDGS_OK`, or the reason why not. Later releases may add reasons.
 pub type FdgsStatus = c_int;
@@ -26,7 +23,8 @@ pub const FDGS_BAD_ARGUMENT: FdgsStatus = 4;
 pub const FDGS_BAD_INPUT: FdgsStatus = 5;
 /// There is no such member, or not in this epoch.
 pub const FDGS_NOT_A_MEMBER: FdgsStatus = 6;
-/// The manager cannot do this: the key is known, the group is full, or nothing has changed.
+/// The manager cannot do this: the key is known, the group is full, or nothing has changed. Or its
+/// store cannot: it is read-only, another process opened it, or the file system has no locks.
 pub const FDGS_REFUSED: FdgsStatus = 7;
 /// The suspect made the signature, so no denial exists.
 pub const FDGS_IS_SIGNER: FdgsStatus = 8;
@@ -36,8 +34,14 @@ pub const FDGS_BUSY: FdgsStatus = 9;
 pub const FDGS_IO: FdgsStatus = 10;
 /// A bug in the library.
 pub const FDGS_INTERNAL: FdgsStatus = 11;
+/// A large allocation was refused. Every handle is as it was.
+pub const FDGS_OUT_OF_MEMORY: FdgsStatus = 12;
+/// A key is sealed, and its passphrase is missing or wrong.
+pub const FDGS_PASSPHRASE: FdgsStatus = 13;
+/// A witness has expired, or an update does not start from the epoch of a witness or roster.
+pub const FDGS_STALE: FdgsStatus = 14;
 
-const MESSAGES: [&CStr; 12] = [
+const MESSAGES: [&CStr; 15] = [
     c"done",
     c"not valid",
     c"a pointer is null",
@@ -50,11 +54,10 @@ const MESSAGES: [&CStr; 12] = [
     c"the store is in use",
     c"reading or writing failed",
     c"a bug in fdgs",
+    c"out of memory",
+    c"the passphrase is missing or wrong",
+    c"an input is out of date",
 ];
-
-thread_local! {
-    static LAST_ERROR: RefCell<CString> = RefCell::default();
-}
 
 /// A few words on what `status` means.
 #[unsafe(no_mangle)]
@@ -63,18 +66,15 @@ pub extern "C" fn fdgs_status_message(status: FdgsStatus) -> *const c_char {
     known.unwrap_or(&c"unknown status").as_ptr()
 }
 
-/// The cause of the latest failure on this thread, in full. It stays valid until the next one.
-#[unsafe(no_mangle)]
-pub extern "C" fn fdgs_last_error() -> *const c_char {
-    LAST_ERROR.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
-}
-
 /// A status other than `FDGS_OK`, with its cause.
-pub(crate) struct Failure(FdgsStatus, String);
+pub(crate) struct Failure {
+    pub(crate) status: FdgsStatus,
+    pub(crate) cause: String,
+}
 
 impl Failure {
     pub(crate) fn new(status: FdgsStatus, cause: impl Display) -> Self {
-        Self(status, cause.to_string())
+        Self { status, cause: cause.to_string() }
     }
 
     pub(crate) fn argument(cause: impl Display) -> Self {
@@ -82,7 +82,7 @@ impl Failure {
     }
 
     pub(crate) fn null(name: &str) -> Self {
-        Self(FDGS_NULL_POINTER, format!("{name} is null"))
+        Self::new(FDGS_NULL_POINTER, format!("{name} is null"))
     }
 }
 
@@ -96,44 +96,26 @@ impl From<Error> for Failure {
     }
 }
 
-impl From<std::io::Error> for Failure {
-    fn from(error: std::io::Error) -> Self {
-        Self::new(FDGS_IO, error)
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Error::from(error).into()
     }
 }
 
 fn status_of(error: &Error) -> FdgsStatus {
-    match error {
-        Error::Invalid { .. } => FDGS_INVALID,
-        Error::Params { .. } | Error::Argument(_) | Error::UnknownEpoch(_) => FDGS_BAD_ARGUMENT,
-        Error::NotAMember { .. }
-        | Error::UnknownIndex(_)
-        | Error::UnknownKey
-        | Error::Untraceable => FDGS_NOT_A_MEMBER,
-        Error::DuplicateKey { .. }
-        | Error::GroupFull { .. }
-        | Error::AlreadyRevoked(_)
-        | Error::NothingToPublish => FDGS_REFUSED,
-        Error::IsSigner => FDGS_IS_SIGNER,
-        Error::StoreBusy => FDGS_BUSY,
-        Error::StoreFile { cause, .. } => status_of(cause),
-        Error::Io(_) | Error::Random(_) => FDGS_IO,
+    match error.class() {
+        ErrorClass::Invalid => FDGS_INVALID,
+        ErrorClass::BadArgument => FDGS_BAD_ARGUMENT,
+        ErrorClass::NotAMember => FDGS_NOT_A_MEMBER,
+        ErrorClass::Refused => FDGS_REFUSED,
+        ErrorClass::IsSigner => FDGS_IS_SIGNER,
+        ErrorClass::Busy => FDGS_BUSY,
+        ErrorClass::Io => FDGS_IO,
+        ErrorClass::OutOfMemory => FDGS_OUT_OF_MEMORY,
+        ErrorClass::Passphrase => FDGS_PASSPHRASE,
+        ErrorClass::Stale => FDGS_STALE,
         _ => FDGS_BAD_INPUT,
     }
-}
-
-/// Runs the body of an exported function, and turns a failure or a panic into a status.
-pub(crate) fn guard(body: impl FnOnce() -> Result<(), Failure>) -> FdgsStatus {
-    // A panic leaves no handle half changed: only the manager's changes, and that in transactions.
-    let result = catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-        let literal = panic.downcast_ref::<&str>().copied();
-        let cause = literal.or(panic.downcast_ref::<String>().map(String::as_str));
-        Err(Failure(FDGS_INTERNAL, format!("a bug in fdgs: {}", cause.unwrap_or("a panic"))))
-    });
-    let Err(Failure(status, cause)) = result else { return FDGS_OK };
-    // A thread that is exiting has nowhere left to keep the cause.
-    _ = LAST_ERROR.try_with(|message| message.replace(c_string(cause)));
-    status
 }
 
 #[cfg(test)]
@@ -141,13 +123,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_panic_becomes_a_status() {
-        assert_eq!(guard(|| panic!("planted {}", 1 + 1)), FDGS_INTERNAL);
-        LAST_ERROR.with_borrow(|message| assert_eq!(**message, *c"a bug in fdgs: planted 2"));
-    }
-
-    #[test]
     fn the_last_status_has_the_last_message() {
-        assert_eq!(fdgs_status_message(FDGS_INTERNAL), MESSAGES[MESSAGES.len() - 1].as_ptr());
+        assert_eq!(fdgs_status_message(FDGS_STALE), MESSAGES[MESSAGES.len() - 1].as_ptr());
     }
 }

@@ -4,23 +4,31 @@ use std::ffi::{CStr, CString, c_char};
 use std::fmt::Display;
 use std::path::Path;
 
-use fdgs::{MemberPublicKey, MemberRef};
+use fdgs::{MemberPublicKey, MemberRef, Passphrase};
 
 use crate::status::Failure;
 
-/// UTF-8 that ends with a NUL.
+/// UTF-8 that ends with a NUL. A passphrase may be in any encoding.
 #[repr(transparent)]
 pub struct FdgsText(*const c_char);
 
 impl FdgsText {
-    /// The text of the argument with this `name`.
-    pub(crate) fn get(&self, name: &str) -> Result<&str, Failure> {
+    fn bytes(&self, name: &str) -> Result<&[u8], Failure> {
         if self.0.is_null() {
             return Err(Failure::null(name));
         }
         // SAFETY: only C can build this type, and it promises a string that outlives the call.
-        let text = unsafe { CStr::from_ptr(self.0) };
-        text.to_str().map_err(|_| Failure::argument(format!("{name} is not UTF-8")))
+        Ok(unsafe { CStr::from_ptr(self.0) }.to_bytes())
+    }
+
+    /// The text of the argument with this `name`.
+    pub(crate) fn get(&self, name: &str) -> Result<&str, Failure> {
+        str::from_utf8(self.bytes(name)?)
+            .map_err(|_| Failure::argument(format!("{name} is not UTF-8")))
+    }
+
+    pub(crate) fn passphrase(&self) -> Result<Passphrase, Failure> {
+        Ok(Passphrase::new(self.bytes("passphrase")?)?)
     }
 
     pub(crate) fn path(&self, name: &str) -> Result<&Path, Failure> {

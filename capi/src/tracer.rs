@@ -4,12 +4,13 @@ use std::mem::MaybeUninit;
 
 use fdgs::{Params, SysRng, TracerKey};
 
+use crate::call::{create, given, guard};
 use crate::group::{FdgsGroup, FdgsRoster};
 use crate::io::{FdgsSink, FdgsSource, fill, hash, reader, save};
-use crate::status::{FdgsStatus, guard};
+use crate::proof::proof_system;
+use crate::status::FdgsStatus;
 use crate::text::FdgsText;
 use crate::verifier::FdgsMember;
-use crate::{create, given, proof_system};
 
 /// The key that opens signatures.
 pub struct FdgsTracerKey(TracerKey);

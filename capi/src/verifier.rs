@@ -5,11 +5,12 @@ use std::mem::MaybeUninit;
 
 use fdgs::Member;
 
-use crate::group::FdgsEpoch;
+use crate::call::{answer, create, given, guard};
+use crate::group::{FdgsEpoch, FdgsRoster};
 use crate::io::{FdgsSource, hash, reader};
-use crate::status::{FdgsStatus, guard};
+use crate::status::FdgsStatus;
 use crate::text::{FdgsText, c_string};
-use crate::{answer, create, given};
+use crate::time::FdgsTime;
 
 /// The member who signed. The key is what names a person: the manager chooses the index.
 pub struct FdgsMember {
@@ -24,6 +25,7 @@ impl From<Member> for FdgsMember {
 }
 
 /// Checks that `signature` is one on `message` by a member of `epoch`. Only `FDGS_OK` says so.
+/// A dated epoch must be valid now.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_verify(
     epoch: Option<&FdgsEpoch>,
@@ -33,6 +35,20 @@ pub extern "C" fn fdgs_verify(
     guard(|| {
         let (epoch, signature) = (&given(epoch, "epoch")?.0, reader(signature, "signature")?);
         Ok(epoch.verify(hash(message)?, signature).map(drop)?)
+    })
+}
+
+/// Like `fdgs_verify`, as of another `time`.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_verify_at(
+    epoch: Option<&FdgsEpoch>,
+    message: Option<&FdgsSource>,
+    signature: Option<&FdgsSource>,
+    time: FdgsTime,
+) -> FdgsStatus {
+    guard(|| {
+        let (epoch, signature) = (&given(epoch, "epoch")?.0, reader(signature, "signature")?);
+        Ok(epoch.verify_at(hash(message)?, signature, time.get("time")?).map(drop)?)
     })
 }
 
@@ -67,6 +83,25 @@ pub extern "C" fn fdgs_judge_denial(
         let (denial, message) = (reader(denial, "denial")?, hash(message)?);
         suspect.with_member("suspect", |suspect| {
             Ok(epoch.judge_denial(message, signature, denial, suspect).map(drop)?)
+        })
+    })
+}
+
+/// Like `fdgs_judge_denial`, for a judge who does not trust the manager: it first checks the whole
+/// `roster`, and judges against that roster's own epoch.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_roster_judge_denial(
+    roster: Option<&FdgsRoster>,
+    message: Option<&FdgsSource>,
+    signature: Option<&FdgsSource>,
+    denial: Option<&FdgsSource>,
+    suspect: FdgsText,
+) -> FdgsStatus {
+    guard(|| {
+        let (roster, signature) = (&given(roster, "roster")?.0, reader(signature, "signature")?);
+        let (denial, message) = (reader(denial, "denial")?, hash(message)?);
+        suspect.with_member("suspect", |suspect| {
+            Ok(roster.judge_denial(message, signature, denial, suspect).map(drop)?)
         })
     })
 }

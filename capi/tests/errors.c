@@ -1,17 +1,13 @@
-/* Calls every function with each pointer null in turn, with short buffers and with bad input.
- * Run it in an empty folder. */
+/* Calls every function with each pointer null in turn, with short buffers and with bad input, all
+ * on a thread with the 128 KiB of stack that musl gives. Run it in an empty folder.
+ * Usage: errors SET */
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+#define _POSIX_C_SOURCE 200809L
 
-#include "fdgs.h"
+#include <pthread.h>
+#include <time.h>
 
-#define CHECK(condition) \
-    ((condition) ? (void)0 \
-                 : (fprintf(stderr, "line %d: %s\n%s\n", __LINE__, #condition, fdgs_last_error()), exit(1)))
-#define OK(call) CHECK((call) == FDGS_OK)
-#define FAILS(status, words, call) CHECK((call) == (status) && strstr(fdgs_last_error(), words))
+#include "check.h"
 
 /* Makes the call once for each P(...) in it with that argument null, and then with none null. */
 static int null_at, seen;
@@ -25,10 +21,6 @@ static int null_at, seen;
     }
 static int nullify(void) { return seen++ == null_at; }
 
-#define ROOM (1 << 21)
-#define SINK(name) static uint8_t name##_bytes[ROOM]; FdgsSink name = {.data = name##_bytes, .capacity = ROOM}
-#define FROM(sink) (&(FdgsSource){.data = (sink).data, .len = (sink).len})
-
 static ptrdiff_t read_returns(void *result, uint8_t *buffer, size_t capacity) {
     (void)buffer, (void)capacity;
     return *(ptrdiff_t *)result;
@@ -39,9 +31,125 @@ static int write_fails(void *context, const uint8_t *bytes, size_t len) {
     return 1;
 }
 
-int main(void) {
-    const FdgsSource message = {.data = (const uint8_t *)"hello", .len = 5}, empty = {0};
-    const uint32_t proof = FDGS_PROOF_COMPACT;
+static const FdgsSource message = {.data = (const uint8_t *)"hello", .len = 5}, empty = {0};
+static const uint32_t proof = FDGS_PROOF_COMPACT;
+
+static int same(FdgsSink a, FdgsSink b) { return a.len == b.len && memcmp(a.data, b.data, a.len) == 0; }
+
+/* The club has two epochs, `key` is in both with index 1, and member 0 left with the second. */
+static void updates(const FdgsManager *manager, const FdgsGroup *group, const FdgsRoster *first) {
+    SINK(file); SINK(wanted);
+    FdgsUpdate *update, *founding;
+    FdgsWitness *old, *revoked, *refreshed, *joined, *none;
+    FdgsRoster *second;
+    FdgsEpoch *epoch;
+    OK(fdgs_witness_find(first, "1", &old));
+    OK(fdgs_witness_find(first, "0", &revoked));
+    EACH(fdgs_manager_write_update(P(manager), 1, 2, P(&file)));
+    EACH(fdgs_update_read(P(group), P(FROM(file)), P(&update)));
+    file.data[file.len - 1] ^= 1;
+    CHECK(fdgs_update_read(group, FROM(file), &founding) == FDGS_BAD_INPUT);
+
+    EACH(fdgs_update_write_roster(P(update), P(first), P(&file)));
+    OK(fdgs_manager_write_roster(manager, 2, &wanted));
+    CHECK(same(file, wanted));
+    OK(fdgs_roster_read(group, FROM(file), &second));
+    EACH(fdgs_update_epoch(P(update), P(&epoch)));
+    EACH(fdgs_epoch_write(P(epoch), P(&file)));
+    OK(fdgs_manager_write_epoch(manager, 2, &wanted));
+    CHECK(same(file, wanted));
+
+    EACH(fdgs_update_refresh(P(update), P(old), P(&refreshed)));
+    FAILS(FDGS_NOT_A_MEMBER, "revoked", fdgs_update_refresh(update, revoked, &none));
+    OK(fdgs_manager_write_update(manager, 0, 1, &file));
+    OK(fdgs_update_read(group, FROM(file), &founding));
+    EACH(fdgs_update_witness(P(founding), P("1"), P(&joined)));
+    OK(fdgs_witness_write(joined, &file));
+    OK(fdgs_witness_write(old, &wanted));
+    CHECK(same(file, wanted));
+    FAILS(FDGS_STALE, "older", fdgs_update_refresh(founding, refreshed, &none));
+
+    fdgs_update_free(update), fdgs_update_free(founding), fdgs_update_free(NULL);
+    fdgs_witness_free(old), fdgs_witness_free(revoked), fdgs_witness_free(refreshed);
+    fdgs_witness_free(joined), fdgs_roster_free(second), fdgs_epoch_free(epoch);
+}
+
+static FdgsWitness *publish_for_an_hour(const FdgsManager *manager, const FdgsGroup *group, FdgsTime issued) {
+    SINK(file);
+    FdgsRoster *roster;
+    FdgsWitness *witness;
+    uint64_t number;
+    EACH(fdgs_manager_publish_dated(P(manager), issued, 3600, P(&number)));
+    OK(fdgs_manager_write_roster(manager, number, &file));
+    OK(fdgs_roster_read(group, FROM(file), &roster));
+    OK(fdgs_witness_find(roster, "1", &witness));
+    fdgs_roster_free(roster);
+    return witness;
+}
+
+static void expiry(const FdgsManager *manager, const FdgsGroup *group, const FdgsMemberKey *key, const FdgsEpoch *first) {
+    SINK(signature); SINK(root); SINK(other_root);
+    const FdgsTime now = (FdgsTime)time(NULL);
+    FdgsWitness *expired = publish_for_an_hour(manager, group, now - 7200);
+    FdgsWitness *current = publish_for_an_hour(manager, group, now);
+    FdgsEpoch *epoch;
+    FdgsWindow *window, *narrow;
+    FdgsDates dates;
+    uint64_t number;
+    FAILS(FDGS_BAD_ARGUMENT, "issued", fdgs_manager_publish_dated(manager, UINT64_MAX, 1, &number));
+    EACH(fdgs_witness_epoch(P(current), P(&epoch)));
+    EACH(fdgs_epoch_dates(P(epoch), P(&dates)));
+    CHECK(dates.issued == now && dates.expires == now + 3600);
+    OK(fdgs_epoch_dates(first, &dates));
+    CHECK(dates.issued == 0 && dates.expires == 0);
+    EACH(fdgs_epoch_root(P(epoch), P(&root)));
+    OK(fdgs_epoch_root(first, &other_root));
+    CHECK(root.len == other_root.len && !same(root, other_root));
+
+    FAILS(FDGS_STALE, "expired", fdgs_sign(key, expired, &message, proof, &signature));
+    OK(fdgs_sign(key, current, &message, proof, &signature));
+    OK(fdgs_verify(epoch, &message, FROM(signature)));
+    EACH(fdgs_verify_at(P(epoch), P(&message), P(FROM(signature)), now));
+    FAILS(FDGS_INVALID, "expired", fdgs_verify_at(epoch, &message, FROM(signature), now + 7200));
+
+    EACH(fdgs_window_new(P(((const FdgsEpoch *[]){first, epoch})), 2, P(&window)));
+    EACH(fdgs_window_verify_at(P(window), P(&message), P(FROM(signature)), now, P(&number)));
+    CHECK(number == 4);
+    FAILS(FDGS_INVALID, "not yet", fdgs_window_verify_at(window, &message, FROM(signature), now - 7200, &number));
+    FAILS(FDGS_NULL_POINTER, "an epoch", fdgs_window_new((const FdgsEpoch *[]){first, NULL}, 2, &narrow));
+    CHECK(fdgs_window_new(&first, 0, &narrow) == FDGS_BAD_ARGUMENT);
+    OK(fdgs_window_new(&first, 1, &narrow));
+    FAILS(FDGS_INVALID, "epoch 4", fdgs_window_verify_at(narrow, &message, FROM(signature), now, &number));
+
+    fdgs_window_free(window), fdgs_window_free(narrow), fdgs_window_free(NULL);
+    fdgs_witness_free(expired), fdgs_witness_free(current), fdgs_epoch_free(epoch);
+}
+
+/* Each use of a passphrase is slow by design, so there are as few as will do. */
+static void passphrases(const FdgsGroup *group, const FdgsMemberKey *key, const FdgsTracerKey *tracer) {
+    SINK(plain); SINK(sealed); SINK(unsealed);
+    FdgsMemberKey *none;
+    FdgsManager *manager;
+    uint64_t number;
+    OK(fdgs_member_key_write(key, &plain));
+    FAILS(FDGS_BAD_ARGUMENT, "passphrase", fdgs_key_seal(FROM(plain), "", &sealed));
+    EACH(fdgs_key_seal(P(FROM(plain)), P("caf\xe9"), P(&sealed)));
+    FAILS(FDGS_PASSPHRASE, "sealed", fdgs_member_key_read(group, FROM(sealed), &none));
+    FAILS(FDGS_PASSPHRASE, "wrong", fdgs_key_unseal(FROM(sealed), "cafe", &unsealed));
+    EACH(fdgs_key_unseal(P(FROM(sealed)), P("caf\xe9"), P(&unsealed)));
+    CHECK(same(plain, unsealed));
+
+    OK(fdgs_tracer_key_write_public(tracer, &plain));
+    EACH(fdgs_manager_create_sealed(P("sealed"), P(FROM(plain)), P("sesame"), P(&manager)));
+    fdgs_manager_free(manager);
+    OK(fdgs_manager_open("sealed", &manager));
+    FAILS(FDGS_PASSPHRASE, "sealed", fdgs_manager_publish_dated(manager, 1, 1, &number));
+    EACH(fdgs_manager_unlock(P(manager), P("sesame")));
+    OK(fdgs_manager_publish_dated(manager, 1, 1, &number));
+    fdgs_manager_free(manager);
+}
+
+static void *call_everything(void *set) {
     SINK(file); SINK(signature); SINK(opening); SINK(denial);
     FdgsTracerKey *new_tracer, *tracer;
     FdgsManager *manager, *again;
@@ -59,8 +167,9 @@ int main(void) {
     OK(fdgs_set_threads(2));
     CHECK(fdgs_set_threads(2) == FDGS_BAD_ARGUMENT);
     CHECK(strcmp(fdgs_status_message(-1), "unknown status") == 0);
+    CHECK(strchr(fdgs_version(), '.') && *fdgs_backend());
 
-    EACH(fdgs_tracer_key_generate(P("toy"), 2, P(&new_tracer)));
+    EACH(fdgs_tracer_key_generate(P(set), 3, P(&new_tracer)));
     EACH(fdgs_tracer_key_write_public(P(new_tracer), P(&file)));
     EACH(fdgs_manager_create(P("club"), P(FROM(file)), P(&manager)));
     CHECK(fdgs_manager_open("club", &again) == FDGS_BUSY && !again);
@@ -71,7 +180,7 @@ int main(void) {
     EACH(fdgs_group_read(P(FROM(file)), P(&group)));
     EACH(fdgs_group_prepare(P(group)));
     EACH(fdgs_group_warning(P(group), P(&text)));
-    CHECK(text && strstr(text, "toy"));
+    CHECK(strcmp(set, "toy") == 0 ? text && strstr(text, "toy") : !text);
     EACH(fdgs_tracer_key_write(P(new_tracer), P(&file)));
     EACH(fdgs_tracer_key_read(P(group), P(FROM(file)), P(&tracer)));
 
@@ -86,6 +195,12 @@ int main(void) {
     EACH(fdgs_manager_publish(P(manager), P(&number)));
     CHECK(index == 1 && number == 1);
     EACH(fdgs_manager_revoke(P(manager), P("0")));
+    const uint64_t counts[] = {[FDGS_COUNT_MEMBERS] = 2, [FDGS_COUNT_JOINING] = 0, [FDGS_COUNT_LEAVING] = 1, [FDGS_COUNT_FREE] = 6};
+    for (uint32_t what = 0; what < 4; what++) {
+        EACH(fdgs_manager_count(P(manager), what, P(&number)));
+        CHECK(number == counts[what]);
+    }
+    FAILS(FDGS_BAD_ARGUMENT, "FDGS_COUNT_", fdgs_manager_count(manager, 4, &number));
     OK(fdgs_manager_publish(manager, &number));
     EACH(fdgs_manager_latest_epoch(P(manager), P(&number)));
     CHECK(number == 2);
@@ -96,6 +211,8 @@ int main(void) {
     CHECK(stored && fwrite(file.data, 1, file.len, stored) == file.len && fclose(stored) == 0);
     EACH(fdgs_roster_open(P(group), P("roster"), P(&roster)));
     EACH(fdgs_roster_check(P(roster)));
+    EACH(fdgs_roster_member_count(P(roster), P(&number)));
+    CHECK(number == 2);
     EACH(fdgs_roster_epoch(P(in_memory), P(&of_roster)));
     EACH(fdgs_epoch_number(P(of_roster), P(&number)));
     CHECK(number == 1);
@@ -111,6 +228,7 @@ int main(void) {
     EACH(fdgs_judge(P(epoch), P(&message), P(FROM(signature)), P(FROM(opening)), P(&judged)));
     EACH(fdgs_deny(P(tracer), P(roster), P(&message), P(FROM(signature)), P(others), 0, P(&denial)));
     EACH(fdgs_judge_denial(P(epoch), P(&message), P(FROM(signature)), P(FROM(denial)), P("0")));
+    EACH(fdgs_roster_judge_denial(P(roster), P(&message), P(FROM(signature)), P(FROM(denial)), P("0")));
     EACH(fdgs_member_index(P(traced), P(&index)));
     EACH(fdgs_member_public_key(P(judged), P(&text)));
     CHECK(index == 1 && strcmp(text, own) == 0);
@@ -150,6 +268,7 @@ int main(void) {
     CHECK(fdgs_verify(epoch, &message, &empty) == FDGS_INVALID);
     CHECK(fdgs_judge(epoch, &message, FROM(signature), FROM(denial), &nobody) == FDGS_INVALID);
     CHECK(fdgs_judge_denial(epoch, &message, FROM(signature), FROM(denial), own) == FDGS_INVALID);
+    CHECK(fdgs_roster_judge_denial(roster, &message, FROM(signature), FROM(denial), own) == FDGS_INVALID);
     CHECK(fdgs_deny(tracer, roster, &message, FROM(signature), own, 0, &file) == FDGS_IS_SIGNER);
     FAILS(FDGS_BAD_ARGUMENT, "FDGS_PROOF_", fdgs_sign(key, witness, &message, 9, &file));
     FAILS(FDGS_BAD_INPUT, "another member", fdgs_sign(other, witness, &message, proof, &file));
@@ -161,6 +280,33 @@ int main(void) {
     FAILS(FDGS_NOT_A_MEMBER, "index 3", fdgs_manager_revoke(manager, "3"));
     FAILS(FDGS_BAD_ARGUMENT, "epoch 3", fdgs_manager_write_epoch(manager, 3, &file));
 
+    /* Armor is read wherever bytes are, and never hides a secret key. */
+    SINK(text_form);
+    EACH(fdgs_armor(P(FROM(signature)), P(&text_form)));
+    CHECK(text_form.data[0] == '-');
+    OK(fdgs_verify(epoch, &message, FROM(text_form)));
+    OK(fdgs_manager_write_roster(manager, 1, &file));
+    OK(fdgs_armor(FROM(file), &text_form));
+    fdgs_roster_free(in_memory);
+    OK(fdgs_roster_read(group, FROM(text_form), &in_memory));
+    OK(fdgs_member_key_write(key, &file));
+    FAILS(FDGS_BAD_ARGUMENT, "secret", fdgs_armor(FROM(file), &text_form));
+
+    updates(manager, group, roster);
+    expiry(manager, group, key, epoch);
+    /* Under valgrind, which runs the toy set, they would take minutes. */
+    if (strcmp(set, "toy") != 0) passphrases(group, key, tracer);
+
+    /* Readers share the folder, keep writers out, and change nothing. */
+    FdgsManager *second_reader;
+    fdgs_manager_free(manager);
+    EACH(fdgs_manager_open_read_only(P("club"), P(&manager)));
+    OK(fdgs_manager_open_read_only("club", &second_reader));
+    fdgs_manager_free(second_reader);
+    CHECK(fdgs_manager_open("club", &again) == FDGS_BUSY);
+    EACH(fdgs_manager_check(P(manager)));
+    FAILS(FDGS_REFUSED, "read", fdgs_manager_revoke(manager, own));
+
     fdgs_tracer_key_free(new_tracer), fdgs_tracer_key_free(tracer), fdgs_tracer_key_free(NULL);
     fdgs_manager_free(manager), fdgs_manager_free(NULL);
     fdgs_group_free(new_group), fdgs_group_free(group), fdgs_group_free(NULL);
@@ -171,6 +317,16 @@ int main(void) {
     fdgs_witness_free(found), fdgs_witness_free(witness), fdgs_witness_free(NULL);
     fdgs_member_free(traced), fdgs_member_free(judged), fdgs_member_free(NULL);
     FAILS(FDGS_BAD_ARGUMENT, "depth", fdgs_tracer_key_generate("toy", 33, &tracer));
+    return NULL;
+}
+
+int main(int argc, char **argv) {
+    pthread_attr_t small;
+    pthread_t thread;
+    CHECK(argc == 2);
+    CHECK(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 128 * 1024) == 0);
+    CHECK(pthread_create(&thread, &small, call_everything, argv[1]) == 0);
+    CHECK(pthread_join(thread, NULL) == 0);
     puts("null pointers, short buffers and bad input all get errors");
     return 0;
 }

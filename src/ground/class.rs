@@ -28,6 +28,8 @@ pub enum ErrorClass {
     OutOfMemory,
     /// A key is sealed, and its passphrase is missing or wrong.
     Passphrase,
+    /// A witness has expired, or an update does not start from the epoch that is held.
+    Stale,
 }
 
 impl Error {
@@ -40,19 +42,27 @@ impl Error {
             }
             Self::NotAMember { .. }
             | Self::UnknownIndex(_)
+            | Self::Revoked { .. }
+            | Self::NotInUpdate { .. }
             | Self::UnknownKey
             | Self::Untraceable => ErrorClass::NotAMember,
             Self::DuplicateKey { .. }
             | Self::GroupFull { .. }
             | Self::AlreadyRevoked(_)
-            | Self::NothingToPublish => ErrorClass::Refused,
+            | Self::NothingToPublish
+            | Self::StoreReadOnly
+            | Self::StoreForked
+            | Self::NoLocks => ErrorClass::Refused,
             Self::IsSigner => ErrorClass::IsSigner,
             Self::StoreBusy => ErrorClass::Busy,
             Self::Entry { cause, .. } | Self::StoreFile { cause, .. } => cause.class(),
             Self::Io(error) if error.kind() == io::ErrorKind::OutOfMemory => {
                 ErrorClass::OutOfMemory
             }
-            Self::Io(_) | Self::Random(_) => ErrorClass::Io,
+            Self::OutOfMemory { .. } => ErrorClass::OutOfMemory,
+            Self::Io(_) | Self::Unsynced(_) | Self::Random(_) => ErrorClass::Io,
+            Self::Sealed(_) | Self::WrongPassphrase => ErrorClass::Passphrase,
+            Self::Expired { .. } | Self::EpochGap { .. } => ErrorClass::Stale,
             _ => ErrorClass::BadInput,
         }
     }

@@ -1,0 +1,21 @@
+//! The choice of a proof system.
+
+use fdgs::ProofSystem;
+
+use crate::status::Failure;
+
+/// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
+pub const FDGS_PROOF_DEFAULT: u32 = 0;
+/// The paper's Stern-like proof: tens of megabytes.
+pub const FDGS_PROOF_STERN: u32 = 1;
+/// The compact proof: some hundred kilobytes.
+pub const FDGS_PROOF_COMPACT: u32 = 2;
+
+pub(crate) fn proof_system(proof: u32) -> Result<Option<ProofSystem>, Failure> {
+    match proof {
+        FDGS_PROOF_DEFAULT => Ok(None),
+        FDGS_PROOF_STERN => Ok(Some(ProofSystem::Stern)),
+        FDGS_PROOF_COMPACT => Ok(Some(ProofSystem::Compact)),
+        _ => Err(Failure::argument(format!("proof is {proof}, which is no FDGS_PROOF_ constant"))),
+    }
+}
