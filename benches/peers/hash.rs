@@ -7,12 +7,12 @@ use fdgs::kernels::{Strength, WideHash, WideXof};
 use turboshake::TurboShake128;
 use turboshake::digest::{ExtendableOutput, Update, XofReader};
 
-use crate::{Contender, Result, median, race, ratio, seconds};
+use crate::{Contender, Options, Result, median, race, ratio, seconds};
 
 const CHUNK: usize = 64 << 10;
 const CHUNKS: usize = 256;
 
-pub fn run() -> Result<()> {
+pub fn run(_: &Options) -> Result<()> {
     let mut reader = TurboShake128::default().finalize_xof();
     let mut squeezing = vec![streaming("turboshake crate", move |chunk| reader.read(chunk))];
     let mut hash = TurboShake128::default();

@@ -1,12 +1,19 @@
-//! The engine against its peers: `cargo bench --bench peers [-- hash | product | process]`.
+//! The engine against its peers, and against another build of itself.
 //!
-//! It needs `python3` and `openssl`, and installs numpy and python-flint under `target/`.
+//! `cargo bench --bench peers -- [--against FDGS] [--this FDGS] [--turns N] [PART…]`
+//!
+//! The peers need `python3` and `openssl`; numpy and python-flint are installed under `target/`.
 
+mod builds;
 mod hash;
+mod library;
 mod process;
 mod product;
 
 use std::error::Error;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
 use std::time::Instant;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -14,12 +21,80 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Something to time, which returns its own seconds.
 type Contender<'a> = (String, Box<dyn FnMut() -> Result<f64> + 'a>);
 
-fn main() -> Result<()> {
-    let chosen: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
-    let parts: [(&str, fn() -> Result<()>); 3] =
-        [("hash", hash::run), ("product", product::run), ("process", process::run)];
-    let wanted = |name: &str| chosen.is_empty() || chosen.iter().any(|word| word == name);
-    parts.into_iter().filter(|(name, _)| wanted(name)).try_for_each(|(_, run)| run())
+/// A part's name, and what runs it.
+type Part = (&'static str, fn(&Options) -> Result<()>);
+
+/// The parts that run if none is named: without `--against`, and with it.
+const PEERS: &[Part] = &[("hash", hash::run), ("product", product::run), ("process", process::run)];
+const BUILDS: &[Part] = &[
+    ("stern", builds::stern),
+    ("opening", builds::opening),
+    ("level-256", builds::top_level),
+    ("short", builds::short_proofs),
+    ("others", builds::others),
+    ("whole", builds::whole),
+    ("memory", builds::memory),
+    ("threads", builds::threads),
+    ("many", library::many),
+    ("loaded", library::loaded),
+];
+
+#[derive(Clone)]
+struct Options {
+    /// The `fdgs` to time: this build's, unless `--this` names another.
+    ours: PathBuf,
+    theirs: Option<PathBuf>,
+    /// The turns of each build. Quick parts take a multiple.
+    turns: usize,
+}
+
+impl Options {
+    fn theirs(&self) -> Result<&Path> {
+        Ok(self.theirs.as_deref().ok_or("this part needs --against, with another build's fdgs")?)
+    }
+}
+
+fn main() -> ExitCode {
+    run().map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run() -> Result<()> {
+    let mut options = Options { ours: env!("CARGO_BIN_EXE_fdgs").into(), theirs: None, turns: 5 };
+    let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
+    let (all, mut parts) = ([PEERS, BUILDS].concat(), Vec::new());
+    let program =
+        |path: String| std::fs::canonicalize(&path).map_err(|cause| format!("{path}: {cause}"));
+    while let Some(word) = words.next() {
+        let mut value = || words.next().ok_or(format!("{word} needs a value"));
+        match &word[..] {
+            "--against" => options.theirs = Some(program(value()?)?),
+            "--this" => options.ours = program(value()?)?,
+            "--turns" => options.turns = value()?.parse::<NonZeroUsize>()?.get(),
+            name => parts.push(*all.iter().find(|part| part.0 == name).ok_or_else(|| {
+                let names: Vec<_> = all.iter().map(|part| part.0).collect();
+                format!("unknown part {name:?}; choose from {}", names.join(", "))
+            })?),
+        }
+    }
+    if parts.is_empty() {
+        parts.extend(if options.theirs.is_some() { BUILDS } else { PEERS });
+    }
+    parts.iter().try_for_each(|(_, run)| run(&options))
+}
+
+/// What `command` prints, if it succeeds.
+fn output(command: &mut Command) -> Result<Vec<u8>> {
+    let output = command.output().map_err(|cause| format!("{command:?}: {cause}"))?;
+    if !output.status.success() {
+        return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(output.stdout)
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {

@@ -5,38 +5,32 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use crate::{Contender, Result, median, race, ratio};
+use tempfile::TempDir;
 
-const SETUP: [&str; 7] = [
-    "fdgs tracer keygen --params lattice-128 --depth 20 --out tracer",
-    "fdgs group init club --tracer tracer.pub",
-    "fdgs member keygen --group club/group.pub --out alice",
-    "fdgs group join club alice.pub",
-    "fdgs group publish club",
-    "fdgs group export club --out e1",
-    "fdgs witness --group club/group.pub --roster e1.roster --member alice.pub --out alice.witness",
+use crate::{Contender, Options, Result, median, output, race, ratio};
+
+const SETUP: [&str; 6] = [
+    "group init club --tracer tracer.pub",
+    "member keygen --group club/group.pub --out alice",
+    "group join club alice.pub",
+    "group publish club",
+    "group export club --out e1",
+    "witness --group club/group.pub --roster e1.roster --member alice.pub --out alice.witness",
 ];
-const SIGN: &str =
-    "fdgs sign --group club/group.pub --key alice.key --witness alice.witness message";
-const VERIFY: &str = "fdgs verify --group club/group.pub --epoch e1.epoch message";
+const SIGN: &str = "sign --group club/group.pub --key alice.key --witness alice.witness message";
+const VERIFY: &str = "verify --group club/group.pub --epoch e1.epoch message";
 
-pub fn run() -> Result<()> {
-    let scratch = tempfile::tempdir()?;
-    let folder = scratch.path();
-    fs::write(folder.join("message"), "hello")?;
-    SETUP.iter().try_for_each(|line| time(folder, line).map(drop))?;
-
-    let lines = [
-        ("sign, Stern", format!("{SIGN} --out stern.sig")),
-        ("openssl dgst -shake128", "openssl dgst -shake128 stern.sig".into()),
-        ("verify, Stern", format!("{VERIFY} --signature stern.sig")),
-        ("sign, compact", format!("{SIGN} --proof compact --out compact.sig")),
-        ("verify, compact", format!("{VERIFY} --signature compact.sig")),
+pub fn run(options: &Options) -> Result<()> {
+    let club = Club::new(&options.ours, "lattice-128")?;
+    let hash = || club.time(Path::new("openssl"), "dgst -shake128 stern.sig");
+    let contenders: Vec<Contender<'_>> = vec![
+        ("sign, Stern".into(), Box::new(|| club.sign("stern"))),
+        ("openssl dgst -shake128".into(), Box::new(hash)),
+        ("verify, Stern".into(), Box::new(|| club.verify("stern"))),
+        ("sign, compact".into(), Box::new(|| club.sign("compact"))),
+        ("verify, compact".into(), Box::new(|| club.verify("compact"))),
     ];
-    let contender = |(name, line): (&str, String)| -> Contender<'_> {
-        (name.into(), Box::new(move || time(folder, &line)))
-    };
-    let results = race(31, lines.map(contender).into())?;
+    let results = race(31, contenders)?;
 
     println!("\nWhole processes at lattice-128, depth 20, two threads");
     for (name, times) in &results {
@@ -48,17 +42,35 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
-/// The seconds that a command `line` takes to succeed in `folder`.
-fn time(folder: &Path, line: &str) -> Result<f64> {
-    let mut command = match line.split(' ').next() {
-        Some("fdgs") => Command::new(env!("CARGO_BIN_EXE_fdgs")),
-        _ => Command::new("openssl"),
-    };
-    command.args(line.split(' ').skip(1)).env("FDGS_THREADS", "2");
-    let start = Instant::now();
-    let output = command.current_dir(folder).output()?;
-    if !output.status.success() {
-        return Err(format!("`{line}`: {}", String::from_utf8_lossy(&output.stderr)).into());
+/// A group of one member at depth 20, in a folder of its own, that some build of `fdgs` runs.
+pub struct Club<'a> {
+    program: &'a Path,
+    folder: TempDir,
+}
+
+impl<'a> Club<'a> {
+    pub fn new(program: &'a Path, set: &str) -> Result<Self> {
+        let club = Self { program, folder: tempfile::tempdir()? };
+        fs::write(club.folder.path().join("message"), "hello")?;
+        club.time(program, &format!("tracer keygen --params {set} --depth 20 --out tracer"))?;
+        SETUP.iter().try_for_each(|line| club.time(program, line).map(drop))?;
+        Ok(club)
     }
-    Ok(start.elapsed().as_secs_f64())
+
+    pub fn sign(&self, proof: &str) -> Result<f64> {
+        self.time(self.program, &format!("{SIGN} --proof {proof} --out {proof}.sig"))
+    }
+
+    pub fn verify(&self, proof: &str) -> Result<f64> {
+        self.time(self.program, &format!("{VERIFY} --signature {proof}.sig"))
+    }
+
+    /// The seconds that `program` takes to succeed.
+    fn time(&self, program: &Path, arguments: &str) -> Result<f64> {
+        let mut command = Command::new(program);
+        command.args(arguments.split(' ')).env("FDGS_THREADS", "2").current_dir(&self.folder);
+        let start = Instant::now();
+        output(&mut command)?;
+        Ok(start.elapsed().as_secs_f64())
+    }
 }

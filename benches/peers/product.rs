@@ -1,19 +1,19 @@
 //! The batched products mod q by lattice-128's B and by its transpose, against OpenBLAS and FLINT.
 
 use std::cell::RefCell;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Lines, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
 use fdgs::kernels::{Field, Matrix, Strength, WideXof};
 use fdgs::{Backend, Params};
 
-use crate::{Contender, Result, median, race, ratio, seconds};
+use crate::{Contender, Options, Result, median, race, ratio, seconds};
 
 const VECTORS: usize = 64;
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
-pub fn run() -> Result<()> {
+pub fn run(_: &Options) -> Result<()> {
     let params = Params::builtin("lattice-128")?;
     let (q, short) = (params.modulus(), params.encryption_dimension());
     let long = params.at_depth(20)?.encryption_samples;
@@ -24,41 +24,70 @@ pub fn run() -> Result<()> {
 
 /// Races products by a matrix of this shape, which the engine may hold `transposed`.
 fn contest(q: u32, (rows, columns): (usize, usize), transposed: bool) -> Result<()> {
-    let mut peer = Command::new(python()?)
-        .arg(Path::new(FOLDER).join("product.py"))
-        .args([q as usize, rows, columns, VECTORS].map(|number| number.to_string()))
-        .env("OPENBLAS_NUM_THREADS", "1")
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .spawn()?;
-    let (requests, answers) = peer.stdin.take().zip(peer.stdout.take()).ok_or("no pipes")?;
-    let pipes = RefCell::new((requests, BufReader::new(answers).lines()));
-    let ask = |request: &str| -> Result<String> {
-        let (requests, answers) = &mut *pipes.borrow_mut();
-        writeln!(requests, "{request}")?;
-        Ok(answers.next().ok_or("product.py stopped")??)
-    };
-
+    let arguments = [q as usize, rows, columns, VECTORS].map(|number| number.to_string());
+    let (python, backends) = (python()?, Backend::available());
+    let mut peers = vec![("dgemm", Peer::start(&python, &arguments, None)?)];
+    if backends.iter().any(|backend| backend.name() == "avx2") {
+        peers.push(("dgemm held to AVX2", Peer::start(&python, &arguments, Some("Haswell"))?));
+    }
+    let flint = &peers[0].1;
     println!(
         "\n{rows} x {columns} by {columns} x {VECTORS} mod {q}, one thread; {}",
-        ask("versions")?
+        flint.ask("versions")?
     );
-    let peers = ["dgemm", "nmod_mat_mul"];
-    let timed = |name: &'static str| -> Contender<'_> {
-        (name.into(), Box::new(move || Ok(ask(name)?.parse()?)))
-    };
-    let mut contenders = Vec::from(peers.map(timed));
-    for backend in Backend::available() {
+
+    let mut contenders = vec![flint.timing("FLINT", "nmod_mat_mul")];
+    contenders.extend(peers.iter().map(|(name, peer)| peer.timing(name, "dgemm")));
+    for backend in backends {
         contenders.push(ours(Field::new(q, backend)?, rows, columns, transposed));
     }
     let results = race(15, contenders)?;
     for (name, times) in &results {
         let rate = (rows * columns * VECTORS) as f64 / median(times) / 1e9;
-        let [blas, flint] = [0, 1].map(|peer| ratio(&results[peer].1, times));
-        println!("  {name:<28}{rate:6.1} G/s {blas:6.2}x dgemm {flint:6.1}x FLINT");
+        print!("  {name:<28}{rate:6.1} G/s");
+        for (peer, theirs) in &results[..=peers.len()] {
+            print!(" {:6.2}x {peer}", ratio(theirs, times));
+        }
+        println!();
     }
-    drop(pipes);
-    Ok(peer.wait().map(drop)?)
+    peers.into_iter().try_for_each(|(_, peer)| peer.stop())
+}
+
+/// A running `product.py`.
+struct Peer {
+    child: Child,
+    requests: ChildStdin,
+    answers: RefCell<Lines<BufReader<ChildStdout>>>,
+}
+
+impl Peer {
+    /// OpenBLAS takes the kernels of the processor named `core`, or else the best for this one.
+    fn start(python: &Path, arguments: &[String], core: Option<&str>) -> Result<Self> {
+        let mut child = Command::new(python)
+            .arg(Path::new(FOLDER).join("product.py"))
+            .args(arguments)
+            .env("OPENBLAS_NUM_THREADS", "1")
+            .envs(core.map(|core| ("OPENBLAS_CORETYPE", core)))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
+        let (requests, answers) = child.stdin.take().zip(child.stdout.take()).ok_or("no pipes")?;
+        Ok(Self { child, requests, answers: RefCell::new(BufReader::new(answers).lines()) })
+    }
+
+    fn ask(&self, request: &str) -> Result<String> {
+        writeln!(&self.requests, "{request}")?;
+        Ok(self.answers.borrow_mut().next().ok_or("product.py stopped")??)
+    }
+
+    fn timing(&self, name: &str, request: &'static str) -> Contender<'_> {
+        (name.into(), Box::new(move || Ok(self.ask(request)?.parse()?)))
+    }
+
+    fn stop(mut self) -> Result<()> {
+        drop(self.requests);
+        Ok(self.child.wait().map(drop)?)
+    }
 }
 
 fn ours(field: Field<u16>, rows: usize, columns: usize, transposed: bool) -> Contender<'static> {
