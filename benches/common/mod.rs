@@ -1,36 +1,30 @@
 //! Criterion, set to draw a flamegraph of all threads when it is given `--profile-time`.
 
-use std::fs::{self, File};
-use std::path::Path;
 use std::time::Duration;
 
 use criterion::Criterion;
-use criterion::profiler::Profiler;
-use pprof::{ProfilerGuard, ProfilerGuardBuilder};
 
 /// Measures each benchmark for about `time`, unless the command line says otherwise.
 pub fn criterion(time: Duration) -> Criterion {
-    let criterion = Criterion::default().with_profiler(Flamegraph(None));
+    let criterion = with_profiler(Criterion::default());
     criterion.warm_up_time(time / 4).measurement_time(time).nresamples(10_000).configure_from_args()
 }
 
-struct Flamegraph(Option<ProfilerGuard<'static>>);
-
-impl Profiler for Flamegraph {
-    fn start_profiling(&mut self, _: &str, _: &Path) {
-        let profiler =
-            ProfilerGuardBuilder::default().frequency(997).blocklist(&["libgcc", "vdso"]);
-        self.0 = Some(profiler.build().expect("the profiler starts"));
+// The profiler exists for these processors alone.
+cfg_select! {
+    all(
+        unix,
+        any(
+            target_arch = "x86_64",
+            target_arch = "aarch64",
+            target_arch = "riscv64",
+            target_arch = "loongarch64"
+        )
+    ) => {
+        mod flamegraph;
+        use flamegraph::with_profiler;
     }
-
-    fn stop_profiling(&mut self, _: &str, folder: &Path) {
-        let guard = self.0.take().expect("the profiler was started");
-        let report = guard.report().build().expect("the samples can be read");
-        let path = folder.join("flamegraph.svg");
-        let file = fs::create_dir_all(folder).and_then(|()| File::create(&path));
-        report
-            .flamegraph(file.expect("criterion's folder is writable"))
-            .expect("there are samples");
-        println!("\nwrote {}", path.display());
+    _ => {
+        use std::convert::identity as with_profiler;
     }
 }

@@ -17,15 +17,16 @@
 //! ```
 
 mod estimate;
+mod labels;
 mod measure;
 mod present;
 mod table;
 mod units;
 
-pub use estimate::{Summary, overview, search};
+pub use estimate::{Front, Search, Summary, overview, search};
 pub use measure::{
-    Bench, Case, Measurement, Operation, Profile, Progress, Results, Run, Workload,
-    serve_memory_probe,
+    Baseline, Bench, Case, Change, Measurement, Operation, Profile, Progress, Results, Run,
+    Workload, serve_memory_probe,
 };
 pub use present::{Report, demo};
 

@@ -21,6 +21,13 @@ pub(super) fn bytes(count: u64) -> String {
     }
 }
 
+pub(super) fn count(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => scaled(count as f64 / 1e3, &["k", "M", "G", "T"]),
+    }
+}
+
 pub(super) fn seconds(seconds: f64) -> String {
     if seconds == 0.0 { "0 s".into() } else { scaled(seconds * 1e6, &["µs", "ms", "s"]) }
 }

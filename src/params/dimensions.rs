@@ -89,7 +89,7 @@ impl Params {
     }
 
     /// The most noise that any key and any coins can leave in a decryption, for B of these `columns`.
-    pub(super) fn worst_noise(&self, columns: u64) -> u64 {
+    pub(crate) fn worst_noise(&self, columns: u64) -> u64 {
         let bound = u64::from(self.noise.bound());
         match self.scheme() {
             // eⱼ·r

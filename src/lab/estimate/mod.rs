@@ -1,8 +1,13 @@
 //! What a set costs on paper. Nothing here builds a matrix or reads a clock.
 
 mod footprint;
+pub(super) mod front;
+pub(super) mod overview;
 mod search;
-pub(super) mod summary;
+mod summary;
+pub(super) mod work;
 
-pub use search::search;
-pub use summary::{Summary, overview};
+pub use front::Front;
+pub use overview::overview;
+pub use search::{Search, search};
+pub use summary::Summary;

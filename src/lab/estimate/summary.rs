@@ -25,6 +25,7 @@ pub struct Summary {
     hash_dimension: usize,
     node_bits: usize,
     key_bits: usize,
+    scheme: &'static str,
     encryption_dimension: usize,
     encryption_samples: usize,
     noise: NoiseMargin,
@@ -49,7 +50,7 @@ pub struct Summary {
 struct NoiseMargin {
     sigma: Option<f64>,
     bound: u32,
-    /// β·m_E, the most that an honest key and any signer can cause.
+    /// The most that any tracer and any signer can cause.
     worst: u64,
     /// Y, the most that an opening may claim.
     limit: u32,
@@ -105,7 +106,7 @@ impl CompactProof {
 }
 
 impl Summary {
-    /// Works everything out, in about a millisecond.
+    /// Works everything out, in a few milliseconds.
     pub fn new(params: &Params, depth: u32) -> Result<Self, Error> {
         let model = Model::new(params, depth)?;
         let (dimensions, modulus, bound) =
@@ -126,6 +127,7 @@ impl Summary {
             hash_dimension: params.hash_dimension(),
             node_bits: dimensions.node_bits,
             key_bits: dimensions.key_bits,
+            scheme: params.scheme().name(),
             encryption_dimension: params.encryption_dimension(),
             encryption_samples: dimensions.encryption_samples,
             noise: NoiseMargin {
@@ -134,7 +136,7 @@ impl Summary {
                     Noise::Uniform { .. } => None,
                 },
                 bound,
-                worst: u64::from(bound) * dimensions.encryption_samples as u64,
+                worst: params.worst_noise(dimensions.encryption_samples as u64),
                 limit: dimensions.noise_limit,
                 tolerated: (modulus / 2 - 1) / 2,
             },
@@ -167,7 +169,7 @@ impl Summary {
         let (rows, columns) = (self.hash_dimension, self.key_bits);
         row("hash", format!("n_H = {rows} by m = {columns}; a node has {} bits", self.node_bits));
         let (rows, columns) = (self.encryption_dimension, self.encryption_samples);
-        row("encryption", format!("n_E = {rows} by m_E = {columns}"));
+        row("encryption", format!("{}, n_E = {rows} by m_E = {columns}", self.scheme));
         row("noise", format!("{shape} from -{bound} to {bound}"));
         let spare = percent(1.0 - f64::from(limit) / f64::from(tolerated));
         let margin = format!("at worst {worst}, proved at most {limit}, tolerated {tolerated}");
@@ -248,17 +250,37 @@ impl Summary {
 
     fn attacks(&self) -> Table {
         let Hardness { lwe, sis, references, .. } = &self.hardness;
-        let mut table = Table::new(1, &["Hardness", "block size", "core-SVP bits", ""]);
-        let mut row = |name: &str, block: Option<usize>, bits: f64, note: &str| {
-            let block = block.map(|block| block.to_string()).unwrap_or_default();
-            table.row([format!("  {name}"), block, format!("{bits:.1}"), note.into()]);
+        let mut table = Table::new(1, &["Hardness", "block size", "core-SVP bits", "quantum", ""]);
+        let figure = |bits: f64| format!("{bits:.1}");
+        let lattice = |name: &str, block: usize, classical, quantum| {
+            vec![format!("  {name}"), block.to_string(), figure(classical), figure(quantum)]
         };
-        row("LWE, primal attack", Some(lwe.block_size), lwe.core_svp_bits, "");
-        row("SIS, lattice reduction", Some(sis.block_size), sis.core_svp_bits, "");
-        row("SIS, Wagner's list size", None, sis.wagner_bits, "");
+        let other = |name: &str, bits| vec![format!("  {name}"), String::new(), figure(bits)];
+        table.row(lattice(
+            "LWE, primal attack",
+            lwe.block_size,
+            lwe.core_svp_bits,
+            lwe.quantum_core_svp_bits,
+        ));
+        table.row(other("LWE, dual hybrid", lwe.dual_hybrid_bits));
+        table.row(lattice(
+            "SIS, lattice reduction",
+            sis.block_size,
+            sis.core_svp_bits,
+            sis.quantum_core_svp_bits,
+        ));
+        table.row(other("SIS, Wagner's list size", sis.wagner_bits));
         for peer in references {
-            let note = if peer.reached { "reached" } else { "not reached" };
-            row(peer.name, Some(peer.block_size), peer.core_svp_bits, note);
+            let (primal, dual) =
+                (format!("{}, primal attack", peer.name), format!("{}, dual hybrid", peer.name));
+            table.row(lattice(
+                &primal,
+                peer.block_size,
+                peer.core_svp_bits,
+                peer.quantum_core_svp_bits,
+            ));
+            let note = ["", if peer.reached { "reached" } else { "not reached" }].map(String::from);
+            table.row(other(&dual, peer.dual_hybrid_bits).into_iter().chain(note));
         }
         table
     }
@@ -282,30 +304,4 @@ impl fmt::Display for Summary {
         writeln!(f, "\n{files}\n{memory}\n{}\nAttacks that are not estimated", self.attacks())?;
         self.hardness.omitted_attacks.iter().try_for_each(|attack| writeln!(f, "  {attack}"))
     }
-}
-
-/// A table with one line for each of `sets`: its level, hardness and signature sizes at `depth`.
-pub fn overview(sets: &[Params], depth: u32) -> Result<String, Error> {
-    Ok(overview_table(sets, depth)?.to_string())
-}
-
-pub(crate) fn overview_table(sets: &[Params], depth: u32) -> Result<Table, Error> {
-    let header = ["set", "as hard as", "claim", "LWE bits", "SIS bits", "q", "n_H", "n_E"];
-    let mut table = Table::new(2, &[&header[..], &["Stern signature", "compact"]].concat());
-    for params in sets {
-        let Summary { sizes, hardness, .. } = Summary::new(params, depth)?;
-        table.row([
-            params.name().into(),
-            hardness.placement().map_or("-", |peer| peer.name).into(),
-            params.security().to_string(),
-            format!("{:.1}", hardness.lwe.core_svp_bits),
-            format!("{:.1}", hardness.sis.core_svp_bits.min(hardness.sis.wagner_bits)),
-            params.modulus().to_string(),
-            params.hash_dimension().to_string(),
-            params.encryption_dimension().to_string(),
-            bytes(sizes.stern.signature),
-            sizes.compact.map_or("-".into(), |compact| bytes(compact.signature)),
-        ]);
-    }
-    Ok(table)
 }

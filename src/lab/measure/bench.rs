@@ -1,11 +1,14 @@
 //! Sweeps. The cases take turns, so that a machine whose speed drifts slows them all alike.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::results::Samples;
 use super::spool::MEMORY_LIMIT;
-use super::{Case, Measurement, Operation, Results, Workload, memory};
+use super::{Case, Measurement, Operation, Results, Workload, machine, memory};
+use crate::ground::threads;
+use crate::lab::labels::{Labelled, distinct, labelled};
 use crate::sizes::Model;
 use crate::{Backend, Error, Kind, Params, ProofSystem};
 
@@ -17,8 +20,10 @@ const MOST_PER_TURN: usize = 40;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Bench {
-    /// The parameter sets.
+    /// The parameter sets. Different ones of one name get different [labels](Measurement::params).
     pub sets: Vec<Params>,
+    /// Stern piece lengths to try in place of each set's own, if any.
+    pub pieces: Vec<usize>,
     /// The depths.
     pub depths: Vec<u32>,
     /// The proof systems. One that a set does not allow is left out, with a [warning](Self::warnings).
@@ -34,6 +39,8 @@ pub struct Bench {
     /// A program and its arguments that call [`serve_memory_probe`](super::serve_memory_probe). If
     /// it is empty, peak memory is not measured.
     pub memory_probe: Vec<OsString>,
+    /// The sets that a report has narrowed the sweep to, with the labels that they have in all of it.
+    pub(crate) chosen: Option<Vec<Labelled>>,
 }
 
 /// How far a sweep has got.
@@ -49,68 +56,130 @@ pub struct Progress<'a> {
 }
 
 impl Bench {
-    /// Both proof systems and every operation but `enrol`, on the best back end and as many threads
-    /// as the current rayon pool has.
+    /// Stern and the compact proof, and every operation but `enrol`, on the best back end and as
+    /// many threads as the current rayon pool has.
     pub fn new(sets: Vec<Params>, depths: Vec<u32>) -> Self {
         let operations = Operation::ALL.iter().copied().filter(|&each| each != Operation::Enrol);
         Self {
             sets,
+            pieces: Vec::new(),
             depths,
-            proofs: ProofSystem::ALL.into(),
+            proofs: vec![ProofSystem::Stern, ProofSystem::Compact],
             backends: vec![Backend::best()],
-            threads: vec![rayon::current_num_threads()],
+            threads: vec![threads::count()],
             operations: operations.collect(),
             turns: 5,
             memory_probe: Vec::new(),
+            chosen: None,
         }
     }
 
-    /// What to tell the user first: which sets are weak, and which cases are left out.
+    /// What to tell the user first: which sets are weak or relabelled, and which cases are left out.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
-        for case in self.combinations() {
-            let name = case.params.name();
+        for Labelled { label, params } in labelled(&self.sets) {
+            warnings.extend(self.depths.iter().filter_map(|&depth| params.warning(depth)));
+            let position = self.sets.iter().take_while(|&set| *set != params).count() + 1;
+            if label != params.name() {
+                let name = params.name();
+                warnings.push(format!(
+                    "different sets are named {name}, so set {position} is shown as {label}"
+                ));
+            }
+        }
+        for case in self.combinations().unwrap_or_default() {
             let usable = case.params.at_depth(case.depth).is_ok();
             let refusal = self.allows(&case).err().filter(|_| usable);
-            let refusal = refusal.map(|why| format!("{name} has no {} proof: {why}", case.proof));
-            warnings.extend(case.params.warning(case.depth).into_iter().chain(refusal));
+            let (label, proof) = (case.label(), case.proof);
+            warnings.extend(refusal.map(|why| format!("{label} has no {proof} proof: {why}")));
         }
         distinct(&warnings)
     }
 
     /// Measures every case. A proof that is timed is also checked, and any failure ends the sweep.
+    ///
+    /// An operation with no proof is measured once, and has that row under each proof system.
     pub fn run(&self, progress: &mut dyn FnMut(Progress<'_>)) -> Result<Results, Error> {
+        self.try_run(&mut |step| {
+            progress(step);
+            Ok(())
+        })
+    }
+
+    /// Like [`run`](Self::run), but an error from `progress` ends the sweep and is returned. It is
+    /// called on this thread, before each group is set up and before each turn.
+    pub fn try_run(
+        &self,
+        progress: &mut dyn FnMut(Progress<'_>) -> Result<(), Error>,
+    ) -> Result<Results, Error> {
         let (cases, stages) = (self.cases()?, self.stages());
-        let (mut done, total) = (0, cases.len() * stages.len() * (self.turns + 1));
-        let mut rows = Vec::new();
-        for cases in batches(&cases)? {
-            let mut workloads = cases.iter().map(Workload::new).collect::<Result<Vec<_>, _>>()?;
-            let mut measured = vec![Vec::new(); cases.len()];
-            for stage in &stages {
-                let mut samples: Vec<[Samples; 2]> =
-                    cases.iter().map(|_| Default::default()).collect();
-                for turn in 0..=self.turns {
-                    for ((case, workload), samples) in
-                        cases.iter().zip(&mut workloads).zip(&mut samples)
-                    {
-                        progress(Progress { done, total, label: &format!("{}: {case}", stage[0]) });
-                        self.take_turn(workload, stage, turn == 0, samples)?;
-                        done += 1;
-                    }
-                }
-                for ((case, samples), measured) in cases.iter().zip(samples).zip(&mut measured) {
-                    let asked = stage
-                        .iter()
-                        .zip(samples)
-                        .filter(|(each, _)| self.operations.contains(each));
-                    for (&operation, samples) in asked {
-                        measured.push(Measurement::new(case, operation, &samples)?);
-                    }
-                }
+        // The first case that differs from `case` in its proof system at most.
+        let leader = |case: &Case| {
+            cases
+                .iter()
+                .take_while(|&other| *other != Case { proof: other.proof, ..case.clone() })
+                .count()
+        };
+        let runs =
+            |case: &Case, stage: &[Operation]| stage[0].has_proof() || cases[leader(case)] == *case;
+        let stages_of = |case| stages.iter().filter(|stage| runs(case, stage)).count();
+        let (mut done, total) = (0, cases.iter().map(stages_of).sum::<usize>() * (self.turns + 1));
+
+        let mut rows: Vec<Vec<Measurement>> = vec![Vec::new(); cases.len()];
+        for batch in batches(&cases)? {
+            let mut entrants = Vec::new();
+            for number in batch.filter(|&number| stages_of(&cases[number]) > 0) {
+                let case = &cases[number];
+                progress(Progress { done, total, label: &format!("setting up: {case}") })?;
+                entrants.push((number, Workload::new(case)?));
             }
-            rows.extend(measured.into_iter().flatten());
+            for stage in &stages {
+                let running =
+                    entrants.iter_mut().filter(|(number, _)| runs(&cases[*number], stage));
+                let (numbers, mut workloads): (Vec<_>, Vec<_>) =
+                    running.map(|(number, workload)| (*number, workload)).unzip();
+                let measured = self.measure(stage, &mut workloads, &mut |label| {
+                    done += 1;
+                    progress(Progress { done: done - 1, total, label })
+                })?;
+                numbers
+                    .into_iter()
+                    .zip(measured)
+                    .for_each(|(number, new)| rows[number].extend(new));
+            }
         }
-        Ok(Results { rows })
+
+        let mut all = Vec::new();
+        for (case, own) in cases.iter().zip(&rows) {
+            let shared = rows[leader(case)].iter().filter(|row| !row.operation.has_proof());
+            all.extend(shared.map(|row| Measurement { proof: case.proof, ..row.clone() }));
+            all.extend(own.iter().filter(|row| row.operation.has_proof()).cloned());
+        }
+        Ok(Results { rows: all })
+    }
+
+    /// The rows of one `stage` for each of `workloads`, which take turns. Each turn is `announce`d.
+    fn measure(
+        &self,
+        stage: &[Operation],
+        workloads: &mut [&mut Workload],
+        announce: &mut dyn FnMut(&str) -> Result<(), Error>,
+    ) -> Result<Vec<Vec<Measurement>>, Error> {
+        let mut samples: Vec<[Samples; 2]> = workloads.iter().map(|_| Default::default()).collect();
+        for turn in 0..=self.turns {
+            for (workload, samples) in workloads.iter_mut().zip(&mut samples) {
+                announce(&format!("{}: {}", stage[0], workload.state.case))?;
+                self.take_turn(workload, stage, turn == 0, samples)?;
+            }
+        }
+        let rows = workloads.iter().zip(&samples).map(|(workload, samples)| {
+            let asked =
+                stage.iter().zip(samples).filter(|(each, _)| self.operations.contains(each));
+            asked
+                .map(|(&each, samples)| Measurement::new(&workload.state.case, each, samples))
+                .collect()
+        });
+        rows.collect()
     }
 
     /// Runs the operations of a `stage`: once to warm up and to find their peaks, or else timed.
@@ -150,25 +219,40 @@ impl Bench {
         stages
     }
 
-    fn combinations(&self) -> Vec<Case> {
+    /// Each set with each piece length.
+    pub(crate) fn variants(&self) -> Result<Vec<Labelled>, Error> {
+        if let Some(chosen) = &self.chosen {
+            return Ok(chosen.clone());
+        }
+        let mut variants = Vec::new();
+        for set in labelled(&self.sets) {
+            for &piece in &self.pieces {
+                variants.push(Labelled { params: set.params.with_piece(piece)?, ..set.clone() });
+            }
+            variants.extend(self.pieces.is_empty().then_some(set));
+        }
+        Ok(distinct(&variants))
+    }
+
+    fn combinations(&self) -> Result<Vec<Case>, Error> {
         let mut cases = Vec::new();
-        for params in &self.sets {
+        for Labelled { label, params } in self.variants()? {
             for &depth in &self.depths {
                 for &backend in &self.backends {
                     for &threads in &self.threads {
-                        let case = |&proof| Case {
+                        cases.extend(self.proofs.iter().map(|&proof| Case {
                             params: params.clone(),
                             depth,
                             proof,
                             backend,
                             threads,
-                        };
-                        cases.extend(self.proofs.iter().map(case));
+                            label: Some(label.clone()),
+                        }));
                     }
                 }
             }
         }
-        distinct(&cases)
+        Ok(distinct(&cases))
     }
 
     /// Whether the case's proof system can do every operation that is asked for.
@@ -186,7 +270,7 @@ impl Bench {
             return Err(Error::Argument(problem));
         }
         let (mut cases, mut refusal) = (Vec::new(), None);
-        for case in self.combinations() {
+        for case in self.combinations()? {
             case.params.at_depth(case.depth)?;
             match self.allows(&case) {
                 Ok(()) => cases.push(case),
@@ -201,9 +285,9 @@ impl Bench {
 }
 
 /// Cuts `cases` into runs whose groups and proofs together take at most a third of the free memory.
-fn batches(cases: &[Case]) -> Result<Vec<&[Case]>, Error> {
+fn batches(cases: &[Case]) -> Result<Vec<Range<usize>>, Error> {
     let budget =
-        memory::linux_figure("/proc/meminfo", "MemAvailable:").map_or(2 << 30, |free| free / 3);
+        machine::linux_figure("/proc/meminfo", "MemAvailable:").map_or(2 << 30, |free| free / 3);
     let (mut batches, mut start, mut held) = (Vec::new(), 0, 0);
     for (number, case) in cases.iter().enumerate() {
         let model = Model::new(&case.params, case.depth)?;
@@ -212,19 +296,13 @@ fn batches(cases: &[Case]) -> Result<Vec<&[Case]>, Error> {
         let footprint = model.matrices()
             + proofs.iter().filter(|&&size| size <= MEMORY_LIMIT).sum::<u64>() * 5 / 4;
         if number > start && held + footprint > budget {
-            batches.push(&cases[start..number]);
+            batches.push(start..number);
             (start, held) = (number, 0);
         }
         held += footprint;
     }
-    batches.push(&cases[start..]);
+    batches.push(start..cases.len());
     Ok(batches)
-}
-
-/// The first of each group of equal `items`, in order.
-pub(crate) fn distinct<T: Clone + PartialEq>(items: &[T]) -> Vec<T> {
-    let firsts = items.iter().enumerate().filter(|&(i, item)| !items[..i].contains(item));
-    firsts.map(|(_, item)| item.clone()).collect()
 }
 
 #[cfg(test)]
@@ -239,10 +317,42 @@ mod tests {
         assert_eq!(bench.stages(), [vec![Update], vec![Sign, Verify], vec![Trace, Judge]]);
 
         bench.operations = vec![Verify];
-        let mut turns = Vec::new();
-        bench
-            .run(&mut |turn| turns.push((turn.label.contains("stern"), turn.total - turn.done)))?;
-        assert_eq!(turns, [(true, 6), (false, 5), (true, 4), (false, 3), (true, 2), (false, 1)]);
+        assert_eq!(
+            turns(&bench)?,
+            [(true, 6), (false, 5), (true, 4), (false, 3), (true, 2), (false, 1)]
+        );
         Ok(())
+    }
+
+    #[test]
+    fn an_operation_with_no_proof_runs_once_and_has_a_row_under_each() -> Result<(), Error> {
+        let mut bench = Bench::new(vec![Params::builtin("toy")?], vec![1]);
+        (bench.operations, bench.turns) = (vec![Operation::Update], 1);
+        assert_eq!(turns(&bench)?, [(true, 2), (true, 1)]);
+        let results = bench.run(&mut |_| {})?;
+        let twin = Measurement { proof: ProofSystem::Compact, ..results.rows[0].clone() };
+        assert_eq!(results.rows[1..], [twin]);
+        assert_eq!(results.to_string().matches("update").count(), 1);
+        Ok(())
+    }
+
+    #[test]
+    fn progress_can_end_a_sweep() -> Result<(), Error> {
+        let bench = Bench::new(vec![Params::builtin("toy")?], vec![1]);
+        let stop = &mut |step: Progress| if step.done < 2 { Ok(()) } else { Err(Error::IsSigner) };
+        assert!(matches!(bench.try_run(stop), Err(Error::IsSigner)));
+        Ok(())
+    }
+
+    /// Whether each turn is Stern's, and how many are then left.
+    fn turns(bench: &Bench) -> Result<Vec<(bool, usize)>, Error> {
+        let mut turns = Vec::new();
+        bench.run(&mut |Progress { done, total, label }| {
+            turns.extend(
+                (!label.starts_with("setting up"))
+                    .then_some((label.contains("stern"), total - done)),
+            );
+        })?;
+        Ok(turns)
     }
 }

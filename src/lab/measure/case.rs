@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::ground::threads;
 use crate::{Backend, Error, Kind, Params, ProofSystem};
 
 /// One set, depth, proof system, back end and number of threads.
@@ -21,6 +22,8 @@ pub struct Case {
     pub backend: Backend,
     /// The threads that do the work, reading and writing included.
     pub threads: usize,
+    /// What a sweep calls the set, where that may not be its name.
+    pub(crate) label: Option<String>,
 }
 
 impl Case {
@@ -31,8 +34,14 @@ impl Case {
             depth,
             proof,
             backend: Backend::best(),
-            threads: rayon::current_num_threads(),
+            threads: threads::count(),
+            label: None,
         }
+    }
+
+    /// What the set is called.
+    pub(crate) fn label(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.params.name())
     }
 
     pub(crate) fn pool(&self) -> Result<ThreadPool, Error> {
@@ -47,8 +56,8 @@ impl Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { params, depth, proof, backend, threads } = self;
-        let (name, threads) = (params.name(), crate::lab::units::threads(*threads));
+        let Self { depth, proof, backend, threads, .. } = self;
+        let (name, threads) = (self.label(), crate::lab::units::threads(*threads));
         write!(f, "{name}, depth {depth}, {proof} proof, {backend} back end, {threads}")
     }
 }

@@ -10,6 +10,7 @@ use std::process::{Command, Stdio};
 
 use serde::{Deserialize, Serialize};
 
+use super::machine::linux_figure;
 use super::parties::{self, Parties};
 use super::workload::State;
 use super::{Case, Operation};
@@ -26,13 +27,6 @@ struct Job {
     /// The lengths of the group key, the tracer's key, the signer's key, the witness, the roster,
     /// the signature, and the opening or denial, which follow in this order.
     lengths: [u64; 7],
-}
-
-/// A figure in kB from one of Linux's status files, in bytes.
-pub(crate) fn linux_figure(file: &str, key: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(file).ok()?;
-    let figure = text.lines().find_map(|line| line.strip_prefix(key))?;
-    Some(1024 * figure.trim().strip_suffix(" kB")?.parse::<u64>().ok()?)
 }
 
 fn own_peak() -> Option<u64> {
@@ -106,6 +100,7 @@ pub fn serve_memory_probe() -> Result<(), Error> {
         proof: job.proof.parse()?,
         backend: job.backend.parse().map_err(Error::malformed)?,
         threads: job.threads,
+        label: None,
     };
     let operation = job.operation.parse()?;
     case.pool()?.install(|| work(&case, operation, job.lengths))?;

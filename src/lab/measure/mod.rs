@@ -1,15 +1,21 @@
 //! What a set costs on this machine: throwaway groups, timed, checked and sampled.
 
-pub(super) mod bench;
+mod baseline;
+mod bench;
 mod case;
-pub(super) mod memory;
+pub(super) mod floor;
+pub(super) mod machine;
+mod memory;
 pub(super) mod parties;
 mod phases;
 mod profile;
 pub(super) mod results;
+pub(super) mod sampler;
 mod spool;
+mod tables;
 pub(super) mod workload;
 
+pub use baseline::{Baseline, Change};
 pub use bench::{Bench, Progress};
 pub use case::{Case, Operation};
 pub use memory::serve_memory_probe;

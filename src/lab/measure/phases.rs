@@ -2,7 +2,7 @@
 //!
 //! Release builds have symbols but no debug information, so only functions that are not inlined
 //! show. So each function that is named here is a vector kernel, which never is inlined, or is marked
-//! `#[inline(never)]` with the comment "a phase of `fdgs profile`". Renaming one means renaming it here.
+//! `#[inline(never)]` for this file's sake. Whoever renames one must rename it here.
 
 /// Phases that own whatever they call, each with the parts of names that mark it.
 const STEPS: &[(&str, &[&str])] = &[
@@ -51,23 +51,6 @@ pub(super) fn readable(stack: impl Iterator<Item = String>) -> Vec<String> {
         }
     }
     frames
-}
-
-/// `symbol` with its module path. A build with line tables alone gives only the function's own
-/// name, so the path is made from its source `file`.
-pub(super) fn qualified(symbol: String, file: &str) -> String {
-    let own_name =
-        symbol.split('<').next().is_some_and(|name| !name.is_empty() && !name.contains("::"));
-    let source = file.strip_suffix(".rs").and_then(|file| file.rsplit_once("/src/"));
-    let Some((folder, module)) = source.filter(|_| own_name) else { return symbol };
-    let (parent, folder) = folder.rsplit_once('/').unwrap_or(("", folder));
-    let package = match folder.rsplit_once('-') {
-        Some((name, version)) if version.contains('.') => name.replace('-', "_"),
-        _ if parent.ends_with("/library") => folder.into(),
-        _ if folder == "kernels" => "fdgs_kernels".into(),
-        _ => "fdgs".into(),
-    };
-    format!("{package}::{}::{symbol}", module.trim_end_matches("/mod").replace('/', "::"))
 }
 
 /// A symbol without its generic arguments, trait, closures and hash.
@@ -130,20 +113,6 @@ mod tests {
             ("<fdgs::a::Session<u16>>::apply::<u16>", "fdgs::a::Session::apply"),
         ] {
             assert_eq!(plain(symbol), name);
-        }
-    }
-
-    #[test]
-    fn a_bare_name_gets_the_path_of_its_file() {
-        for (symbol, file, name) in [
-            ("prove<a::B>", "/code/src/proof/mod.rs", "fdgs::proof::prove<a::B>"),
-            ("sort", "/code/kernels/src/vector/shuffle.rs", "fdgs_kernels::vector::shuffle::sort"),
-            ("execute", "/src/rayon-core-1.13.0/src/job.rs", "rayon_core::job::execute"),
-            ("swap", "/rustc/0/library/core/src/mem/mod.rs", "core::mem::swap"),
-            ("fdgs::a::f", "/code/src/b.rs", "fdgs::a::f"),
-            ("memcpy", "Unknown", "memcpy"),
-        ] {
-            assert_eq!(qualified(symbol.into(), file), name);
         }
     }
 

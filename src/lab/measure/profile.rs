@@ -4,24 +4,17 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use pprof::{ProfilerGuardBuilder, flamegraph};
 use serde::Serialize;
 
-use super::phases::{phase, qualified, readable};
-use super::{Case, Operation, Workload, as_text};
+use super::floor::Floor;
+use super::phases::{phase, readable};
+use super::{Case, Operation, Workload, as_text, sampler};
 use crate::lab::table::{Table, xml_safe};
 use crate::lab::units::{percent, seconds};
 use crate::sizes::Model;
 use crate::{Error, ProofSystem};
 
-/// Samples a second of processor time, unless the kernel's clock ticks less often.
-const FREQUENCY: i32 = 997;
-
-/// A busy machine gives few samples, so the time is repeated until there are enough, within a limit.
-const ENOUGH_SAMPLES: isize = 100;
-const MOST_SPELLS: usize = 10;
-
-/// Samples of one operation. It displays as a table of phases, and serialises to the same figures.
+/// Samples of one operation. It displays as tables of its phases and its floor, and serialises to the same figures.
 #[derive(Clone, Debug, Serialize)]
 pub struct Profile {
     /// What ran.
@@ -38,6 +31,8 @@ pub struct Profile {
     pub(crate) samples: usize,
     /// The largest first.
     pub(crate) phases: Vec<Phase>,
+    /// The work that the operation cannot avoid, and its time over that.
+    floor: Floor,
     #[serde(skip)]
     title: String,
     /// How often each stack was seen, as its frames from the outermost, joined by semicolons.
@@ -54,45 +49,37 @@ pub(crate) struct Phase {
 }
 
 impl Profile {
-    /// Repeats `operation` for at least `duration`, and checks its last result.
+    /// Repeats `operation` for at least `duration`, then for a third as long to find its time over
+    /// its floor, and checks its last result.
     ///
     /// The whole process is sampled, through `SIGPROF`, so only one profile can run at a time.
+    /// It is an error on any but a 64-bit Unix.
     pub fn record(case: &Case, operation: Operation, duration: Duration) -> Result<Self, Error> {
+        sampler::available()?;
         Model::new(&case.params, case.depth)?.expected(operation.file(), case.proof)?;
         let mut workload = Workload::new(case)?;
         workload.run(operation)?;
 
-        let failed = |cause: pprof::Error| Error::Lab(format!("the profiler failed: {cause}"));
-        // The unwinder must not be interrupted by itself. The C library stays in, as copying counts.
-        let profiler =
-            ProfilerGuardBuilder::default().frequency(FREQUENCY).blocklist(&["libgcc", "vdso"]);
-        let guard = profiler.build().map_err(failed)?;
-        let (mut runs, mut busy, mut spells) = (0, Duration::ZERO, 0);
-        let mut sampled = loop {
+        let (mut runs, mut busy) = (0, Duration::ZERO);
+        let sampled = sampler::sample(|| {
             let times = workload.repeat(operation, duration)?;
-            (runs, busy, spells) = (runs + times.0, busy + times.1, spells + 1);
-            let sampled = guard.report().build_unresolved().map_err(failed)?;
-            if sampled.data.values().sum::<isize>() >= ENOUGH_SAMPLES || spells == MOST_SPELLS {
-                break sampled;
-            }
-        };
-        drop(guard);
+            (runs, busy) = (runs + times.len(), busy + times.iter().sum::<Duration>());
+            Ok(())
+        })?;
+        let floor = Floor::measure(&mut workload, operation, duration / 3)?;
         workload.check(operation)?;
 
         let (mut stacks, mut counts) = (BTreeMap::new(), BTreeMap::new());
-        for (stack, count) in sampled.data.drain() {
-            let stack = pprof::Frames::from(stack);
-            let name = |symbol: &pprof::Symbol| qualified(symbol.name(), &symbol.filename());
-            let symbols = || stack.frames.iter().flatten().map(name);
-            if symbols().any(|symbol| symbol.contains("parties::untimed")) {
+        for sampler::Stack { symbols, count } in sampled {
+            if symbols.iter().any(|symbol| symbol.contains("parties::untimed")) {
                 continue;
             }
-            let mut frames = readable(symbols());
+            let mut frames = readable(symbols.into_iter());
             let phase = phase(&frames);
             frames.push(operation.name().into());
             frames.reverse();
-            *stacks.entry(frames.join(";")).or_default() += count as usize;
-            *counts.entry(phase).or_insert(0) += count as usize;
+            *stacks.entry(frames.join(";")).or_default() += count;
+            *counts.entry(phase).or_insert(0) += count;
         }
         let samples: usize = counts.values().sum();
         if samples == 0 {
@@ -108,6 +95,7 @@ impl Profile {
             mean_seconds: busy.as_secs_f64() / runs as f64,
             samples,
             phases,
+            floor,
             title: format!("{operation}: {case}"),
             stacks,
         })
@@ -117,11 +105,7 @@ impl Profile {
     pub fn flamegraph(&self) -> Result<Vec<u8>, Error> {
         let lines: Vec<String> =
             self.stacks.iter().map(|(stack, count)| format!("{stack} {count}")).collect();
-        let (mut options, mut svg) = (flamegraph::Options::default(), Vec::new());
-        (options.title, options.hash) = (xml_safe(&self.title), true);
-        flamegraph::from_lines(&mut options, lines.iter().map(String::as_str), &mut svg)
-            .map_err(|cause| Error::Lab(format!("cannot draw the flamegraph: {cause}")))?;
-        Ok(svg)
+        sampler::flamegraph(&xml_safe(&self.title), &lines)
     }
 }
 
@@ -131,10 +115,10 @@ impl fmt::Display for Profile {
         for &Phase { name, share } in &self.phases {
             table.row([name.into(), percent(share), seconds(share * self.mean_seconds)]);
         }
-        let Self { title, runs, samples, .. } = self;
+        let Self { title, runs, samples, floor, .. } = self;
         write!(
             f,
-            "{title}\n{runs} runs of {}, {samples} samples\n\n{table}",
+            "{title}\n{runs} runs of {}, {samples} samples\n\n{table}\n{floor}",
             seconds(self.mean_seconds)
         )
     }

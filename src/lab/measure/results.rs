@@ -1,13 +1,12 @@
-//! What a sweep found, as tables, JSON and CSV.
+//! What a sweep found, as JSON and CSV.
 
-use std::fmt;
 use std::time::Duration;
 
 use serde::Serialize;
 
-use super::{Case, Operation, Run, as_text};
-use crate::lab::table::{Table, csv};
-use crate::lab::units::{self, bytes, percent, ratio, seconds};
+use super::{Case, Change, Operation, Run, as_text, machine};
+use crate::lab::labels::fingerprint;
+use crate::lab::table::csv;
 use crate::sizes::Model;
 use crate::{Backend, Error, ProofSystem};
 
@@ -23,7 +22,7 @@ pub(crate) struct Samples {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// The set's name.
+    /// The set's name. If different sets of the sweep share one, all but one have a number after it.
     pub params: String,
     /// The level that it claims.
     pub security: u32,
@@ -60,6 +59,16 @@ pub struct Measurement {
     pub expected_bytes: u64,
     /// The most resident memory of a process that loads the keys and runs the operation once.
     pub peak_memory_bytes: Option<u64>,
+    /// A fingerprint of all the set's values.
+    pub params_id: String,
+    /// The processor, its cores and the system.
+    pub machine: String,
+    /// The median over that of the matching row of a [`Baseline`](super::Baseline).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline_ratio: Option<f64>,
+    /// Whether that change exceeds the spread of the runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline_change: Option<Change>,
 }
 
 impl Measurement {
@@ -69,7 +78,7 @@ impl Measurement {
         let times = runs.iter().map(|run| run.elapsed.as_secs_f64()).collect();
         let [least, lower, median, upper, most] = quartiles(times);
         Ok(Self {
-            params: case.params.name().into(),
+            params: case.label().into(),
             security: case.params.security(),
             piece: case.params.piece(),
             depth: case.depth,
@@ -87,7 +96,47 @@ impl Measurement {
             expected_bytes: Model::new(&case.params, case.depth)?
                 .expected(operation.file(), case.proof)?,
             peak_memory_bytes: *peak,
+            params_id: fingerprint(&case.params),
+            machine: machine::description(),
+            baseline_ratio: None,
+            baseline_change: None,
         })
+    }
+
+    /// Each JSON key with its value in CSV. Those of a baseline are there only if one was `compared`.
+    fn fields(&self, compared: bool) -> Vec<(&'static str, String)> {
+        let time = |seconds: f64| format!("{seconds:.9}");
+        let share = |share: f64| format!("{share:.4}");
+        let mut fields = vec![
+            ("params", csv(&self.params)),
+            ("security", self.security.to_string()),
+            ("piece", self.piece.to_string()),
+            ("depth", self.depth.to_string()),
+            ("proof", self.proof.to_string()),
+            ("backend", self.backend.to_string()),
+            ("threads", self.threads.to_string()),
+            ("operation", self.operation.to_string()),
+            ("runs", self.runs.to_string()),
+            ("warm_up_seconds", time(self.warm_up_seconds)),
+            ("median_seconds", time(self.median_seconds)),
+            ("min_seconds", time(self.min_seconds)),
+            ("max_seconds", time(self.max_seconds)),
+            ("spread", share(self.spread)),
+            ("bytes", self.bytes.to_string()),
+            ("expected_bytes", self.expected_bytes.to_string()),
+            (
+                "peak_memory_bytes",
+                self.peak_memory_bytes.map(|peak| peak.to_string()).unwrap_or_default(),
+            ),
+            ("params_id", self.params_id.clone()),
+            ("machine", csv(&self.machine)),
+        ];
+        if compared {
+            let change = self.baseline_change.map(|change| change.to_string());
+            fields.push(("baseline_ratio", self.baseline_ratio.map(share).unwrap_or_default()));
+            fields.push(("baseline_change", change.unwrap_or_default()));
+        }
+        fields
     }
 }
 
@@ -99,6 +148,10 @@ pub(crate) fn quartiles(mut values: Vec<f64>) -> [f64; 5] {
         let (below, above) = (values[rank.floor() as usize], values[rank.ceil() as usize]);
         below + rank.fract() * (above - below)
     })
+}
+
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quartiles(values.into_iter().collect())[2]
 }
 
 /// The rows of a sweep. They display as tables, and serialise to an array.
@@ -113,138 +166,16 @@ pub struct Results {
 impl Results {
     /// A header with the JSON keys, and a line for each row.
     pub fn to_csv(&self) -> String {
-        let mut text = String::from(
-            "params,security,piece,depth,proof,backend,threads,operation,runs,warm_up_seconds,\
-             median_seconds,min_seconds,max_seconds,spread,bytes,expected_bytes,peak_memory_bytes\n",
-        );
+        let compared = self.rows.iter().any(|row| row.baseline_ratio.is_some());
+        let mut text = String::new();
         for row in &self.rows {
-            let Measurement {
-                security,
-                piece,
-                depth,
-                proof,
-                backend,
-                threads,
-                operation,
-                runs,
-                ..
-            } = row;
-            let Measurement {
-                warm_up_seconds,
-                median_seconds,
-                min_seconds,
-                max_seconds,
-                spread,
-                bytes,
-                ..
-            } = row;
-            text += &format!(
-                "{},{security},{piece},{depth},{proof},{backend},{threads},{operation},{runs},{warm_up_seconds:.9},\
-                 {median_seconds:.9},{min_seconds:.9},{max_seconds:.9},{spread:.4},{bytes},{},{}\n",
-                csv(&row.params),
-                row.expected_bytes,
-                row.peak_memory_bytes.map(|peak| peak.to_string()).unwrap_or_default(),
-            );
+            let (keys, values): (Vec<_>, Vec<_>) = row.fields(compared).into_iter().unzip();
+            if text.is_empty() {
+                text = keys.join(",") + "\n";
+            }
+            text += &(values.join(",") + "\n");
         }
         text
-    }
-
-    /// The set of a row, with its piece length if that is being swept.
-    pub(crate) fn set_of(&self, row: &Measurement) -> String {
-        let swept =
-            self.rows.iter().any(|other| other.params == row.params && other.piece != row.piece);
-        units::set(&row.params, swept.then_some(row.piece))
-    }
-
-    fn labels(&self, row: &Measurement) -> [String; 4] {
-        [self.set_of(row), row.depth.to_string(), row.backend.to_string(), row.threads.to_string()]
-    }
-
-    pub(crate) fn table(&self) -> Table {
-        let labels = ["set", "depth", "back end", "threads", "proof", "operation"];
-        let figures = ["warm-up", "median", "spread", "runs", "size", "expected", "peak memory"];
-        let mut table = Table::new(labels.len(), &[&labels[..], &figures].concat());
-        for row in &self.rows {
-            table.row(self.labels(row).into_iter().chain([
-                row.proof.to_string(),
-                row.operation.to_string(),
-                seconds(row.warm_up_seconds),
-                seconds(row.median_seconds),
-                percent(row.spread),
-                row.runs.to_string(),
-                bytes(row.bytes),
-                bytes(row.expected_bytes),
-                row.peak_memory_bytes.map_or("-".into(), bytes),
-            ]));
-        }
-        table
-    }
-
-    /// Stern against the compact proof, wherever both ran.
-    pub(crate) fn ratios(&self) -> Table {
-        let labels = ["set", "depth", "back end", "threads", "operation"];
-        let figures = ["Stern", "compact", "time ratio", "size ratio"];
-        let mut table = Table::new(labels.len(), &[&labels[..], &figures].concat());
-        let with = |proof| {
-            self.rows.iter().filter(move |row| row.proof == proof && row.operation.has_proof())
-        };
-        for stern in with(ProofSystem::Stern) {
-            let same = |row: &&Measurement| {
-                row.operation == stern.operation && self.labels(row) == self.labels(stern)
-            };
-            if let Some(compact) = with(ProofSystem::Compact).find(same) {
-                table.row(self.labels(stern).into_iter().chain([
-                    stern.operation.to_string(),
-                    seconds(stern.median_seconds),
-                    seconds(compact.median_seconds),
-                    ratio(stern.median_seconds / compact.median_seconds),
-                    ratio(stern.expected_bytes as f64 / compact.expected_bytes as f64),
-                ]));
-            }
-        }
-        table
-    }
-
-    /// Each row of a vector back end whose case also ran on the scalar one, and how many times as
-    /// fast it is.
-    pub(crate) fn speed_ups(&self) -> impl Iterator<Item = (&Measurement, f64)> {
-        let case = |row: &Measurement| {
-            (self.set_of(row), row.depth, row.proof, row.threads, row.operation)
-        };
-        self.rows.iter().filter(|row| row.backend != Backend::SCALAR).filter_map(move |row| {
-            let is_scalar_twin =
-                |other: &&Measurement| other.backend == Backend::SCALAR && case(other) == case(row);
-            Some((row, self.rows.iter().find(is_scalar_twin)?.median_seconds / row.median_seconds))
-        })
-    }
-
-    pub(crate) fn speed_up_table(&self) -> Table {
-        let header =
-            ["set", "depth", "back end", "threads", "proof", "operation", "median", "speed-up"];
-        let mut table = Table::new(6, &header);
-        for (row, speed_up) in self.speed_ups() {
-            let Measurement { proof, operation, median_seconds, .. } = row;
-            let rest = [
-                proof.to_string(),
-                operation.to_string(),
-                seconds(*median_seconds),
-                ratio(speed_up),
-            ];
-            table.row(self.labels(row).into_iter().chain(rest));
-        }
-        table
-    }
-}
-
-impl fmt::Display for Results {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.table())?;
-        let comparisons = [
-            ("Stern against the compact proof (medians and expected sizes)", self.ratios()),
-            ("Vector back ends against the scalar one", self.speed_up_table()),
-        ];
-        let mut filled = comparisons.iter().filter(|(_, table)| !table.is_empty());
-        filled.try_for_each(|(title, table)| write!(f, "\n{title}\n{table}"))
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Run {
 /// A throwaway group with its matrices expanded, its own threads, and its latest proofs.
 #[derive(Debug)]
 pub struct Workload {
-    pool: ThreadPool,
+    pub(super) pool: ThreadPool,
     pub(crate) state: State,
 }
 
@@ -55,18 +55,18 @@ impl Workload {
         self.pool.install(|| self.state.run(operation))
     }
 
-    /// Runs `operation` until `duration` is over, and returns the number of runs and their total time.
+    /// Runs `operation` until `duration` is over, and returns the time of each run.
     pub(crate) fn repeat(
         &mut self,
         operation: Operation,
         duration: Duration,
-    ) -> Result<(usize, Duration), Error> {
+    ) -> Result<Vec<Duration>, Error> {
         self.pool.install(|| {
-            let (start, mut runs, mut busy) = (Instant::now(), 0, Duration::ZERO);
-            while runs == 0 || start.elapsed() < duration {
-                (runs, busy) = (runs + 1, busy + self.state.run(operation)?.elapsed);
+            let (start, mut times) = (Instant::now(), Vec::new());
+            while times.is_empty() || start.elapsed() < duration {
+                times.push(self.state.run(operation)?.elapsed);
             }
-            Ok((runs, busy))
+            Ok(times)
         })
     }
 

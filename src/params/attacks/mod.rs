@@ -20,6 +20,9 @@ const SIEVE_VECTORS: f64 = 0.2075;
 /// The formula for δ does not hold for smaller blocks, which cost nothing anyway.
 const MIN_BLOCK: usize = 40;
 
+/// The commitment hashes a digest beside m random bits, and no digest is longer than this.
+const DIGEST_COLUMNS: usize = 512;
+
 /// A continuous coordinate below this bound rounds to −1, 0 or 1.
 pub(super) const TERNARY_BOUND: f64 = 1.5;
 
@@ -69,6 +72,11 @@ pub(crate) struct Sis {
 }
 
 impl Sis {
+    /// The problem of a hash with this many `rows`, and of the commitment that goes with it.
+    pub(crate) fn of_hash(rows: usize, modulus: u32) -> Self {
+        Self { rows, modulus, columns: 2 * rows * (modulus.ilog2() as usize + 1) + DIGEST_COLUMNS }
+    }
+
     /// log₂ of the cost of the cheaper classical attack.
     #[cfg(feature = "lab")]
     pub(crate) fn bits(&self) -> f64 {

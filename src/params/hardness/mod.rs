@@ -8,9 +8,6 @@ use super::attacks::{Lwe, QUANTUM_SIEVE_TIME, SIEVE_TIME, Sis, TERNARY_BOUND, co
 use super::{Dimensions, Noise, Params};
 use crate::Error;
 
-/// The commitment hashes a digest beside m random bits, and no digest is longer than this.
-const DIGEST_COLUMNS: usize = 512;
-
 /// Each ML-KEM set: its name, level, dimension and noise variance.
 const ML_KEM: [(&str, u32, usize, f64); 3] =
     [("ML-KEM-512", 128, 512, 1.5), ("ML-KEM-768", 192, 768, 1.0), ("ML-KEM-1024", 256, 1024, 1.0)];
@@ -143,11 +140,7 @@ impl Params {
             samples: self.lwe_samples(dimensions),
             deviation: deviation(self.noise),
         });
-        let sis = SisHardness::of(Sis {
-            rows: self.hash_dimension(),
-            modulus: self.modulus,
-            columns: dimensions.key_bits + DIGEST_COLUMNS,
-        });
+        let sis = SisHardness::of(Sis::of_hash(self.hash_dimension(), self.modulus));
         let weakest_bits = lwe.bits().min(sis.bits());
         let references = references(weakest_bits);
         Hardness {

@@ -1,18 +1,22 @@
 //! `fdgs bench` and `fdgs report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use fdgs::lab::{Bench, Operation, Progress, Report};
+use fdgs::lab::{Baseline, Bench, Operation, Progress, Report};
 use fdgs::params::DEFAULT_DEPTH;
-use fdgs::{Backend, Error, Params, ProofSystem};
+use fdgs::{Backend, Error, ProofSystem};
 
-use super::{DEFAULT_SET, print_json, print_text, warn_if_unoptimised};
+use super::folder::Folder;
+use super::{DEFAULT_SET, print_json, print_text, read_sets, warn_if_unoptimised};
 use crate::MAX_THREADS;
-use crate::shared::{Failure, Files, output, print, progress};
+use crate::shared::{Failure, Files, print, progress};
+
+const STUDIED: [&str; 6] =
+    [DEFAULT_SET, "lp-128", "lattice-192", "lp-192", "lattice-256", "lp-256"];
 
 #[derive(clap::Args)]
 pub struct Sweep {
-    /// Built-in sets, or paths of parameter files
+    /// Built-in sets, or parameter files, or - for standard input
     #[arg(value_name = "SET", default_value = DEFAULT_SET)]
     sets: Vec<PathBuf>,
 
@@ -20,7 +24,7 @@ pub struct Sweep {
     #[arg(long, value_name = "L,…", value_delimiter = ',', default_values_t = [DEFAULT_DEPTH])]
     depth: Vec<u32>,
 
-    /// The proof systems
+    /// The proof systems: stern, compact, slim
     #[arg(long, value_name = "P,…", value_delimiter = ',', default_value = "stern,compact")]
     proof: Vec<ProofSystem>,
 
@@ -58,15 +62,23 @@ pub struct Sweep {
     #[arg(long)]
     csv: bool,
 
-    /// Also write index.html, one self-contained page of tables and plots, in this folder
+    /// What an earlier `bench --json` printed, to compare each row with
+    #[arg(long, value_name = "OLD.json")]
+    baseline: Option<PathBuf>,
+
+    /// Also write index.html, one self-contained page of tables and plots, and each plot, in this folder
     #[arg(long, value_name = "DIR")]
     report: Option<PathBuf>,
+
+    /// Add flamegraphs of signing and verifying to the report
+    #[arg(long, requires = "report")]
+    flamegraphs: bool,
 }
 
 #[derive(clap::Args)]
 pub struct Study {
     /// The set to study in full, then others to compare it with
-    #[arg(value_name = "SET", default_values = [DEFAULT_SET, "lattice-192", "lattice-256"])]
+    #[arg(value_name = "SET", default_values = STUDIED)]
     sets: Vec<PathBuf>,
 
     /// The depth of most measurements
@@ -93,9 +105,13 @@ struct Effort {
 }
 
 impl Effort {
-    fn bench(&self, sets: &[PathBuf], depths: Vec<u32>, files: &Files) -> Result<Bench, Failure> {
-        let mut bench =
-            Bench::new(sets.iter().map(Params::load).collect::<Result<_, _>>()?, depths);
+    fn bench(
+        &self,
+        sets: &[PathBuf],
+        depths: Vec<u32>,
+        files: &mut Files,
+    ) -> Result<Bench, Failure> {
+        let mut bench = Bench::new(read_sets(sets, &depths, files)?, depths);
         (bench.backends, bench.turns) = (vec![files.backend], self.turns);
         if !self.no_memory {
             bench.memory_probe = vec![std::env::current_exe()?.into(), "memory-probe".into()];
@@ -104,13 +120,12 @@ impl Effort {
     }
 }
 
-pub fn sweep(sweep: Sweep, files: &Files) -> Result<(), Failure> {
+pub fn sweep(sweep: Sweep, files: &mut Files) -> Result<(), Failure> {
     let mut bench = sweep.effort.bench(&sweep.sets, sweep.depth, files)?;
-    if !sweep.piece.is_empty() {
-        let cut = |set| sweep.piece.iter().map(move |&piece| Params::with_piece(set, piece));
-        bench.sets = bench.sets.iter().flat_map(cut).collect::<Result<_, _>>()?;
-    }
-    bench.proofs = sweep.proof;
+    let baseline =
+        sweep.baseline.map(|path| files.open(&path, None)?.parse(|old| Baseline::read(old)));
+    let baseline = baseline.transpose()?;
+    (bench.pieces, bench.proofs) = (sweep.piece, sweep.proof);
     choose(&mut bench.operations, sweep.operation);
     choose(
         &mut bench.backends,
@@ -118,9 +133,13 @@ pub fn sweep(sweep: Sweep, files: &Files) -> Result<(), Failure> {
     );
     choose(&mut bench.threads, sweep.threads.into_iter().map(usize::from).collect());
     warn(&bench);
-    sweep.report.as_deref().map(make_folder).transpose()?;
+    let folder =
+        sweep.report.map(|path| Folder::open(path, "index.html", "--report", files)).transpose()?;
 
-    let results = with_bar(|progress| bench.run(progress))?;
+    let mut results = with_bar(|progress| bench.run(progress))?;
+    if let Some(baseline) = baseline {
+        baseline.compare(&mut results).iter().for_each(print::warning);
+    }
     if sweep.json {
         print_json(&results)?;
     } else if sweep.csv {
@@ -128,41 +147,17 @@ pub fn sweep(sweep: Sweep, files: &Files) -> Result<(), Failure> {
     } else {
         print_text(&results)?;
     }
-    match sweep.report {
-        Some(folder) => {
-            save(&with_bar(|progress| Report::page(&bench, &results, progress))?, &folder)
-        }
-        None => Ok(()),
-    }
+    let Some(folder) = folder else { return Ok(()) };
+    let page = if sweep.flamegraphs { Report::page_with_flamegraphs } else { Report::page };
+    folder.save(&with_bar(|progress| page(&bench, &results, progress))?, files)
 }
 
-pub fn study(study: Study, files: &Files) -> Result<(), Failure> {
-    let bench = study.effort.bench(&study.sets, vec![study.depth], files)?;
+pub fn study(study: Study, files: &mut Files) -> Result<(), Failure> {
+    let mut bench = study.effort.bench(&study.sets, vec![study.depth], files)?;
+    bench.proofs = ProofSystem::ALL.into();
     warn(&bench);
-    let page = study.out.join("README.md");
-    if std::fs::read(&page).is_ok_and(|text| !text.starts_with(Report::FIRST_LINE.as_bytes())) {
-        let problem = Failure::new("it is not a report, and would be overwritten");
-        return Err(problem.about(page.display()).next("choose another --out"));
-    }
-    make_folder(&study.out)?;
-    save(&with_bar(|progress| Report::study(&bench, progress))?, &study.out)
-}
-
-/// Comes before measuring, so that a bad path wastes no time.
-fn make_folder(folder: &Path) -> Result<(), Failure> {
-    let made = std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
-    made.map(drop).map_err(|error| {
-        Failure::new(format!("cannot write in the folder {}: {error}", folder.display()))
-    })
-}
-
-fn save(report: &Report, folder: &Path) -> Result<(), Failure> {
-    for (name, contents) in report.files() {
-        let path = folder.join(name);
-        output::write(&path, contents)?;
-        print::note(format_args!("wrote {}", path.display()));
-    }
-    Ok(())
+    let folder = Folder::open(study.out, "README.md", "--out", files)?;
+    folder.save(&with_bar(|progress| Report::study(&bench, progress))?, files)
 }
 
 /// Replaces a default with what the user has `chosen`, if anything.

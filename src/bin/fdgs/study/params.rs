@@ -2,18 +2,22 @@
 
 use std::path::PathBuf;
 
+use fdgs::Params;
 use fdgs::lab::{self, Summary};
 use fdgs::params::DEFAULT_DEPTH;
-use fdgs::{Params, ProofSystem};
 
-use super::{print_json, print_text};
-use crate::shared::{Failure, output, print, progress};
+use super::{print_json, print_text, read_set, read_sets, search};
+use crate::shared::{Failure, Files, print};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// List the built-in sets, with their hardness and signature sizes
-    #[command(after_help = "Example:\n  fdgs params list --depth 10")]
+    /// List sets side by side, with their hardness and sizes
+    #[command(after_help = "Example:\n  fdgs params list lp-128 my-set.toml --depth 10")]
     List {
+        /// Built-in sets, or parameter files [default: all built-in sets]
+        #[arg(value_name = "SET")]
+        sets: Vec<PathBuf>,
+
         /// The depth that the figures are for
         #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
         depth: u32,
@@ -26,7 +30,7 @@ pub enum Command {
     /// Work out a set's dimensions, soundness, sizes, memory and hardness
     #[command(after_help = "Example:\n  fdgs params show lattice-128 --depth 10")]
     Show {
-        /// A built-in set, or the path of a parameter file
+        /// A built-in set, or a parameter file, or - for standard input
         set: PathBuf,
 
         /// The depth of the tree, which has room for 2^L members
@@ -47,37 +51,27 @@ pub enum Command {
     },
 
     /// Find the set with the smallest signature for a level, and write its file
-    #[command(after_help = "Example:\n  fdgs params search --security 128 --out small.toml")]
-    Search {
-        /// The level in bits, from 8 to 256
-        #[arg(long, value_name = "BITS")]
-        security: u32,
-
-        /// The depth at which the signature is to be smallest
-        #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
-        depth: u32,
-
-        /// The proof system whose signature is to be smallest: stern or compact
-        #[arg(long, value_name = "P", default_value_t)]
-        proof: ProofSystem,
-
-        /// The parameter file to write, or - for standard output
-        #[arg(long, value_name = "FILE.toml")]
-        out: PathBuf,
-    },
+    #[command(
+        after_help = "Example:\n  fdgs params search --security 128 --scheme lindner-peikert --proof slim --margin 4 --out small.toml"
+    )]
+    Search(search::Arguments),
 }
 
-pub fn run(command: Command) -> Result<(), Failure> {
+pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
     match command {
-        Command::List { depth, json: false } => {
-            print_text(lab::overview(&Params::builtins(), depth)?)
-        }
-        Command::List { depth, json: true } => {
-            let summaries = Params::builtins().into_iter().map(|set| Summary::new(&set, depth));
-            print_json(&summaries.collect::<Result<Vec<_>, _>>()?)
+        Command::List { sets, depth, json } => {
+            let given = read_sets(&sets, &[depth], files)?;
+            given.iter().for_each(|set| print::warn_if_weak(set, depth));
+            let sets = if given.is_empty() { Params::builtins() } else { given };
+            if json {
+                let summaries = sets.iter().map(|set| Summary::new(set, depth));
+                print_json(&summaries.collect::<Result<Vec<_>, _>>()?)
+            } else {
+                print_text(lab::overview(&sets, depth)?)
+            }
         }
         Command::Show { set, depth, json, toml, estimator } => {
-            let params = Params::load(set)?;
+            let params = read_set(&set, &[depth], files)?;
             let summary = Summary::new(&params, depth)?;
             print::warn_if_weak(&params, depth);
             if json {
@@ -90,17 +84,6 @@ pub fn run(command: Command) -> Result<(), Failure> {
                 print_text(summary)
             }
         }
-        Command::Search { security, depth, proof, out } => {
-            let spinner = progress::spinner("searching");
-            let params = lab::search(security, depth, proof)?;
-            spinner.finish_and_clear();
-            output::write(&out, params.to_toml().as_bytes())?;
-            print::warn_if_weak(&params, depth);
-            if out.as_os_str() == "-" {
-                Ok(())
-            } else {
-                print_text(lab::overview(&[params], depth)?)
-            }
-        }
+        Command::Search(arguments) => search::run(arguments, files),
     }
 }

@@ -1,13 +1,11 @@
 //! `fdgs profile`.
 
-use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use fdgs::lab::{Operation, Profile};
 
-use super::{Subject, print_json, print_text};
-use crate::shared::output::Output;
+use super::{Subject, keep_apart, print_json, print_text};
 use crate::shared::{Failure, Files, print, progress};
 
 #[derive(clap::Args)]
@@ -26,7 +24,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S", default_value = "3", value_parser = duration)]
     seconds: Duration,
 
-    /// Print the phases as JSON
+    /// Print the phases and the floor as JSON
     #[arg(long)]
     json: bool,
 }
@@ -36,19 +34,15 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
     seconds.map(Duration::from_secs_f64).ok_or("give a number from 0.1 to 3600")
 }
 
-pub fn run(arguments: Arguments, files: &Files) -> Result<(), Failure> {
+pub fn run(arguments: Arguments, files: &mut Files) -> Result<(), Failure> {
     let Arguments { operation, subject, out, seconds, json } = arguments;
-    let to_stdout = out.as_os_str() == "-";
-    if json && to_stdout {
-        let clash = Failure::new("the flamegraph and the JSON cannot share standard output");
-        return Err(clash.next("give --out a file"));
-    }
-    let (case, mut file) = (subject.case(files)?, Output::create(&out)?);
+    keep_apart(&[("--json", json.then_some(Path::new("-"))), ("--out", Some(&out))])?;
+    let (case, file) = (subject.case(files)?, files.create_text(&out)?);
+    let to_stdout = file.is_standard_output();
     let spinner = progress::spinner("sampling");
     let profile = Profile::record(&case, operation, seconds)?;
     spinner.finish_and_clear();
-    file.write_all(&profile.flamegraph()?)?;
-    file.commit()?;
+    file.commit_with(&profile.flamegraph()?)?;
     if to_stdout {
         print::note(profile);
         Ok(())

@@ -8,10 +8,11 @@ use serde::Serialize;
 use super::document::Document;
 use crate::accumulator::Accumulator;
 use crate::lab::measure::parties::{self, Parties};
-use crate::lab::measure::results::quartiles;
+use crate::lab::measure::results::{median, quartiles};
+use crate::lab::present::plot::{Unit, bytes};
 use crate::lab::table::Table;
-use crate::lab::units::{bytes, seconds};
-use crate::lab::{Case, Operation, Progress, Results, ensure};
+use crate::lab::units::seconds;
+use crate::lab::{Case, Measurement, Operation, Progress, Results, ensure};
 use crate::{Error, ProofSystem};
 
 /// How often each tree is updated.
@@ -90,7 +91,7 @@ impl Group {
             epoch_bytes: self.parties.roster.epoch().to_bytes().len() as u64,
             witness_bytes: self.parties.witness.to_bytes().len() as u64,
             members: self.members,
-            update_seconds: quartiles(self.times)[2],
+            update_seconds: median(self.times),
         }
     }
 }
@@ -100,19 +101,17 @@ pub(super) fn judge(page: &mut Document, case: &Case, growth: &[Growth], signatu
     let series = |value: fn(&Growth) -> f64| {
         growth.iter().map(|each| (each.depth, value(each))).collect::<Vec<_>>()
     };
-    let signed = |proof| {
-        let rows = signatures
-            .rows
-            .iter()
-            .filter(|row| (row.proof, row.operation) == (proof, Operation::Sign));
-        rows.map(|row| (row.depth, row.bytes as f64)).collect::<Vec<_>>()
+    let is_stern = |row: &&Measurement| {
+        (row.proof, row.operation) == (ProofSystem::Stern, Operation::Sign)
+            && row.params == case.label()
     };
-    let (stern, compact) = (signed(ProofSystem::Stern), signed(ProofSystem::Compact));
+    let stern: Vec<_> =
+        signatures.rows.iter().filter(is_stern).map(|row| (row.depth, row.bytes as f64)).collect();
     let (epochs, witnesses) =
         (series(|each| each.epoch_bytes as f64), series(|each| each.witness_bytes as f64));
     let (members, updates) =
         (series(|each| each.members.into()), series(|each| each.update_seconds));
-    let size: fn(f64) -> String = |count| bytes(count.round() as u64);
+    let size: Unit = bytes;
 
     let mut claims = Table::new(3, &["claim", "finding", "verdict"]);
     for (claim, (finding, holds)) in [
@@ -134,7 +133,6 @@ pub(super) fn judge(page: &mut Document, case: &Case, growth: &[Growth], signatu
     let mut figures = Table::new(1, &header);
     for (name, points, unit) in [
         ("Stern signature, mean", stern, size),
-        ("compact signature, mean (not the paper's)", compact, size),
         ("verifier's download: an epoch", epochs, size),
         ("signer's download: a witness", witnesses, size),
         ("update of one leaf, median", updates, seconds),
@@ -154,14 +152,14 @@ pub(super) fn judge(page: &mut Document, case: &Case, growth: &[Growth], signatu
         "For {}. The depth ℓ is the logarithm of the group's size. Growth counts as linear if a rising \
          least-squares line has R² of {GOOD_FIT} or more. An update here is the tree's alone, without \
          the manager's one signature on the epoch.",
-        case.params.name()
+        case.label()
     ));
     page.table(claims);
     page.table(figures);
 }
 
 /// What is found of `points`, and whether that is a constant.
-fn constant(points: &[(u32, f64)], unit: fn(f64) -> String) -> (String, bool) {
+fn constant(points: &[(u32, f64)], unit: Unit) -> (String, bool) {
     match quartiles(points.iter().map(|point| point.1).collect()) {
         [least, .., most] if least == most => (format!("{} at every depth", unit(most)), true),
         [least, .., most] => (format!("from {} to {}", unit(least), unit(most)), false),
@@ -169,7 +167,7 @@ fn constant(points: &[(u32, f64)], unit: fn(f64) -> String) -> (String, bool) {
 }
 
 /// What is found of `points`, and whether that is a rising line.
-fn linear(points: &[(u32, f64)], unit: fn(f64) -> String) -> (String, bool) {
+fn linear(points: &[(u32, f64)], unit: Unit) -> (String, bool) {
     if points.len() < 3 {
         return ("too few depths to tell".into(), false);
     }

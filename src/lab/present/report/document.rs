@@ -1,10 +1,13 @@
 //! A report's contents, as HTML or as Markdown. All text is escaped on its way out.
 
-use super::plot::Figure;
 use crate::Error;
+use crate::lab::present::plot::Figure;
 use crate::lab::table::{Table, html, markdown};
 
 const STYLE: &str = include_str!("page.css");
+
+/// How each SVG file of a report ends, so that a later report knows that it may replace it.
+pub(super) const SVG_MARK: &str = "<!-- written by fdgs -->\n";
 
 enum Block {
     Heading(&'static str),
@@ -13,11 +16,17 @@ enum Block {
     Figure(Figure),
 }
 
-/// A file that the Markdown links to.
+/// A file that the page links to.
 struct Attachment {
-    name: String,
+    file: File,
     about: String,
-    contents: Vec<u8>,
+}
+
+/// A file of a report.
+#[derive(Clone, Debug)]
+pub(super) struct File {
+    pub(super) name: String,
+    pub(super) contents: Vec<u8>,
 }
 
 pub(super) struct Document {
@@ -50,13 +59,43 @@ impl Document {
         self.blocks.extend((!figure.panels.is_empty()).then_some(Block::Figure(figure)));
     }
 
-    /// Adds a file to the list that ends the Markdown.
+    /// Adds a file to the list that ends the page.
     pub(super) fn attach(&mut self, name: &str, about: &str, contents: Vec<u8>) {
-        self.attachments.push(Attachment { name: name.into(), about: about.into(), contents });
+        self.attachments
+            .push(Attachment { file: File { name: name.into(), contents }, about: about.into() });
+    }
+
+    /// `index.html` with the figures in it, then the same as files, and the attachments.
+    pub(super) fn into_html(self) -> Result<Vec<File>, Error> {
+        let page = self.html()?;
+        self.with_page("index.html", page)
+    }
+
+    /// `README.md`, its figures and its attachments.
+    pub(super) fn into_markdown(self) -> Result<Vec<File>, Error> {
+        let page = self.markdown();
+        self.with_page("README.md", page)
+    }
+
+    fn with_page(self, name: &str, page: String) -> Result<Vec<File>, Error> {
+        let mut files = vec![File { name: name.into(), contents: page.into() }];
+        for block in self.blocks {
+            if let Block::Figure(figure) = block {
+                files.push(File {
+                    name: format!("{}.svg", figure.name),
+                    contents: figure.to_svg()?.into(),
+                });
+            }
+        }
+        files.extend(self.attachments.into_iter().map(|attachment| attachment.file));
+        for svg in files.iter_mut().filter(|file| file.name.ends_with(".svg")) {
+            svg.contents.extend(SVG_MARK.as_bytes());
+        }
+        Ok(files)
     }
 
     /// One page that runs no script and fetches nothing.
-    pub(super) fn to_html(&self) -> Result<String, Error> {
+    fn html(&self) -> Result<String, Error> {
         let title = self.title;
         let mut page = format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -78,29 +117,26 @@ impl Document {
                 }
             };
         }
+        for Attachment { file: File { name, .. }, about } in &self.attachments {
+            page += &format!("<p><a href=\"{name}\">{name}</a>: {}</p>\n", html(about));
+        }
         Ok(page + "</body>\n</html>\n")
     }
 
-    /// The names and contents of `README.md`, its figures and its attachments.
-    pub(super) fn into_markdown(self) -> Result<Vec<(String, Vec<u8>)>, Error> {
-        let (mut page, mut files) = (format!("# {}\n", self.title), Vec::new());
-        for block in self.blocks {
+    fn markdown(&self) -> String {
+        let mut page = format!("# {}\n", self.title);
+        for block in &self.blocks {
             page += &match block {
                 Block::Heading(text) => format!("\n## {text}\n"),
-                Block::Text(text) => format!("\n{}\n", markdown(&text)),
+                Block::Text(text) => format!("\n{}\n", markdown(text)),
                 Block::Table(table) => format!("\n{}", table.to_markdown()),
-                Block::Figure(figure) => {
-                    files.push((format!("{}.svg", figure.name), figure.to_svg()?.into()));
-                    format!("\n![{}]({}.svg)\n", figure.about, figure.name)
-                }
+                Block::Figure(figure) => format!("\n![{}]({}.svg)\n", figure.about, figure.name),
             };
         }
         page += "\n";
-        for Attachment { name, about, contents } in self.attachments {
-            page += &format!("- [{name}]({name}): {}\n", markdown(&about));
-            files.push((name, contents));
+        for Attachment { file: File { name, .. }, about } in &self.attachments {
+            page += &format!("- [{name}]({name}): {}\n", markdown(about));
         }
-        files.push(("README.md".into(), page.into()));
-        Ok(files)
+        page
     }
 }

@@ -3,7 +3,7 @@
 use super::document::Document;
 use crate::Backend;
 use crate::lab::Bench;
-use crate::lab::measure::memory;
+use crate::lab::measure::machine;
 use crate::lab::table::Table;
 use crate::lab::units::bytes;
 
@@ -16,9 +16,9 @@ pub(super) fn describe(page: &mut Document, bench: &Bench) {
         "release build"
     };
     let facts = [
-        ("processor", processor()),
-        ("logical cores", std::thread::available_parallelism().ok().map(|cores| cores.to_string())),
-        ("memory", memory::linux_figure("/proc/meminfo", "MemTotal:").map(bytes)),
+        ("processor", machine::processor()),
+        ("logical cores", machine::cores().map(|cores| cores.to_string())),
+        ("memory", machine::linux_figure("/proc/meminfo", "MemTotal:").map(bytes)),
         ("back ends", Some(backends.join(", "))),
         ("fdgs", Some(format!("{}, {build}", env!("CARGO_PKG_VERSION")))),
         (
@@ -32,10 +32,4 @@ pub(super) fn describe(page: &mut Document, bench: &Bench) {
     }
     page.heading("Machine");
     page.table(table);
-}
-
-fn processor() -> Option<String> {
-    let text = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    let line = text.lines().find(|line| line.starts_with("model name"))?;
-    Some(line.split_once(':')?.1.trim().into())
 }

@@ -1,24 +1,20 @@
 //! The parts that reports are made of.
 
+use super::SIGN_AND_VERIFY;
 use super::document::Document;
-use super::plot::{Bar, Figure, Marks, Panel, Series, Unit};
-use super::{SIGN_AND_VERIFY, colour};
-use crate::lab::estimate::summary::overview_table;
-use crate::lab::measure::bench::distinct;
+use crate::lab::estimate::overview;
+use crate::lab::labels::{Labelled, distinct, labelled};
+use crate::lab::present::plot::{Axis, Bar, Figure, LIGHTER, Marks, Panel, Series, bytes, colour};
 use crate::lab::units::{self, percent, ratio, seconds};
-use crate::lab::{Case, Measurement, Operation, Profile, Results};
+use crate::lab::{Case, Measurement, Profile, Results};
 use crate::params::MAX_DEPTH;
-use crate::sizes::Model;
+use crate::sizes::{Model, PROOFS};
 use crate::{Error, Kind, Params, ProofSystem};
 
-fn bytes(count: f64) -> String {
-    units::bytes(count.round() as u64)
-}
-
 /// The expected size of a signature at each depth that has one.
-fn signature_sizes(params: &Params, proof: ProofSystem) -> Vec<(u32, f64)> {
+fn signature_sizes(params: &Params, proof: ProofSystem) -> Vec<(f64, f64)> {
     let size = |depth| Model::new(params, depth)?.expected(Kind::Signature, proof);
-    (1..=MAX_DEPTH).filter_map(|depth| Some((depth, size(depth).ok()? as f64))).collect()
+    (1..=MAX_DEPTH).filter_map(|depth| Some((depth.into(), size(depth).ok()? as f64))).collect()
 }
 
 /// The rows with the back end and the threads of `case`.
@@ -26,7 +22,7 @@ fn beside<'a>(
     results: &'a Results,
     case: &'a Case,
 ) -> impl Iterator<Item = &'a Measurement> + Clone {
-    results.rows.iter().filter(|row| (row.backend, row.threads) == (case.backend, case.threads))
+    results.shown().filter(|row| (row.backend, row.threads) == (case.backend, case.threads))
 }
 
 fn machine_of(case: &Case) -> String {
@@ -38,34 +34,46 @@ fn time_series<'a>(
     rows: impl Iterator<Item = &'a Measurement>,
     label: impl Fn(&Measurement) -> String,
 ) -> Vec<Series> {
-    let labelled: Vec<_> = rows.map(|row| (label(row), (row.depth, row.median_seconds))).collect();
+    let labelled: Vec<_> =
+        rows.map(|row| (label(row), (f64::from(row.depth), row.median_seconds))).collect();
     let labels: Vec<_> = labelled.iter().map(|(label, _)| label).collect();
     let series = |(colour, label): (usize, &String)| {
         let mut points: Vec<_> =
             labelled.iter().filter(|each| each.0 == *label).map(|each| each.1).collect();
-        points.sort_by_key(|point| point.0);
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
         Series { label: label.clone(), colour, points }
     };
     distinct(&labels).into_iter().enumerate().map(series).collect()
 }
 
-/// Both proof systems on the same axes.
+/// The proof systems that have rows.
+fn proofs(results: &Results) -> Vec<ProofSystem> {
+    distinct(&results.rows.iter().map(|row| row.proof).collect::<Vec<_>>())
+}
+
+/// All proof systems on the same axes.
 pub(super) fn headline(page: &mut Document, results: &Results, case: &Case) {
-    let name = case.params.name();
+    let name = case.label();
     let size = |&proof| Series {
         label: format!("{proof} proof"),
         colour: colour(proof),
         points: signature_sizes(&case.params, proof),
     };
-    let mut times =
-        time_series(beside(results, case), |row| format!("{} {}", row.proof, row.operation));
-    // Verifying takes a lighter shade of the colour of signing.
-    times.iter_mut().zip([0, 4, 1, 5]).for_each(|(series, colour)| series.colour = colour);
+    let mut times = Vec::new();
+    for proof in proofs(results) {
+        let rows = beside(results, case).filter(|row| row.proof == proof);
+        // Verifying takes a lighter shade of the colour of signing.
+        let series = time_series(rows, |row| format!("{proof} {}", row.operation));
+        let shades = [colour(proof), colour(proof) + LIGHTER];
+        times.extend(
+            series.into_iter().zip(shades).map(|(series, colour)| Series { colour, ..series }),
+        );
+    }
     let panels = vec![
         Panel {
             title: format!("Expected signature, {name}"),
             unit: bytes,
-            marks: Marks::LogLines(ProofSystem::ALL.iter().map(size).collect()),
+            marks: Marks::LogLines(proofs(results).iter().map(size).collect()),
         },
         Panel {
             title: format!("Median time, {}", machine_of(case)),
@@ -75,7 +83,7 @@ pub(super) fn headline(page: &mut Document, results: &Results, case: &Case) {
     ];
     page.figure(Figure {
         name: "headline",
-        about: "Signature size and time against depth, for both proof systems",
+        about: "Signature size and time against depth, for each proof system",
         panels,
     });
 }
@@ -83,9 +91,10 @@ pub(super) fn headline(page: &mut Document, results: &Results, case: &Case) {
 pub(super) fn sets(page: &mut Document, sets: &[Params], depth: u32) -> Result<(), Error> {
     page.heading("Parameter sets");
     page.text(format!(
-        "Hardness is estimated, in classical core-SVP bits. Sizes are expected, at depth {depth}."
+        "Hardness is that of the cheapest attack estimated, in classical core-SVP bits. \
+         Sizes are expected, at depth {depth}."
     ));
-    page.table(overview_table(sets, depth)?);
+    page.table(overview::table(&labelled(sets), depth)?);
     distinct(&sets.iter().filter_map(|set| set.warning(depth)).collect::<Vec<_>>())
         .into_iter()
         .for_each(|warning| page.text(format!("Warning: {warning}.")));
@@ -102,42 +111,31 @@ pub(super) fn measurements(page: &mut Document, results: &Results) {
     page.table(results.table());
     let ratios = results.ratios();
     if !ratios.is_empty() {
-        page.text("Stern against the compact proof, by median time and expected size:");
+        page.text("Stern against the other proofs, by median time and expected size:");
         page.table(ratios);
     }
 }
 
-pub(super) fn depths(page: &mut Document, sets: &[Params], results: &Results, case: &Case) {
+pub(super) fn depths(page: &mut Document, sets: &[Labelled], results: &Results, case: &Case) {
     let mut panels = Vec::new();
     let signs = results.rows.iter().any(|row| SIGN_AND_VERIFY.contains(&row.operation));
-    for &proof in ProofSystem::ALL {
-        let size = |(colour, set): (usize, &Params)| {
-            let (name, piece) = (set.name(), set.piece());
-            let swept = sets.iter().any(|other| other.name() == name && other.piece() != piece);
-            Series {
-                label: units::set(name, swept.then_some(piece)),
-                colour,
-                points: signature_sizes(set, proof),
-            }
+    for proof in proofs(results) {
+        let size = |(colour, Labelled { label, params }): (usize, &Labelled)| {
+            let swept = sets.iter().any(|other| other.label == *label && other.params != *params);
+            let label = units::set(label, swept.then_some(params.piece()));
+            Series { label, colour, points: signature_sizes(params, proof) }
         };
-        let marks = Marks::Lines(sets.iter().enumerate().map(size).collect());
-        panels.push(Panel {
-            title: format!("Expected signature, {proof} proof"),
-            unit: bytes,
-            marks,
-        });
-    }
-    for &proof in ProofSystem::ALL {
-        let shown = |row: &&Measurement| {
+        let marks = Marks::Lines(Axis::Depth, sets.iter().enumerate().map(size).collect());
+        let title = format!("Expected signature, {proof} proof");
+        panels.push(Panel { title, unit: bytes, marks });
+
+        let is_plotted = |row: &&Measurement| {
             row.proof == proof && (!signs || SIGN_AND_VERIFY.contains(&row.operation))
         };
         let label = |row: &Measurement| format!("{}, {}", row.operation, results.set_of(row));
-        let marks = Marks::Lines(time_series(beside(results, case).filter(shown), label));
-        panels.push(Panel {
-            title: format!("Median time, {proof} proof, {}", machine_of(case)),
-            unit: seconds,
-            marks,
-        });
+        let times = time_series(beside(results, case).filter(is_plotted), label);
+        let title = format!("Median time, {proof} proof, {}", machine_of(case));
+        panels.push(Panel { title, unit: seconds, marks: Marks::Lines(Axis::Depth, times) });
     }
     page.heading("Against depth");
     page.text(
@@ -148,33 +146,29 @@ pub(super) fn depths(page: &mut Document, sets: &[Params], results: &Results, ca
 
 pub(super) fn levels(page: &mut Document, results: &Results, case: &Case) {
     let mut rows: Vec<_> = beside(results, case).filter(|row| row.depth == case.depth).collect();
-    rows.sort_by_key(|row| row.security);
+    rows.sort_by_key(|row| (row.operation, row.security));
+    let bar = |row: &Measurement, label, value| Bar { label, colour: colour(row.proof), value };
+    let times = |title, rows: &[&Measurement]| {
+        let label = |row: &Measurement| format!("{}, {}", row.operation, results.set_of(row));
+        let bars = rows.iter().map(|row| bar(row, label(row), row.median_seconds));
+        Panel { title, unit: seconds, marks: Marks::Bars(bars.collect()) }
+    };
     let mut panels = Vec::new();
-    let mut add =
-        |what: String, operation: Operation, unit: Unit, value: fn(&Measurement) -> f64| {
-            for &proof in ProofSystem::ALL {
-                let rows =
-                    rows.iter().filter(|row| (row.proof, row.operation) == (proof, operation));
-                let bar = |row: &&Measurement| Bar {
-                    label: format!("{}, {} bits", results.set_of(row), row.security),
-                    colour: colour(proof),
-                    value: value(row),
-                };
-                panels.push(Panel {
-                    title: format!("{what}, {proof} proof"),
-                    unit,
-                    marks: Marks::Bars(rows.map(bar).collect()),
-                });
-            }
-        };
-    for operation in distinct(&rows.iter().map(|row| row.operation).collect::<Vec<_>>()) {
-        if operation.checker().is_some() {
-            add(format!("Expected {}", operation.file()), operation, bytes, |row| {
-                row.expected_bytes as f64
-            });
-        }
-        add(format!("Time of {operation}"), operation, seconds, |row| row.median_seconds);
+    for (kind, proof) in
+        PROOFS.iter().flat_map(|&kind| proofs(results).into_iter().map(move |proof| (kind, proof)))
+    {
+        let mut rows = rows.clone();
+        rows.retain(|row| (row.operation.file(), row.proof) == (kind, proof));
+        let sizes = rows.iter().filter(|row| row.operation == rows[0].operation).map(|row| {
+            let label = format!("{}, {} bits", results.set_of(row), row.security);
+            bar(row, label, row.expected_bytes as f64)
+        });
+        let title = format!("Expected {kind}, {proof} proof");
+        panels.push(Panel { title, unit: bytes, marks: Marks::Bars(sizes.collect()) });
+        panels.push(times(format!("Median time, {proof} proof"), &rows));
     }
+    rows.retain(|row| !row.operation.has_proof());
+    panels.push(times("Median time, with no proof".into(), &rows));
     page.heading("Against level");
     page.text(format!("At depth {}, on {}.", case.depth, machine_of(case)));
     page.figure(Figure {
@@ -192,7 +186,9 @@ pub(super) fn backends(page: &mut Document, results: &Results) {
     let case = |row: &Measurement| (results.set_of(row), row.depth, row.threads);
     let (set, depth, threads) = case(first);
     page.text(format!(
-        "Median times on the scalar back end over those on the others. The plot is of {set} at depth {depth} with {}.",
+        "Median times on the scalar back end over those on the others. The plot is of {set} at depth {depth} with {}. \
+         The scalar back end's Keccak is that of the keccak crate, which uses a processor's BMI, AVX-512 or \
+         SHA-3 instructions where it finds them.",
         units::threads(threads)
     ));
     let panel = |&proof| {
@@ -212,7 +208,7 @@ pub(super) fn backends(page: &mut Document, results: &Results) {
             marks: Marks::Bars(rows.into_iter().map(bar).collect()),
         }
     };
-    let panels = ProofSystem::ALL.iter().map(panel).collect();
+    let panels = proofs(results).iter().map(panel).collect();
     page.figure(Figure {
         name: "backends",
         about: "Speed-up of each back end over the scalar one",
@@ -223,41 +219,34 @@ pub(super) fn backends(page: &mut Document, results: &Results) {
 
 pub(super) fn components(
     page: &mut Document,
-    case: &Case,
+    cases: &[Case],
     profiles: &[Profile],
 ) -> Result<(), Error> {
+    let Some(case) = cases.first() else { return Ok(()) };
     let (model, mut panels) = (Model::new(&case.params, case.depth)?, Vec::new());
-    let proofs = distinct(&profiles.iter().map(|profile| profile.proof).collect::<Vec<_>>());
-    for proof in proofs {
+    for Profile { operation, proof, phases, samples, .. } in profiles {
+        let bars = phases.iter().map(|phase| Bar {
+            label: phase.name.into(),
+            colour: colour(*proof),
+            value: phase.share,
+        });
+        let title = format!("Time of {operation}, {proof} proof ({samples} samples)");
+        panels.push(Panel { title, unit: percent, marks: Marks::Bars(bars.collect()) });
+    }
+    for &Case { proof, .. } in cases {
         let parts = model.proof(Kind::Signature, proof)?.parts.into_iter();
         let bars = parts.map(|part| Bar {
             label: part.name.into(),
             colour: colour(proof),
             value: part.bytes,
         });
-        panels.push(Panel {
-            title: format!("Bytes of a signature, {proof} proof"),
-            unit: bytes,
-            marks: Marks::Bars(bars.collect()),
-        });
-    }
-    for operation in SIGN_AND_VERIFY {
-        for Profile { proof, phases, samples, .. } in
-            profiles.iter().filter(|profile| profile.operation == operation)
-        {
-            let bars = phases.iter().map(|phase| Bar {
-                label: phase.name.into(),
-                colour: colour(*proof),
-                value: phase.share,
-            });
-            let title = format!("Time of {operation}, {proof} proof ({samples} samples)");
-            panels.push(Panel { title, unit: percent, marks: Marks::Bars(bars.collect()) });
-        }
+        let title = format!("Bytes of a signature, {proof} proof");
+        panels.push(Panel { title, unit: bytes, marks: Marks::Bars(bars.collect()) });
     }
     page.heading("Bytes and time by component");
     page.text(format!(
         "For {} at depth {}, on {}. Bytes are expected, and time is the sampled processor time of all threads.",
-        case.params.name(),
+        case.label(),
         case.depth,
         machine_of(case)
     ));

@@ -4,18 +4,25 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::Error;
+use crate::lab::measure::results::quartiles;
 use crate::lab::table::xml_safe;
+use crate::lab::units;
+use crate::{Error, ProofSystem};
 
-/// Okabe and Ito's colours, which most colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 6] = [
+/// Okabe and Ito's colours, which most colour-blind readers can tell apart: one for each proof
+/// system, a lighter one for each, and two more.
+const COLOURS: [RGBColor; 8] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
     RGBColor(86, 180, 233),
     RGBColor(230, 159, 0),
+    RGBColor(128, 207, 185),
+    RGBColor(204, 121, 167),
+    RGBColor(0, 0, 0),
 ];
+/// From a proof system's colour to its lighter one.
+pub(super) const LIGHTER: usize = 3;
 const INK: RGBColor = RGBColor(31, 35, 40);
 const GRID: RGBColor = RGBColor(226, 230, 234);
 
@@ -35,6 +42,15 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 /// How a quantity is written.
 pub(super) type Unit = fn(f64) -> String;
 
+pub(super) fn bytes(count: f64) -> String {
+    units::bytes(count.round() as u64)
+}
+
+/// The colour of a proof system in every plot.
+pub(super) fn colour(proof: ProofSystem) -> usize {
+    proof as usize - ProofSystem::Stern as usize
+}
+
 pub(super) struct Figure {
     /// The name of its file, without the extension.
     pub(super) name: &'static str,
@@ -50,17 +66,24 @@ pub(super) struct Panel {
 }
 
 pub(super) enum Marks {
-    /// Positive values against the depth, on an axis from zero.
-    Lines(Vec<Series>),
-    /// The same on a logarithmic axis.
+    /// Positive values, on a scale from zero.
+    Lines(Axis, Vec<Series>),
+    /// Positive values against the depth, on a logarithmic scale.
     LogLines(Vec<Series>),
     Bars(Vec<Bar>),
+}
+
+/// What runs from left to right.
+#[derive(Clone, Copy)]
+pub(super) enum Axis {
+    Depth,
+    Hardness,
 }
 
 pub(super) struct Series {
     pub(super) label: String,
     pub(super) colour: usize,
-    pub(super) points: Vec<(u32, f64)>,
+    pub(super) points: Vec<(f64, f64)>,
 }
 
 pub(super) struct Bar {
@@ -94,7 +117,7 @@ impl Figure {
 impl Panel {
     pub(super) fn is_empty(&self) -> bool {
         match &self.marks {
-            Marks::Lines(all) | Marks::LogLines(all) => {
+            Marks::Lines(_, all) | Marks::LogLines(all) => {
                 all.iter().all(|series| series.points.is_empty())
             }
             Marks::Bars(bars) => bars.is_empty(),
@@ -103,7 +126,7 @@ impl Panel {
 
     fn height(&self) -> i32 {
         match &self.marks {
-            Marks::Lines(all) | Marks::LogLines(all) => TITLE + legend_height(all) + CHART,
+            Marks::Lines(_, all) | Marks::LogLines(all) => TITLE + legend_height(all) + CHART,
             Marks::Bars(bars) => TITLE + LINE * bars.len() as i32 + MARGIN,
         }
     }
@@ -113,8 +136,8 @@ impl Panel {
         area.draw_text(&xml_safe(&self.title), &style(bold, HPos::Left), (MARGIN, TITLE / 2))?;
         let (_, area) = area.split_vertically(TITLE);
         match &self.marks {
-            Marks::Lines(all) => lines(&area, all, self.unit, false),
-            Marks::LogLines(all) => lines(&area, all, self.unit, true),
+            Marks::Lines(axis, all) => lines(&area, *axis, all, self.unit, false),
+            Marks::LogLines(all) => lines(&area, Axis::Depth, all, self.unit, true),
             Marks::Bars(all) => bars(&area, all, self.unit),
         }
     }
@@ -138,7 +161,7 @@ fn shortened(text: &str, most: usize) -> String {
     start.iter().chain(&['…']).chain(end).collect()
 }
 
-fn colour(number: usize) -> RGBColor {
+fn paint(number: usize) -> RGBColor {
     COLOURS[number % COLOURS.len()]
 }
 
@@ -146,18 +169,21 @@ fn legend_height(all: &[Series]) -> i32 {
     LINE * all.len().div_ceil(2) as i32
 }
 
-fn lines(area: &Area, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
+fn lines(area: &Area, axis: Axis, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
     let (legend, area) = area.split_vertically(legend_height(all));
     for (number, series) in (0..).zip(all) {
         let (x, y) = (MARGIN + 5 + number % 2 * PANEL_WIDTH / 2, number / 2 * LINE + LINE / 2);
-        legend.draw(&Circle::new((x, y), 5, colour(series.colour).filled()))?;
+        legend.draw(&Circle::new((x, y), 5, paint(series.colour).filled()))?;
         write(&legend, &shortened(&series.label, 32), HPos::Left, (x + MARGIN, y))?;
     }
 
     let points = || all.iter().flat_map(|series| &series.points);
-    let deepest = points().map(|point| point.0).max().unwrap_or(0);
-    let (least, most) = points()
-        .fold((f64::MAX, 0.0), |(least, most), point| (point.1.min(least), point.1.max(most)));
+    let [left, .., right] = quartiles(points().map(|point| point.0).collect());
+    let [least, .., most] = quartiles(points().map(|point| point.1).collect());
+    let (across, caption) = match axis {
+        Axis::Depth => (0.0..right + 1.0, "depth ℓ (room for 2^ℓ members)"),
+        Axis::Hardness => (left - 4.0..right + 4.0, "cheapest attack, in core-SVP bits"),
+    };
     let (range, ticks) = if logarithmic {
         let (low, high) = (least.log10().floor(), most.log10().floor() + 1.0);
         (low..high, (high - low) as usize + 2)
@@ -168,7 +194,7 @@ fn lines(area: &Area, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
         .margin(MARGIN)
         .x_label_area_size(2 * LINE)
         .y_label_area_size(9 * LETTER)
-        .build_cartesian_2d(0..deepest + 1, range)?;
+        .build_cartesian_2d(across, range)?;
     let label = |&y: &f64| match (logarithmic, y.fract() == 0.0) {
         (false, _) => unit(y),
         (true, true) => unit(10f64.powf(y)),
@@ -181,7 +207,8 @@ fn lines(area: &Area, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
         .light_line_style(TRANSPARENT)
         .bold_line_style(GRID)
         .label_style(("sans-serif", TEXT_SIZE).into_font().color(&INK))
-        .x_desc("depth ℓ (room for 2^ℓ members)")
+        .x_desc(caption)
+        .x_label_formatter(&|x| if x.fract() == 0.0 { x.to_string() } else { String::new() })
         .x_labels(8)
         .y_labels(ticks)
         .y_label_formatter(&label)
@@ -190,7 +217,7 @@ fn lines(area: &Area, all: &[Series], unit: Unit, logarithmic: bool) -> Drawn {
         let points =
             series.points.iter().map(|&(x, y)| (x, if logarithmic { y.log10() } else { y }));
         let dot = if series.points.len() > 12 { 0 } else { 3 };
-        let pen = colour(series.colour).filled().stroke_width(2);
+        let pen = paint(series.colour).filled().stroke_width(2);
         chart.draw_series(LineSeries::new(points, pen).point_size(dot))?;
     }
     Ok(())
@@ -205,7 +232,7 @@ fn bars(area: &Area, all: &[Bar], unit: Unit) -> Drawn {
     for (number, (bar, label)) in (0..).zip(all.iter().zip(&labels)) {
         let (end, y) = (start + (bar.value / most * room).ceil() as i32, number * LINE + LINE / 2);
         write(area, label, HPos::Right, (start - LETTER, y))?;
-        area.draw(&Rectangle::new([(start, y - 7), (end, y + 7)], colour(bar.colour).filled()))?;
+        area.draw(&Rectangle::new([(start, y - 7), (end, y + 7)], paint(bar.colour).filled()))?;
         write(area, &unit(bar.value), HPos::Left, (end + LETTER, y))?;
     }
     Ok(())

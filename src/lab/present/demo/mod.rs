@@ -1,16 +1,16 @@
 //! The whole life of a group, told step by step and checked at each.
 
+mod closing;
+
 use std::io::{self, Read, Write};
 use std::time::Instant;
 
 use crate::ground::codec::Header;
 use crate::lab::measure::parties::{BYSTANDER, MESSAGE, Parties, found};
 use crate::lab::measure::workload::State;
-use crate::lab::table::Table;
-use crate::lab::units::{bytes, ratio, seconds};
+use crate::lab::units::{bytes, seconds};
 use crate::lab::{Case, Operation, Run, ensure};
-use crate::sizes::{Model, PROOFS};
-use crate::{Error, Manager, MemberKey, ProofSystem, SysRng};
+use crate::{Error, Manager, MemberKey, SysRng};
 
 /// Each operation with a proof, and what it shows.
 const STORY: [(Operation, &str); 6] = [
@@ -23,18 +23,10 @@ const STORY: [(Operation, &str); 6] = [
 ];
 
 /// Runs a group from its setup to a revocation, and writes each step's time and size to `output`
-/// as it ends. Then compares the two proof systems. Any step that goes wrong is an error.
+/// as it ends. Then compares the proof systems, and the paper's scheme with what to ship. Any step
+/// that goes wrong is an error.
 pub fn demo(case: &Case, output: &mut (dyn Write + Send)) -> Result<(), Error> {
-    let model = Model::new(&case.params, case.depth)?;
-    let allows =
-        |system| PROOFS.iter().try_for_each(|&kind| model.expected(kind, system).map(drop));
-    allows(case.proof)?;
-    let other = match case.proof {
-        ProofSystem::Stern => ProofSystem::Compact,
-        ProofSystem::Compact => ProofSystem::Stern,
-    };
-    let refusal = allows(other).err();
-
+    closing::allows(case)?;
     case.pool()?.install(|| {
         writeln!(output, "{case}\n")?;
         let mut log = Log(output);
@@ -49,24 +41,9 @@ pub fn demo(case: &Case, output: &mut (dyn Write + Send)) -> Result<(), Error> {
         refuse_falsehoods(&state, &mut log)?;
         revoke(&state, &mut manager, &mut log)?;
 
-        if let Some(why) = refusal {
-            return Ok(writeln!(
-                output,
-                "\nEvery check passed. This set has no {other} proof: {why}"
-            )?);
-        }
-        writeln!(
-            output,
-            "\nEvery check passed. Both proof systems on the same keys, one run each:\n"
-        )?;
-        let mut state = State::new(&Case { proof: other, ..case.clone() }, state.parties);
-        let others = STORY
-            .iter()
-            .map(|&(operation, _)| state.run(operation))
-            .collect::<Result<Vec<_>, _>>()?;
-        let (stern, compact) =
-            if other == ProofSystem::Stern { (others, runs) } else { (runs, others) };
-        Ok(write!(output, "{}", comparison(&stern, &compact))?)
+        writeln!(output, "\nEvery check passed.")?;
+        let told = closing::Column::new(&state, runs);
+        closing::compare(state, told, output)
     })
 }
 
@@ -174,25 +151,4 @@ fn revoke(state: &State, manager: &mut Manager, log: &mut Log) -> Result<(), Err
         let relabelled = next.verify(MESSAGE, start.chain(rest));
         Ok(matches!((as_is, relabelled), (Err(Error::Invalid { .. }), Err(Error::Invalid { .. }))))
     })
-}
-
-fn comparison(stern: &[Run], compact: &[Run]) -> Table {
-    let mut table = Table::new(1, &["", "stern", "compact", "ratio"]);
-    let rows = || STORY.iter().map(|&(operation, _)| operation).zip(stern.iter().zip(compact));
-    for (operation, (stern, compact)) in
-        rows().filter(|(operation, _)| operation.checker().is_some())
-    {
-        let times = ratio(stern.bytes as f64 / compact.bytes as f64);
-        table.row([operation.file().to_string(), bytes(stern.bytes), bytes(compact.bytes), times]);
-    }
-    for (operation, (stern, compact)) in rows() {
-        let [stern, compact] = [stern, compact].map(|run| run.elapsed.as_secs_f64());
-        table.row([
-            operation.to_string(),
-            seconds(stern),
-            seconds(compact),
-            ratio(stern / compact),
-        ]);
-    }
-    table
 }

@@ -1,0 +1,195 @@
+//! An operation's time over its floor: the work that it cannot avoid, at the kernels' own rates.
+//!
+//! The kernels run on all of the case's threads at once, on data that fits the cache, and take
+//! turns with the operation.
+
+use std::fmt;
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use fdgs_kernels::{Domain, Field, Lane, Matrix, WideXof};
+use rayon::ThreadPool;
+use serde::Serialize;
+
+use super::results::median;
+use super::{Case, Operation, Workload, machine, parties};
+use crate::ground::lanes;
+use crate::lab::estimate::work::Work;
+use crate::lab::table::Table;
+use crate::lab::units::{count, ratio, seconds};
+use crate::lattice::{batch, batch_mut};
+use crate::sizes::Model;
+use crate::{Error, Kind};
+
+/// How long each kernel runs in a turn, and the operation at least.
+const SPELL: Duration = Duration::from_millis(10);
+const LEAST_TURNS: usize = 3;
+
+/// The sizes at which the kernels are timed: bytes of a stream, a product, and a table of polynomials.
+const STREAM: usize = 16 << 10;
+const ROWS: usize = 192;
+const COLUMNS: usize = 768;
+const VECTORS: usize = 24;
+const POINTS: usize = 256;
+const POLYNOMIALS: usize = 64;
+
+/// The floor of one operation in one case. Times are medians over the turns.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Floor {
+    pub(crate) keccak_permutations: Priced,
+    pub(crate) multiply_adds: Priced,
+    pub(crate) butterflies: Priced,
+    /// The three together.
+    pub(crate) seconds: f64,
+    /// The operation's own time, with no profiler running.
+    pub(crate) measured_seconds: f64,
+    pub(crate) time_over_floor: f64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Priced {
+    pub(crate) count: u64,
+    pub(crate) seconds: f64,
+}
+
+impl Floor {
+    /// Takes about `duration`, or three runs of the `operation` if that is more.
+    pub(crate) fn measure(
+        workload: &mut Workload,
+        operation: Operation,
+        duration: Duration,
+    ) -> Result<Self, Error> {
+        let case = workload.state.case.clone();
+        let model = Model::new(&case.params, case.depth)?;
+        let work = unavoidable(&model, &case, operation)?;
+        let price = if lanes::is_narrow(&case.params) { price::<u16> } else { price::<u32> };
+
+        let (start, mut prices, mut times) = (Instant::now(), Vec::new(), Vec::new());
+        while times.len() < LEAST_TURNS || start.elapsed() < duration {
+            prices.push(price(&workload.pool, &model, &case, work.butterflies > 0.0)?);
+            times.push(median(
+                workload.repeat(operation, 3 * SPELL)?.iter().map(Duration::as_secs_f64),
+            ));
+        }
+        let priced = |unit: fn(&Work) -> f64| Priced {
+            count: unit(&work).round() as u64,
+            seconds: unit(&work) * median(prices.iter().map(unit)),
+        };
+        let parts = [
+            priced(|it| it.permutations),
+            priced(|it| it.multiply_adds),
+            priced(|it| it.butterflies),
+        ];
+        let [keccak_permutations, multiply_adds, butterflies] = parts;
+        let (seconds, measured_seconds) =
+            (parts.iter().map(|part| part.seconds).sum(), median(times));
+        Ok(Self {
+            keccak_permutations,
+            multiply_adds,
+            butterflies,
+            seconds,
+            measured_seconds,
+            time_over_floor: measured_seconds / seconds,
+        })
+    }
+}
+
+fn unavoidable(model: &Model, case: &Case, operation: Operation) -> Result<Work, Error> {
+    let sides = |kind| model.proof_work(kind, case.proof);
+    Ok(match operation {
+        Operation::Setup => model.setup_work(),
+        Operation::Enrol | Operation::Update => {
+            model.tree_work(parties::newcomers(operation, case.depth) as u64)
+        }
+        Operation::Sign => sides(Kind::Signature)?.prover,
+        Operation::Verify => sides(Kind::Signature)?.verifier,
+        Operation::Trace | Operation::Deny => {
+            sides(Kind::Signature)?.verifier + sides(operation.file())?.prover
+        }
+        Operation::Judge | Operation::JudgeDenial => {
+            sides(Kind::Signature)?.verifier + sides(operation.file())?.verifier
+        }
+    })
+}
+
+/// The seconds that one of each unit takes with all threads at work. Of the two products, the faster
+/// counts. Butterflies are left out unless the set `has_transforms`.
+fn price<L: Lane>(
+    pool: &ThreadPool,
+    model: &Model,
+    case: &Case,
+    has_transforms: bool,
+) -> Result<Work, Error> {
+    let field: Field<L> = lanes::field(&case.params, case.backend)?;
+    let stream = || WideXof::new(case.backend, model.strength(), b"floor");
+    let uniform = |len: usize| {
+        let mut values = vec![L::ZERO; len];
+        field.sample(&mut stream(), &mut values);
+        values
+    };
+
+    let permutations = seconds_each(pool, STREAM as f64 / model.rate() as f64, || {
+        let (mut stream, mut bytes) = (stream(), vec![0; STREAM]);
+        time(|| stream.fill(black_box(&mut bytes)))
+    });
+    let product = |is_transposed: bool| {
+        seconds_each(pool, (ROWS * COLUMNS * VECTORS) as f64, || {
+            let (height, width) = if is_transposed { (COLUMNS, ROWS) } else { (ROWS, COLUMNS) };
+            let multiply = if is_transposed { Matrix::transposed_mul_add } else { Matrix::mul_add };
+            let matrix = Matrix::uniform(field, height, width, &mut stream());
+            let (vectors, mut sums) = (uniform(VECTORS * COLUMNS), uniform(VECTORS * ROWS));
+            let (vectors, mut sums) = (batch(&vectors, COLUMNS), batch_mut(&mut sums, ROWS));
+            time(|| multiply(&matrix, &vectors, black_box(&mut sums)))
+        })
+    };
+    let mut butterflies = 0.0;
+    if has_transforms {
+        let size = POINTS.min(1 << (field.modulus() - 1).trailing_zeros());
+        let transform = Domain::new(field, size).map_err(Error::malformed)?.evaluation(1);
+        butterflies =
+            seconds_each(pool, Work::transform(size).butterflies * POLYNOMIALS as f64, || {
+                let mut table = uniform(size * POLYNOMIALS);
+                time(|| transform.apply(black_box(&mut table)))
+            });
+    }
+    Ok(Work { permutations, multiply_adds: product(false).min(product(true)), butterflies })
+}
+
+/// The seconds for each unit, if all threads run a `kernel` that does so many `units` in a call and
+/// returns its calls a second. Threads beyond the cores add nothing.
+fn seconds_each(pool: &ThreadPool, units: f64, kernel: impl Fn() -> f64 + Sync) -> f64 {
+    let busy = machine::cores().unwrap_or(usize::MAX);
+    let rates = pool.broadcast(|thread| if thread.index() < busy { kernel() } else { 0.0 });
+    1.0 / (units * rates.iter().sum::<f64>())
+}
+
+/// How many times a second `call` runs, by the median of the calls in one spell.
+fn time(mut call: impl FnMut()) -> f64 {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    while times.is_empty() || start.elapsed() < SPELL {
+        let before = Instant::now();
+        call();
+        times.push(before.elapsed().as_secs_f64());
+    }
+    1.0 / median(times)
+}
+
+impl fmt::Display for Floor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut table = Table::new(1, &["unavoidable work", "count", "at the kernel's rate"]);
+        for (name, part) in [
+            ("Keccak permutations", self.keccak_permutations),
+            ("multiply-adds", self.multiply_adds),
+            ("butterflies", self.butterflies),
+        ] {
+            table.row([name.into(), count(part.count), seconds(part.seconds)]);
+        }
+        writeln!(
+            f,
+            "{table}\nThe floor is {}. Without the profiler a run takes {}: {} the floor.",
+            seconds(self.seconds),
+            seconds(self.measured_seconds),
+            ratio(self.time_over_floor)
+        )
+    }
+}
