@@ -105,6 +105,8 @@ lane_kernels! {
     ntt::butterflies(field: &Field<L>, table: &mut [L], width: usize, steps: &[Step<L>]);
     ntt::split_into(field: &Field<L>, source: &[L], table: &mut [L], step: &Step<L>);
 
+    extension::multiply_planes(field: &Field<L>, degree: usize, constant: L, products: &mut [L], factors: Option<&[L]>);
+
     packing::match_plane(values: &[L], mask: L, pattern: L, plane: &mut [u8]);
     packing::add_plane(values: &mut [L], weight: L, plane: &[u8]);
     packing::all_below(values: &[L], bound: L) -> bool;

@@ -25,12 +25,16 @@ mod scalar;
 mod vector;
 
 // The public face, which checks arguments and calls the kernels.
+#[doc(hidden)]
+pub mod extension;
 mod matrix;
 mod ntt;
 mod packing;
 mod shuffle;
 mod slices;
 mod sponge;
+#[doc(hidden)]
+pub mod work;
 
 pub use backend::Backend;
 pub use buffer::Buffer;

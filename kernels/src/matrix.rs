@@ -38,8 +38,24 @@ impl<L: Lane> Matrix<L> {
     /// Like [`zeros`](Self::zeros), where memory may run out.
     #[doc(hidden)]
     pub fn try_zeros(field: Field<L>, rows: usize, columns: usize) -> Result<Self, Exhausted> {
+        Self::stored(field, rows, columns, Buffer::try_public)
+    }
+
+    /// A copy of a `table` with lines of this `width`, which is wiped on drop and so may be secret.
+    #[doc(hidden)]
+    pub fn secret(field: Field<L>, width: usize, table: &[L]) -> Result<Self, Exhausted> {
+        let matrix = Self::stored(field, table.chunks_exact(width).len(), width, Buffer::try_new)?;
+        Ok(matrix.filled(|number, row| row.copy_from_slice(&table[number * width..][..width])))
+    }
+
+    fn stored(
+        field: Field<L>,
+        rows: usize,
+        columns: usize,
+        allocate: fn(usize) -> Result<Buffer<L>, Exhausted>,
+    ) -> Result<Self, Exhausted> {
         let stride = columns.max(1).next_multiple_of(LINE / size_of::<L>());
-        let entries = Buffer::try_public(rows.saturating_add(1).saturating_mul(stride))?;
+        let entries = allocate(rows.saturating_add(1).saturating_mul(stride))?;
         Ok(Self { field, rows, columns, stride, entries })
     }
 

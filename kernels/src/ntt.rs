@@ -58,6 +58,17 @@ impl<L: Lane> Domain<L> {
         self.field.pow_vartime(self.field.pow_vartime(self.generator, coset), self.size as u32)
     }
 
+    /// The point at a `position` of a `coset`.
+    ///
+    /// # Panics
+    /// Unless `position` is below K.
+    pub fn point(&self, coset: u32, position: usize) -> L {
+        let even = self
+            .field
+            .mul(self.field.pow_vartime(self.generator, coset), self.roots[0][position >> 1]);
+        if position & 1 == 0 { even } else { self.field.neg(even) }
+    }
+
     /// From coefficients, lowest first, to the values on `coset`.
     pub fn evaluation(&self, coset: u32) -> Transform<L> {
         self.evaluation_at(coset, &(0..self.size).collect::<Vec<_>>())

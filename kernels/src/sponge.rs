@@ -27,7 +27,7 @@ pub enum Strength {
 
 impl Strength {
     /// The rate of one instance, in 64-bit words.
-    fn rate(self) -> usize {
+    pub(crate) fn rate(self) -> usize {
         match self {
             Self::Bits128 => 21,
             Self::Bits256 => 17,

@@ -1,8 +1,10 @@
-//! Two zero-knowledge arguments of knowledge, made non-interactive by Fiat and Shamir's transform.
+//! Three zero-knowledge arguments of knowledge, made non-interactive by Fiat and Shamir's transform.
 //! Nothing here knows of groups.
 
 pub(crate) mod compact;
 mod pipeline;
+pub(crate) mod rows;
+pub(crate) mod slim;
 pub mod stern;
 
 use std::fmt;
@@ -13,7 +15,7 @@ use fdgs_kernels::{Buffer, Lane};
 
 use crate::Error;
 
-/// How a signature, opening or denial proves its claim. Both work on the same keys and epochs.
+/// How a signature, opening or denial proves its claim. All work on the same keys and epochs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ProofSystem {
@@ -22,17 +24,21 @@ pub enum ProofSystem {
     Stern = 1,
     /// A Ligero-style argument, which is not the paper's: some hundred kilobytes.
     Compact,
+    /// A sumcheck over the same commitment, which is not the paper's either: some tens of kilobytes.
+    /// Its analysis goes to Johnson's bound, where that of `Compact` stays within unique decoding.
+    Slim,
 }
 
 impl ProofSystem {
     /// Every proof system.
-    pub const ALL: &[Self] = &[Self::Stern, Self::Compact];
+    pub const ALL: &[Self] = &[Self::Stern, Self::Compact, Self::Slim];
 
-    /// `stern` or `compact`.
+    /// `stern`, `compact` or `slim`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Stern => "stern",
             Self::Compact => "compact",
+            Self::Slim => "slim",
         }
     }
 
@@ -54,13 +60,13 @@ impl FromStr for ProofSystem {
     fn from_str(name: &str) -> Result<Self, Error> {
         let known = Self::ALL.iter().copied().find(|system| system.name() == name);
         known.ok_or_else(|| {
-            Error::Argument(format!("unknown proof system {name:?}; choose stern or compact"))
+            Error::Argument(format!("unknown proof system {name:?}; choose stern, compact or slim"))
         })
     }
 }
 
 /// A claim that is stated as constraints, and for Stern.
-pub(crate) trait Statement<L: Lane>: compact::Relation<L> {
+pub(crate) trait Statement<L: Lane>: rows::Relation<L> {
     /// What the prover knows.
     type Secret;
 
@@ -79,11 +85,12 @@ pub(crate) struct Binding<'a> {
     pub(crate) seed: &'a [u8],
 }
 
-/// Both proof systems, for one parameter set.
+/// The proof systems, for one parameter set.
 #[derive(Debug)]
 pub(crate) struct Provers<L: Lane> {
     pub(crate) stern: stern::Stern<L>,
     pub(crate) compact: compact::Compact<L>,
+    pub(crate) slim: slim::Slim<L>,
 }
 
 impl<L: Lane> Provers<L> {
@@ -96,6 +103,7 @@ impl<L: Lane> Provers<L> {
         match system {
             ProofSystem::Stern => Ok(()),
             ProofSystem::Compact => self.compact.plan(statement).map(drop),
+            ProofSystem::Slim => self.slim.plan(statement.shape()).map(drop),
         }
     }
 
@@ -123,6 +131,13 @@ impl<L: Lane> Provers<L> {
                 seed,
                 output,
             ),
+            ProofSystem::Slim => self.slim.prove(
+                statement,
+                &statement.constrained_witness(secret)?,
+                context,
+                seed,
+                output,
+            ),
         }
     }
 
@@ -137,6 +152,7 @@ impl<L: Lane> Provers<L> {
         match system {
             ProofSystem::Stern => self.stern.verify_prefix(&statement.stern()?, context, input),
             ProofSystem::Compact => self.compact.verify(statement, context, input),
+            ProofSystem::Slim => self.slim.verify(statement, context, input),
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
 use crate::proof::compact::Compact;
+use crate::proof::slim::Slim;
 use crate::proof::stern::Stern;
 use crate::relation::opening::{Claim, Opening};
 use crate::relation::signing::Signing;
@@ -60,6 +61,7 @@ impl<L: Lane> Engine<L> {
             provers: Provers {
                 stern: Stern::new(params, &seed, backend)?,
                 compact: Compact::new(field, params.security()),
+                slim: Slim::new(field, params.security()),
             },
         })
     }

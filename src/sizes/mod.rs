@@ -11,8 +11,10 @@ use crate::ground::codec::Header;
 use crate::ground::lanes;
 use crate::ground::secret::SEED_LEN;
 use crate::params::Dimensions;
-use crate::proof::compact::Plan;
+use crate::proof::rows::merkle::most_siblings;
+use crate::proof::rows::{Code, Shape};
 use crate::proof::stern::{Challenge, Layout, Stern};
+use crate::proof::{compact, slim};
 use crate::relation::opening::{self, Claim};
 use crate::relation::signing;
 use crate::scheme::{authority, sealed};
@@ -49,6 +51,8 @@ pub struct Sizes {
     pub stern: ProofSizes,
     /// The files with a compact proof, if the set allows all three.
     pub compact: Option<ProofSizes>,
+    /// The files with a slim proof, if the set allows all three.
+    pub slim: Option<ProofSizes>,
 }
 
 /// The bytes in the files whose size depends on their challenges.
@@ -88,6 +92,17 @@ pub(crate) struct ProofSize {
 impl ProofSize {
     pub(crate) fn expected(&self) -> u64 {
         self.parts.iter().map(|part| part.bytes).sum::<f64>().round() as u64
+    }
+}
+
+impl Sizes {
+    /// The files with a proof of this `system`, if the set allows all three.
+    pub fn of(&self, system: ProofSystem) -> Option<&ProofSizes> {
+        match system {
+            ProofSystem::Stern => Some(&self.stern),
+            ProofSystem::Compact => self.compact.as_ref(),
+            ProofSystem::Slim => self.slim.as_ref(),
+        }
     }
 }
 
@@ -140,6 +155,7 @@ impl<'a> Model<'a> {
             full_roster: (self.epoch_len() + 16) as u64 + (4 << depth) + self.full_tree(),
             stern: self.proof_sizes(ProofSystem::Stern)?,
             compact: self.proof_sizes(ProofSystem::Compact).ok(),
+            slim: self.proof_sizes(ProofSystem::Slim).ok(),
         })
     }
 
@@ -183,20 +199,43 @@ impl<'a> Model<'a> {
                 })
             }
             ProofSystem::Compact => {
-                let (plan, digest) = (self.plan(kind)?, self.dimensions.digest_bytes);
-                let (columns, queries) = (plan.columns(), plan.queries);
-                let nodes = 2.0 + expected_siblings(columns, queries);
-                Ok(ProofSize {
-                    parts: vec![
-                        part("responses", self.field.packed_len(plan.response_len())),
-                        part("opened columns", queries * self.column_len(&plan)),
-                        Part { name: "salt, root and Merkle proof", bytes: nodes * digest as f64 },
-                        preamble,
-                    ],
-                    worst: self.compact_len(kind, &plan, most_siblings(columns, queries)) as u64,
-                })
+                let plan = self.plan(kind)?;
+                let responses = part("responses", self.field.packed_len(plan.response_len()));
+                Ok(self.with_columns(vec![responses], plan.code(), plan.column_len(), preamble))
+            }
+            ProofSystem::Slim => {
+                let plan = self.slim_plan(kind)?;
+                let lists: Vec<_> = plan.lists().map(|len| self.field.packed_len(len)).collect();
+                let (rounds, rest) = lists.split_at(plan.variables());
+                let messages = vec![
+                    part("sumcheck", rounds.iter().sum()),
+                    part("claims", rest[0] + rest[1]),
+                    part("response and nonce", rest[2] + size_of::<u64>()),
+                ];
+                Ok(self.with_columns(messages, plan.code, plan.rows(), preamble))
             }
         }
+    }
+
+    /// A proof of these `messages`, and of columns of a `code` from which so many `lanes` are sent.
+    fn with_columns(
+        &self,
+        messages: Vec<Part>,
+        code: Code,
+        lanes: usize,
+        preamble: Part,
+    ) -> ProofSize {
+        let (digest, leaf) = (self.dimensions.digest_bytes as f64, self.leaf_len(lanes));
+        let mean = expected_siblings(code.columns(), code.queries);
+        let mut parts = messages;
+        parts.extend([
+            Part { name: "opened columns", bytes: code.queries as f64 * leaf as f64 },
+            Part { name: "salt, root and Merkle proof", bytes: (2.0 + mean) * digest },
+            preamble,
+        ]);
+        let excess = (most_siblings(code.columns(), code.queries) as f64 - mean) * digest;
+        let worst = parts.iter().map(|part| part.bytes).sum::<f64>() + excess;
+        ProofSize { parts, worst: worst.round() as u64 }
     }
 
     /// The exact size of a file whose Stern proof has these `challenges`.
@@ -204,14 +243,6 @@ impl<'a> Model<'a> {
         // One response fits a 32-bit `usize`, and all of them may not.
         let responses = challenges.iter().map(|&each| self.stern.response_len(layout, each) as u64);
         (self.preamble_len(kind) + self.stern.preamble_len()) as u64 + responses.sum::<u64>()
-    }
-
-    /// The exact size of a file whose compact proof has this many `siblings` in its Merkle proof.
-    fn compact_len(&self, kind: Kind, plan: &Plan, siblings: usize) -> usize {
-        self.preamble_len(kind)
-            + self.field.packed_len(plan.response_len())
-            + plan.queries * self.column_len(plan)
-            + (2 + siblings) * self.dimensions.digest_bytes
     }
 
     pub(crate) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
@@ -222,17 +253,25 @@ impl<'a> Model<'a> {
         }
     }
 
-    pub(crate) fn plan(&self, kind: Kind) -> Result<Plan, Error> {
-        let shape = match claim(kind) {
+    fn shape(&self, kind: Kind) -> Shape {
+        match claim(kind) {
             None => signing::shape(self.params, &self.dimensions),
             Some(claim) => opening::shape(self.params, &self.dimensions, claim),
-        };
-        Plan::new(self.params.security(), self.params.modulus(), shape)
+        }
     }
 
-    /// The bytes in a salted column of a compact proof.
-    pub(crate) fn column_len(&self, plan: &Plan) -> usize {
-        self.dimensions.seed_bytes + self.field.packed_len(plan.column_len())
+    /// That of the compact proof.
+    pub(crate) fn plan(&self, kind: Kind) -> Result<compact::Plan, Error> {
+        compact::Plan::new(self.params.security(), self.params.modulus(), self.shape(kind))
+    }
+
+    pub(crate) fn slim_plan(&self, kind: Kind) -> Result<slim::Plan, Error> {
+        slim::Plan::new(self.params.security(), self.params.modulus(), self.shape(kind))
+    }
+
+    /// The bytes in a salted column of so many `lanes`.
+    pub(crate) fn leaf_len(&self, lanes: usize) -> usize {
+        self.dimensions.seed_bytes + self.field.packed_len(lanes)
     }
 
     /// The bytes in the nodes below the root of a tree with no empty leaf.
@@ -268,22 +307,13 @@ fn claim(kind: Kind) -> Option<Claim> {
     [Claim::Signed, Claim::DidNotSign].into_iter().find(|claim| claim.kind() == kind)
 }
 
-/// The nodes in a Merkle multi-proof, given how many nodes with a span of so many leaves lie above
-/// an opened one. Each such node has two children, and those that are not such nodes are sent.
-fn siblings(leaves: usize, reached: impl Fn(usize) -> f64) -> f64 {
-    (0..leaves.ilog2()).map(|height| 2.0 * reached(2 << height) - reached(1 << height)).sum()
-}
-
-/// The mean over all choices of `opened` distinct leaves.
+/// The mean number of nodes in a Merkle multi-proof, over all choices of `opened` distinct leaves.
+/// Each node above an opened leaf has two children, and those that are no such nodes are sent.
 fn expected_siblings(leaves: usize, opened: usize) -> f64 {
-    siblings(leaves, |span| {
+    let reached = |span: usize| {
         let misses =
             (0..opened).map(|i| (leaves - span).saturating_sub(i) as f64 / (leaves - i) as f64);
         (leaves / span) as f64 * (1.0 - misses.product::<f64>())
-    })
-}
-
-/// The most for any choice, which leaves that are spread evenly reach.
-fn most_siblings(leaves: usize, opened: usize) -> usize {
-    siblings(leaves, |span| opened.min(leaves / span) as f64) as usize
+    };
+    (0..leaves.ilog2()).map(|height| 2.0 * reached(2 << height) - reached(1 << height)).sum()
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::ground::hash::Hashes;
-use crate::proof::compact::merkle;
+use crate::proof::rows::merkle;
 use crate::scheme::preamble;
 use crate::{Epoch, Manager, MemberKey, Message, SysRng, TracerKey};
 
@@ -29,6 +29,18 @@ fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]
             as usize;
     }
 
+    if start[Header::LEN + 8] == ProofSystem::Slim as u8 {
+        // Its columns depend on all that the verifier computes. So the number of nodes is taken from
+        // the file, and only has to be possible.
+        let (code, worst) = (
+            model.slim_plan(kind).unwrap().code,
+            model.proof(kind, ProofSystem::Slim).unwrap().worst as usize,
+        );
+        let spared = (worst - file.len()) / salt.len();
+        assert!(spared < most_siblings(code.columns(), code.queries) / 2);
+        return worst - spared * salt.len();
+    }
+
     let (plan, hashes) = (model.plan(kind).unwrap(), hashes(model));
     let context = preamble::context(epoch, &Message::from("message"), about, start);
     let committed = hashes.digest("compact/commitment", &[&context, salt, digest]);
@@ -42,7 +54,15 @@ fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]
         columns.insert(u32::from_le_bytes(word) as usize % plan.columns());
     }
     let siblings = merkle::siblings(&Vec::from_iter(columns), plan.columns().ilog2() as usize);
-    model.compact_len(kind, &plan, siblings.len())
+    compact_len(model, kind, &plan, siblings.len())
+}
+
+/// The size of a file whose compact proof has this many `siblings` in its Merkle proof.
+fn compact_len(model: &Model, kind: Kind, plan: &compact::Plan, siblings: usize) -> usize {
+    model.preamble_len(kind)
+        + model.field.packed_len(plan.response_len())
+        + plan.queries * model.leaf_len(plan.column_len())
+        + (2 + siblings) * model.dimensions.digest_bytes
 }
 
 fn hashes(model: &Model) -> Hashes {
@@ -157,7 +177,7 @@ fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
             let plan = model.plan(kind)?;
             let path = expected_siblings(plan.columns(), plan.queries)
                 * model.dimensions.digest_bytes as f64;
-            let mean = (model.compact_len(kind, &plan, 0) as f64 + path).round() as u64;
+            let mean = (compact_len(&model, kind, &plan, 0) as f64 + path).round() as u64;
             assert_eq!(model.proof(kind, ProofSystem::Compact)?.expected(), mean);
         }
     }

@@ -116,6 +116,9 @@ fn life(backend: Backend, params: &Params, depth: u32) -> Result<(), Box<dyn Err
     let epoch = manager.publish()?;
     let (roster, witness) = (manager.roster(1)?, manager.witness(index)?);
 
+    let update = manager.update(0, 1)?;
+    assert_eq!(update.refresh(&witness)?.epoch().number(), 1);
+
     for &system in ProofSystem::ALL {
         let [mut signature, mut opening, mut denial] = [(); 3].map(|()| Vec::new());
         signer.sign(&witness, "message", system, &mut signature, &mut SysRng)?;

@@ -74,7 +74,8 @@ fn whole(bytes: &[u8]) -> Value {
     describe(|file| Ok(file.write_all(bytes)?))
 }
 
-fn answers(backend: Backend, params: &Params, depth: u32) -> Result<Value, Error> {
+/// Those without the slim proof, and those with it.
+fn answers(backend: Backend, params: &Params, depth: u32) -> Result<[Value; 2], Error> {
     let (rng, mut files) = (&mut Counting(0), Map::new());
     let tracer = TracerKey::generate_on(backend, params, depth, rng)?;
     let mut manager = Manager::new(tracer.public(), rng)?;
@@ -100,7 +101,10 @@ fn answers(backend: Backend, params: &Params, depth: u32) -> Result<Value, Error
     add("bob.witness", whole(&witness.to_bytes()));
     add("compact.sig", whole(&signature));
     add("stern.sig", describe(|file| bob.sign(&witness, MESSAGE, ProofSystem::Stern, file, rng)));
-    for system in [ProofSystem::Stern, ProofSystem::Compact] {
+    for &system in ProofSystem::ALL {
+        if system == ProofSystem::Slim {
+            add("slim.sig", describe(|file| bob.sign(&witness, MESSAGE, system, file, rng)));
+        }
         let (signature, chosen) = (&signature[..], Some(system));
         let opening =
             describe(|file| tracer.trace(&roster, MESSAGE, signature, chosen, file, rng).map(drop));
@@ -110,18 +114,27 @@ fn answers(backend: Backend, params: &Params, depth: u32) -> Result<Value, Error
         });
         add(&format!("{system}.denial"), denial);
     }
-    Ok(json!({ "version": 1, "params": params.to_toml(), "depth": depth, "files": files }))
+    let (slim, rest): (Map<_, _>, _) =
+        files.into_iter().partition(|(name, _)| name.starts_with("slim."));
+    Ok([rest, slim].map(
+        |files| json!({ "version": 1, "params": params.to_toml(), "depth": depth, "files": files }),
+    ))
 }
 
 fn check(set: &str, depth: u32) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/vectors");
     let params = Params::builtin(set).or_else(|_| Params::load(folder.join(format!("{set}.toml"))));
-    let (params, path) = (params.unwrap(), folder.join(format!("{set}.json")));
+    let (params, name) = (params.unwrap(), format!("{set}.json"));
+    let paths = [folder.join(&name), folder.join("slim").join(&name)];
     if std::env::var_os("FDGS_BLESS").is_some() {
         let answers = answers(Backend::best(), &params, depth).unwrap();
-        return std::fs::write(&path, format!("{answers:#}\n")).unwrap();
+        // Known answers never change, so only missing ones are written.
+        for (path, answers) in paths.iter().zip(answers).filter(|(path, _)| !path.exists()) {
+            std::fs::write(path, format!("{answers:#}\n")).unwrap();
+        }
     }
-    let known: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let known: [Value; 2] =
+        paths.map(|path| serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap());
     let chosen = std::env::var("FDGS_BACKEND").map(|name| vec![name.parse().unwrap()]);
     for backend in chosen.unwrap_or_else(|_| Backend::available()) {
         assert_eq!(answers(backend, &params, depth).unwrap(), known, "{set} on {backend}");

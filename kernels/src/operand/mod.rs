@@ -10,3 +10,6 @@ pub(crate) use state::{LANES, State};
 pub(crate) use step::{Butterfly, Step};
 pub use tape::Direction;
 pub(crate) use tape::{GROUP, Tape};
+
+/// The most coordinates in an element of an extension field.
+pub(crate) const MAX_DEGREE: usize = 32;

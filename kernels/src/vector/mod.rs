@@ -5,6 +5,7 @@
 //! register goes to the scalar code.
 
 pub(crate) mod arithmetic;
+pub(crate) mod extension;
 pub(crate) mod keccak;
 mod modular;
 pub(crate) mod ntt;

@@ -2,6 +2,7 @@
 //! kernel. All must give the definition's exact output, so they also equal one another.
 
 mod arithmetic;
+mod extension;
 mod ntt;
 mod packing;
 mod product;

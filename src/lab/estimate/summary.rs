@@ -100,7 +100,7 @@ impl CompactProof {
             challenge_sets: plan.sets,
             rows: plan.rows(),
             soundness_bits: -(queries.exp2() + combinations.exp2()).log2(),
-            codeword_bytes: (plan.columns() * model.column_len(plan)) as u64,
+            codeword_bytes: (plan.columns() * model.leaf_len(plan.column_len())) as u64,
         }
     }
 }

@@ -87,6 +87,7 @@ impl Model<'_> {
         match system {
             ProofSystem::Stern => self.stern_work(kind),
             ProofSystem::Compact => Ok(self.compact_work(kind, &self.plan(kind)?)),
+            ProofSystem::Slim => Err(Error::Lab("the slim proof has no count of its work".into())),
         }
     }
 

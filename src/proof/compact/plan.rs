@@ -3,32 +3,15 @@
 use num_bigint::BigUint;
 
 use crate::Error;
-use crate::params::is_odd_prime;
+use crate::proof::rows::{Code, Layout, Shape};
 
 /// c: the cosets of H that the code consists of.
 pub(crate) const COSETS: usize = 8;
 
-/// The most values in a witness.
-const MAX_WITNESS: usize = 1 << 24;
 /// The most residues in all columns together, which the prover holds.
 const MAX_TABLE: u64 = 1 << 28;
 /// The largest K.
 const MAX_SIZE: usize = 1 << 16;
-
-/// What a witness consists of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
-    pub(crate) bits: usize,
-    pub(crate) triples: usize,
-    /// The largest count that the relation shows to be non-zero by inverting it, so q must exceed it.
-    pub(crate) largest_count: usize,
-}
-
-impl Shape {
-    pub(crate) fn len(&self) -> usize {
-        self.bits + 3 * self.triples
-    }
-}
 
 /// The dimensions of one proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,19 +29,12 @@ impl Plan {
     /// Of the powers of two K > t for which F_q* has nine cosets of H, the one with the smallest
     /// proof, and the least such.
     pub(crate) fn new(security: u32, modulus: u32, shape: Shape) -> Result<Self, Error> {
-        if shape.len() > MAX_WITNESS {
-            let problem = format!(
-                "the compact proof takes at most {MAX_WITNESS} witness values, and this one has {}; \
-                 use the Stern proof, or a smaller depth, dimension or noise bound",
-                shape.len()
-            );
-            return Err(Error::Params { key: "encryption".into(), problem });
-        }
+        shape.check_len("compact")?;
         let queries = queries(security);
         let least = (queries + 1).next_power_of_two();
         let sizes = std::iter::successors(Some(least), |size| Some(2 * size))
             .take_while(|&size| size <= MAX_SIZE);
-        let plans = sizes.filter(|&size| supports(modulus, size, shape)).map(|size| Self {
+        let plans = sizes.filter(|&size| shape.fits(modulus, size, COSETS)).map(|size| Self {
             shape,
             size,
             queries,
@@ -66,7 +42,7 @@ impl Plan {
         });
         let plan = plans
             .min_by_key(|plan| plan.cost(security, modulus))
-            .ok_or_else(|| refusal(modulus, least, shape))?;
+            .ok_or_else(|| shape.refuse("compact", modulus, least, COSETS))?;
         let table = plan.columns() as u64 * plan.column_len() as u64;
         if table > MAX_TABLE {
             let problem = format!(
@@ -86,28 +62,23 @@ impl Plan {
             + self.queries * self.size.ilog2() as usize * digest_bits
     }
 
-    /// b = K − t, the points of H that carry witness values.
-    pub(crate) fn witness_points(&self) -> usize {
-        self.size - self.queries
+    /// The witness lies on the b = K − t points of H that the columns' pads leave.
+    pub(crate) fn layout(&self) -> Layout {
+        Layout { shape: self.shape, points: self.size - self.queries }
+    }
+
+    pub(crate) fn code(&self) -> Code {
+        Code { size: self.size, cosets: COSETS, queries: self.queries, lanes: self.column_len() }
     }
 
     /// n = c·K, the length of the code.
     pub(crate) fn columns(&self) -> usize {
-        COSETS * self.size
-    }
-
-    pub(crate) fn bit_rows(&self) -> usize {
-        self.shape.bits.div_ceil(self.witness_points())
-    }
-
-    /// The triples at each point. Each takes three neighbouring rows.
-    pub(crate) fn triple_rows(&self) -> usize {
-        self.shape.triples.div_ceil(self.witness_points())
+        self.code().columns()
     }
 
     /// The rows that carry the witness.
     pub(crate) fn rows(&self) -> usize {
-        self.bit_rows() + 3 * self.triple_rows()
+        self.layout().rows()
     }
 
     /// The residues in a column: the witness rows, then the masks of `low`, `lin` and `quad`.
@@ -119,11 +90,6 @@ impl Plan {
     pub(crate) fn response_len(&self) -> usize {
         self.sets * (4 * self.size + self.queries)
     }
-}
-
-fn supports(modulus: u32, size: usize, shape: Shape) -> bool {
-    let order = modulus as usize - 1;
-    order.is_multiple_of(size) && order / size > COSETS && shape.largest_count <= order
 }
 
 /// The least t with (1/2 + 1/c)ᵗ = (5/8)ᵗ ≤ 2^−(λ+1).
@@ -147,27 +113,4 @@ fn sets(security: u32, modulus: u32, size: usize) -> usize {
         sets += 1;
     }
     sets
-}
-
-/// Names a prime near `modulus`, above it if there is room, that gives a good choice of K.
-fn refusal(modulus: u32, least: usize, shape: Shape) -> Error {
-    let (step, limit) = (least.max(4096), 1 << 30);
-    let bit_len = |q: usize| q.ilog2() as usize + 1;
-    let start = (modulus as usize).next_multiple_of(step) + 1;
-    let mut candidates =
-        (start..limit).step_by(step).chain((1..start.min(limit)).step_by(step).rev());
-    // The count may be of a node's bits, which grow with the length of q.
-    let roomy = |q: usize| q * bit_len(modulus as usize) > shape.largest_count * bit_len(q);
-    let advice =
-        candidates.find(|&q| roomy(q) && supports(q as u32, step, shape) && is_odd_prime(q as u32));
-    let need = if shape.largest_count < modulus as usize {
-        format!("q - 1 to be a multiple of {least}, and at least {}", (COSETS + 1) * least)
-    } else {
-        format!("q above {}", shape.largest_count)
-    };
-    let mut problem = format!("the compact proof needs {need}, but q is {modulus}");
-    if let Some(advice) = advice {
-        problem += &format!("; try modulus = {advice}");
-    }
-    Error::Params { key: "modulus".into(), problem }
 }

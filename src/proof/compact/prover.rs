@@ -6,14 +6,15 @@ use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Lane, WideXof};
 use rayon::prelude::*;
 
-use super::merkle::{self, Tree};
+use super::Compact;
 use super::plan::COSETS;
-use super::session::{Challenges, Opened, Responses, Session, Table};
-use super::{Compact, Relation};
+use super::session::{Challenges, Responses, Session, Table};
 use crate::Error;
 use crate::ground::pool::Pool;
 use crate::ground::threads;
 use crate::lattice::batch;
+use crate::proof::rows::merkle::Tree;
+use crate::proof::rows::{Opened, Relation};
 
 /// The polynomials to commit to, each as U + (x^K − 1)·V with U and V of degree below K.
 pub(super) struct Rows<L: Lane> {
@@ -57,7 +58,7 @@ impl<L: Lane> Compact<L> {
             let digest = session.commitment_digest(context, &salt, committed.tree.root());
             let responses =
                 session.respond(&committed, &session.challenges(&digest)?)?.to_bytes(&self.field);
-            let columns = session.choose_columns(&mut session.column_stream(&digest, &responses));
+            let columns = session.columns.choose(&mut session.column_stream(&digest, &responses));
             let Opened { leaves, path } = session.open(&committed, &columns);
             Ok::<_, Error>([&salt[..], committed.tree.root(), &responses, &leaves, &path].concat())
         })?;
@@ -70,10 +71,10 @@ impl<L: Lane> Session<'_, L> {
     #[inline(never)]
     pub(super) fn rows(&self, witness: &[L], coins: &mut WideXof) -> Result<Rows<L>, Error> {
         let (field, plan) = (&self.field, &self.plan);
-        let (width, rows, sets) = (self.width(plan.column_len()), plan.rows(), plan.sets);
+        let (width, rows, sets) = (self.columns.width(plan.column_len()), plan.rows(), plan.sets);
         let (mut on_subgroup, mut upper) =
             (Buffer::try_new(plan.size * width)?, Buffer::try_new(plan.size * width)?);
-        self.lay_out(witness, &mut on_subgroup);
+        plan.layout().write(witness, &mut on_subgroup, width);
 
         let mut draw = |table: &mut [L], first_line: usize, first_lane: usize, lanes: usize| {
             let mut values = Buffer::new((plan.size - first_line) * lanes);
@@ -85,10 +86,10 @@ impl<L: Lane> Session<'_, L> {
             }
         };
         // The padding hides the t columns that are opened.
-        draw(&mut on_subgroup, plan.witness_points(), 0, rows);
+        draw(&mut on_subgroup, plan.layout().points, 0, rows);
         // The masks of `low` and `lin` are random on all of H; that of `quad` is zero on the witness points.
         draw(&mut on_subgroup, 0, rows, 2 * sets);
-        draw(&mut on_subgroup, plan.witness_points(), rows + 2 * sets, sets);
+        draw(&mut on_subgroup, plan.layout().points, rows + 2 * sets, sets);
         draw(&mut upper, 0, rows + sets, 2 * sets);
         // The first value of each mask of `lin` is changed so that it sums to zero over H.
         for lane in rows + sets..rows + 2 * sets {
@@ -108,9 +109,9 @@ impl<L: Lane> Session<'_, L> {
         Rows { on_subgroup, upper, salts }: Rows<L>,
     ) -> Result<Committed<L>, Error> {
         let (field, plan, salt_len) = (&self.field, &self.plan, self.hashes.seed_len);
-        let (width, leaf_len) = (self.width(plan.column_len()), self.leaf_len());
+        let leaf_len = self.columns.leaf_len(plan.column_len());
         let mut lower = Buffer::try_new(on_subgroup.len())?;
-        self.domain.interpolation(0).apply_to(&on_subgroup, &mut lower);
+        self.columns.domain.interpolation(0).apply_to(&on_subgroup, &mut lower);
 
         let mut leaves = Buffer::try_new(plan.columns() * leaf_len)?;
         let mut digests = vec![0; plan.columns() * self.hashes.digest_len];
@@ -126,14 +127,9 @@ impl<L: Lane> Session<'_, L> {
             let table = storage.try_reuse(lower.len())?;
             // On one coset x^K is a constant, so U and V merge into one polynomial of degree below K.
             table.copy_from_slice(&lower);
-            field.add_scaled(table, &upper, field.sub(self.domain.power_on(coset), L::ONE));
-            self.domain.evaluation(coset).apply(table);
-            let columns = table.chunks_exact(width).zip(salts.chunks_exact(salt_len));
-            for (leaf, (line, salt)) in leaves.chunks_exact_mut(leaf_len).zip(columns) {
-                leaf[..salt_len].copy_from_slice(salt);
-                field.pack(&line[..plan.column_len()], &mut leaf[salt_len..]);
-            }
-            merkle::hash_leaves(&self.hashes, leaves, leaf_len, digests);
+            field.add_scaled(table, &upper, field.sub(self.columns.domain.power_on(coset), L::ONE));
+            self.columns.domain.evaluation(coset).apply(table);
+            self.columns.seal(salts, table, leaves, digests);
             if coset == 1 {
                 return Ok(Some(storage));
             }
@@ -156,16 +152,17 @@ impl<L: Lane> Session<'_, L> {
         committed: &Committed<L>,
         challenges: &Challenges<L>,
     ) -> Result<Responses<L>, Error> {
-        let (plan, width) = (&self.plan, self.width(self.plan.column_len()));
+        let (plan, width) = (&self.plan, self.columns.width(self.plan.column_len()));
         let lines =
             [batch(&committed.on_subgroup, width), batch(&committed.on_coset, width)].concat();
-        let (interpolation, evaluation) = (self.domain.interpolation(0), self.domain.evaluation(1));
+        let (interpolation, evaluation) =
+            (self.columns.domain.interpolation(0), self.columns.domain.evaluation(1));
 
         let tables = Pool::default();
         let lin_of = |set: usize, Table(table): &mut Table<L>| {
             let weights = self.weights_on_subgroup(challenges, set, table)?;
             let at = |weights: &[L], lines: &[&[L]]| -> Vec<L> {
-                let pairs = weights.chunks_exact(self.width(plan.rows())).zip(lines);
+                let pairs = weights.chunks_exact(self.columns.width(plan.rows())).zip(lines);
                 pairs.map(|(weights, line)| self.lin_at(set, weights, line)).collect()
             };
             let on_subgroup = at(weights, &lines[..plan.size]);
@@ -183,7 +180,7 @@ impl<L: Lane> Session<'_, L> {
             || {
                 rayon::join(
                     || self.low_at(challenges, &lines[..plan.size]),
-                    || self.quad_at(challenges, &lines[plan.witness_points()..]),
+                    || self.quad_at(challenges, &lines[plan.layout().points..]),
                 )
             },
         );
@@ -201,7 +198,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     pub(super) fn open(&self, committed: &Committed<L>, columns: &[usize]) -> Opened {
-        let all = batch(&committed.leaves, self.leaf_len());
+        let all = batch(&committed.leaves, self.columns.leaf_len(self.plan.column_len()));
         let mut leaves = columns.iter().map(|&column| all[column]).collect::<Vec<_>>().concat();
         // Declassified: t values of a row with t points of padding are uniform.
         declassify(&mut leaves);

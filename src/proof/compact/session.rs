@@ -1,11 +1,12 @@
 //! What prover and verifier share: the layout of tables, the messages, and the challenges.
 
-use fdgs_kernels::{Buffer, Domain, Field, Lane, Matrix, WideXof};
+use fdgs_kernels::{Buffer, Field, Lane, Matrix, WideXof};
 
-use super::{Compact, Plan, Relation};
+use super::{Compact, Plan};
 use crate::Error;
 use crate::ground::hash::Hashes;
 use crate::lattice::{batch, batch_mut};
+use crate::proof::rows::{Columns, Relation};
 
 /// One proof in the making or checking.
 pub(super) struct Session<'a, L: Lane> {
@@ -13,7 +14,7 @@ pub(super) struct Session<'a, L: Lane> {
     pub(super) hashes: Hashes,
     pub(super) relation: &'a dyn Relation<L>,
     pub(super) plan: Plan,
-    pub(super) domain: Domain<L>,
+    pub(super) columns: Columns<L>,
 }
 
 /// The verifier's first message: σ sets of challenges.
@@ -48,51 +49,18 @@ pub(super) struct Responses<L> {
     pub(super) quad: Vec<L>,
 }
 
-/// The prover's last message.
-#[derive(Clone)]
-pub(super) struct Opened {
-    /// For each chosen column, its salt and its packed values.
-    pub(super) leaves: Vec<u8>,
-    /// The Merkle multi-proof.
-    pub(super) path: Vec<u8>,
-}
-
 impl<L: Lane> Compact<L> {
     pub(super) fn session<'a>(
         &self,
         relation: &'a dyn Relation<L>,
     ) -> Result<Session<'a, L>, Error> {
         let plan = self.plan(relation)?;
-        let domain = Domain::new(self.field, plan.size).map_err(Error::malformed)?;
-        Ok(Session { field: self.field, hashes: self.hashes, relation, plan, domain })
+        let columns = Columns::new(self.field, self.hashes, plan.code())?;
+        Ok(Session { field: self.field, hashes: self.hashes, relation, plan, columns })
     }
 }
 
 impl<L: Lane> Session<'_, L> {
-    /// The width of a table that holds `polynomials`: whole cache lines.
-    pub(super) fn width(&self, polynomials: usize) -> usize {
-        polynomials.next_multiple_of(64 / size_of::<L>())
-    }
-
-    /// The bytes in a salted column.
-    pub(super) fn leaf_len(&self) -> usize {
-        self.hashes.seed_len + self.field.packed_len(self.plan.column_len())
-    }
-
-    /// Writes a witness, or weights for one, into the first lanes of a `table` of K lines. Each
-    /// point in turn takes the next bits and the next triples; what is left over stays as it is.
-    pub(super) fn lay_out(&self, values: &[L], table: &mut [L]) {
-        let (bits, triples) = values.split_at(self.plan.shape.bits);
-        let (width, bit_rows) = (table.len() >> self.plan.size.ilog2(), self.plan.bit_rows());
-        for (first, rows, values) in
-            [(0, bit_rows, bits), (bit_rows, 3 * self.plan.triple_rows(), triples)]
-        {
-            for (line, values) in table.chunks_exact_mut(width).zip(values.chunks(rows.max(1))) {
-                line[first..][..values.len()].copy_from_slice(values);
-            }
-        }
-    }
-
     /// The digest of everything up to the commitment.
     pub(super) fn commitment_digest(&self, context: &[u8], salt: &[u8], root: &[u8]) -> Buffer<u8> {
         self.hashes.digest("compact/commitment", &[context, salt, root])
@@ -104,7 +72,7 @@ impl<L: Lane> Session<'_, L> {
         let rows = Matrix::uniform(self.field, plan.rows(), plan.sets, &mut stream);
         let products = Matrix::uniform(
             self.field,
-            plan.bit_rows() + plan.triple_rows(),
+            plan.layout().bit_rows() + plan.layout().triple_rows(),
             plan.sets,
             &mut stream,
         );
@@ -118,17 +86,6 @@ impl<L: Lane> Session<'_, L> {
     pub(super) fn column_stream(&self, digest: &[u8], responses: &[u8]) -> WideXof {
         let digest = self.hashes.digest_long(responses, "compact/responses", &[digest]);
         self.hashes.stream("compact/columns", &[&digest])
-    }
-
-    /// t distinct uniform columns, ascending. Column j is position j mod K of coset 1 + ⌊j/K⌋.
-    pub(super) fn choose_columns(&self, stream: &mut WideXof) -> Vec<usize> {
-        let mut chosen = std::collections::BTreeSet::new();
-        while chosen.len() < self.plan.queries {
-            let mut word = [0; 4];
-            stream.fill(&mut word);
-            chosen.insert(u32::from_le_bytes(word) as usize & (self.plan.columns() - 1));
-        }
-        chosen.into_iter().collect()
     }
 
     /// The masks of `low`, `lin` and `quad` in a `line` of the committed polynomials.
@@ -149,9 +106,9 @@ impl<L: Lane> Session<'_, L> {
     #[inline(never)]
     pub(super) fn quad_at(&self, challenges: &Challenges<L>, lines: &[&[L]]) -> Buffer<L> {
         let (field, bit_rows, count) =
-            (&self.field, self.plan.bit_rows(), challenges.products.rows());
+            (&self.field, self.plan.layout().bit_rows(), challenges.products.rows());
         // Squaring whole registers, a little past the bits, beats squaring the last few one by one.
-        let width = self.width(count);
+        let width = self.columns.width(count);
         let mut defects = Buffer::<L>::new(lines.len() * width);
         for (line, defects) in lines.iter().zip(defects.chunks_exact_mut(width)) {
             defects.copy_from_slice(&line[..width]);
@@ -182,12 +139,10 @@ impl<L: Lane> Session<'_, L> {
         set: usize,
         table: &'t mut Buffer<L>,
     ) -> Result<&'t mut [L], Error> {
-        let (len, table) = (
-            self.plan.shape.len(),
-            table.try_reuse(self.plan.size * self.width(self.plan.rows()))?,
-        );
+        let (len, width) = (self.plan.shape.len(), self.columns.width(self.plan.rows()));
+        let table = table.try_reuse(self.plan.size * width)?;
         table.fill(L::ZERO);
-        self.lay_out(&challenges.weights[set * len..][..len], table);
+        self.plan.layout().write(&challenges.weights[set * len..][..len], table, width);
         Ok(table)
     }
 

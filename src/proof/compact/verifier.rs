@@ -5,13 +5,14 @@ use std::io::Read;
 use fdgs_kernels::{Buffer, Lane, Transform};
 use rayon::prelude::*;
 
-use super::session::{Opened, Responses, Session, Table};
-use super::{Compact, Relation, merkle};
+use super::Compact;
+use super::session::{Responses, Session, Table};
 use crate::Error;
 use crate::ground::codec::ReadFields;
 use crate::ground::pool::Pool;
 use crate::ground::threads;
 use crate::lattice::batch;
+use crate::proof::rows::{Opened, Relation};
 
 impl<L: Lane> Compact<L> {
     /// Reads exactly one proof, and checks it. The plan fixes every length, so a polynomial cannot
@@ -29,13 +30,8 @@ impl<L: Lane> Compact<L> {
 
         let bytes = input.vec(self.field.packed_len(plan.response_len()))?;
         let responses = Responses::from_bytes(&self.field, plan, &bytes)?;
-        let columns = session.choose_columns(&mut session.column_stream(&digest, &bytes));
-
-        let nodes = merkle::siblings(&columns, plan.columns().ilog2() as usize).len();
-        let opened = Opened {
-            leaves: input.vec(plan.queries * session.leaf_len())?,
-            path: input.vec(nodes * digest_len)?,
-        };
+        let columns = session.columns.choose(&mut session.column_stream(&digest, &bytes));
+        let opened = session.columns.read(&columns, plan.column_len(), input)?;
         threads::enter(|| session.check(&root, &digest, &responses, &columns, &opened))
     }
 }
@@ -62,7 +58,10 @@ impl<L: Lane> Evaluator<L> {
         let cosets = columns.chunk_by(|a, b| a / size == b / size).map(|own| {
             let positions: Vec<usize> = own.iter().map(|column| column % size).collect();
             Coset {
-                transform: session.domain.evaluation_at(1 + (own[0] / size) as u32, &positions),
+                transform: session
+                    .columns
+                    .domain
+                    .evaluation_at(1 + (own[0] / size) as u32, &positions),
                 first: columns.partition_point(|&column| column < own[0]),
                 positions,
             }
@@ -110,11 +109,11 @@ impl<L: Lane> Session<'_, L> {
                 let (evaluator, table) =
                     (Evaluator::new(self, columns), self.read_columns(root, columns, opened));
                 let values = self.responses_at(responses, columns, &evaluator);
-                (table, values, evaluator, self.domain.interpolation(0))
+                (table, values, evaluator, self.columns.domain.interpolation(0))
             },
         );
         let (challenges, table, [low, lin, quad]) = (&challenges?, table?, values?);
-        let lines = batch(&table, self.width(plan.column_len()));
+        let lines = batch(&table, self.columns.width(plan.column_len()));
 
         for (set, &sum) in challenges.sums.iter().enumerate() {
             let values = responses.lin[set..plan.size * sets].iter().step_by(sets);
@@ -159,28 +158,8 @@ impl<L: Lane> Session<'_, L> {
         columns: &[usize],
         opened: &Opened,
     ) -> Result<Vec<L>, Error> {
-        let (leaf_len, column_len) = (self.leaf_len(), self.plan.column_len());
-        let mut digests = vec![0; columns.len() * self.hashes.digest_len];
-        merkle::hash_leaves(&self.hashes, &opened.leaves, leaf_len, &mut digests);
-        if merkle::root(
-            &self.hashes,
-            self.plan.columns().ilog2() as usize,
-            columns,
-            digests,
-            &opened.path,
-        )? != root
-        {
-            return Err(Error::Rejected("its opened columns are not the committed ones"));
-        }
-        let mut table = vec![L::ZERO; columns.len() * self.width(column_len)];
-        for (line, leaf) in
-            table.chunks_exact_mut(self.width(column_len)).zip(opened.leaves.chunks_exact(leaf_len))
-        {
-            self.field
-                .unpack(&leaf[self.hashes.seed_len..], &mut line[..column_len])
-                .map_err(Error::malformed)?;
-        }
-        Ok(table)
+        self.columns.check(root, columns, opened)?;
+        self.columns.read_leaves(&opened.leaves, self.plan.column_len())
     }
 
     /// The values of `low`, `lin` and `quad` at `columns`, in lines of one for each set.
@@ -196,7 +175,7 @@ impl<L: Lane> Session<'_, L> {
         evaluator: &Evaluator<L>,
     ) -> Result<[Vec<L>; 3], Error> {
         let (field, size, sets) = (&self.field, self.plan.size, self.plan.sets);
-        let width = self.width(3 * sets);
+        let width = self.columns.width(3 * sets);
         let (lin_first, lin_second) = responses.lin.split_at(size * sets);
         let (quad_first, quad_second) = responses.quad.split_at(self.plan.queries * sets);
         let at_columns = |coset: u32, parts: [&[L]; 3]| {
@@ -209,13 +188,13 @@ impl<L: Lane> Session<'_, L> {
                     line[kind * sets..][..sets].copy_from_slice(values);
                 }
             }
-            self.domain.interpolation(coset).apply(&mut table);
+            self.columns.domain.interpolation(coset).apply(&mut table);
             evaluator.evaluate(&table, |_, line| line.to_vec())
         };
         let first = at_columns(0, [&responses.low, lin_first, quad_first])?;
         let second = at_columns(1, [&[], lin_second, quad_second])?;
 
-        let rise = |coset: u32| field.sub(self.domain.power_on(coset), L::ONE);
+        let rise = |coset: u32| field.sub(self.columns.domain.power_on(coset), L::ONE);
         let scale = field.invert(rise(1));
         let slopes: Vec<L> =
             (1..=super::plan::COSETS as u32).map(|coset| field.mul(rise(coset), scale)).collect();

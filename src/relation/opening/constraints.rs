@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::{Claim, Opening, Ranges, Tracer};
 use crate::lattice::{batch, batch_mut};
 use crate::params::Dimensions;
-use crate::proof::compact::{self, Shape};
+use crate::proof::rows::{Relation, Shape};
 use crate::relation::{draw, take, take_mut, total};
 use crate::{Error, Params};
 
@@ -143,7 +143,7 @@ impl<L: Lane> Opening<'_, L> {
     }
 }
 
-impl<L: Lane> compact::Relation<L> for Opening<'_, L> {
+impl<L: Lane> Relation<L> for Opening<'_, L> {
     fn shape(&self) -> Shape {
         shape(self.params, self.dimensions, self.claim)
     }

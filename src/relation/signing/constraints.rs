@@ -20,7 +20,7 @@ use super::{Signer, Signing, coin_range};
 use crate::ground::secret::sum;
 use crate::lattice::{SeededMatrix, batch, batch_mut, gadget};
 use crate::params::Dimensions;
-use crate::proof::compact::{self, Shape};
+use crate::proof::rows::{Relation, Shape};
 use crate::relation::{draw, take, take_mut, total};
 use crate::{Error, Params};
 
@@ -231,7 +231,7 @@ impl<L: Lane> Signing<'_, L> {
     }
 }
 
-impl<L: Lane> compact::Relation<L> for Signing<'_, L> {
+impl<L: Lane> Relation<L> for Signing<'_, L> {
     fn shape(&self) -> Shape {
         shape(self.params, self.dimensions)
     }

@@ -1,4 +1,4 @@
-//! The relations' sizes, and for each family of the compact proof's constraints a witness that
+//! The relations' sizes, and for each family of constraints a witness that
 //! breaks it alone.
 
 mod opening;
@@ -15,7 +15,7 @@ use crate::proof::Statement;
 
 use crate::proof::stern::{Block, Layout};
 use crate::relation::opening::Claim;
-use crate::scheme::tests::{WRONG_PRODUCT, WRONG_SUM, Width, World};
+use crate::scheme::tests::{FALSE_CLAIM, WRONG_PRODUCT, WRONG_SUM, Width, World};
 
 /// The families of constraints that a witness breaks, by a plain reading of the specification.
 #[derive(Default)]
@@ -56,6 +56,14 @@ impl Broken {
             None => verdict.unwrap(),
             Some("bits" | "products") => assert_fails(verdict, WRONG_PRODUCT),
             Some(_) => assert_fails(verdict, WRONG_SUM),
+        }
+
+        let (engine, mut proof) = (&world.engine().provers.slim, Vec::new());
+        engine.prove(relation, witness, b"context", b"seed", &mut proof).unwrap();
+        let verdict = engine.verify(relation, b"context", &mut &proof[..]);
+        match family {
+            None => verdict.unwrap(),
+            Some(_) => assert_fails(verdict, FALSE_CLAIM),
         }
     }
 }

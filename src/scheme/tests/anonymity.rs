@@ -59,6 +59,17 @@ impl Tally {
         proof: &[u8],
     ) {
         let (provers, field) = (&world.engine().provers, world.field());
+        if system == ProofSystem::Slim {
+            // All but the nonce, which is small, and the Merkle path, whose length varies.
+            let plan = provers.slim.plan(statement.shape()).unwrap();
+            let (messages, rest) =
+                proof.split_at(64 + plan.lists().map(|len| field.packed_len(len)).sum::<usize>());
+            self.add("messages", messages);
+            return self.add(
+                "columns",
+                &rest[8..][..plan.code.queries * (16 + field.packed_len(plan.rows()))],
+            );
+        }
         if system == ProofSystem::Compact {
             // All but the Merkle path, whose length varies.
             let plan = provers.compact.plan(statement).unwrap();

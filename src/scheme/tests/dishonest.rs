@@ -23,7 +23,7 @@ on_both_widths!(
     a_denial_with_a_difference_of_two_fails,
 );
 
-type Verdicts = [(ProofSystem, &'static str); 2];
+type Verdicts = [(ProofSystem, &'static str); 3];
 
 #[track_caller]
 pub(super) fn refuse_with<L: Width>(
@@ -198,5 +198,11 @@ fn a_denial_with_a_difference_of_two_fails<L: Width>() {
         tracer.message[1] = L::new(2);
         tracer.noise[1] = world.field().add(tracer.noise[1], L::ONE);
     };
-    refuse_claim(&world, &signature, (Claim::DidNotSign, 5), alter, [ZEROS[0], ALPHABET[1]]);
+    refuse_claim(
+        &world,
+        &signature,
+        (Claim::DidNotSign, 5),
+        alter,
+        [ZEROS[0], ALPHABET[1], ALPHABET[2]],
+    );
 }

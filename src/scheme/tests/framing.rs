@@ -114,7 +114,7 @@ fn a_signature_opens_to_one_member_and_is_denied_for_exactly_the_others() {
     let mut world = World::<u16>::new(2);
     let keys = [0, 1, 2, 3].map(|index| world.admit(index));
     for (signer, key) in (0..).zip(&keys) {
-        let signature = &world.sign(signer, key, ProofSystem::ALL[signer as usize % 2])[..];
+        let signature = &world.sign(signer, key, ProofSystem::ALL[signer as usize % 3])[..];
         for member in (0..4).filter(|&member| member != signer) {
             let misread = |tracer: &mut Tracer<u16>| world.misread(tracer, member);
             refuse_claim(&world, signature, (Claim::Signed, member), misread, EQUATION);

@@ -21,15 +21,19 @@ pub(crate) const WRONG_SUM: &str = "linear constraints do not add up";
 /// The compact proof's verdict on a value that is no bit, or a wrong product.
 pub(crate) const WRONG_PRODUCT: &str = "quadratic response disagrees";
 
+/// The slim proof's verdict on a false φ, and so on any false witness that the real prover is given.
+pub(crate) const FALSE_CLAIM: &str = "disagrees with the values claimed for its rows";
+const SLIM: (ProofSystem, &str) = (ProofSystem::Slim, FALSE_CLAIM);
+
 /// What each proof system says to a broken equation.
-const EQUATION: [(ProofSystem, &str); 2] =
-    [(ProofSystem::Stern, MISMATCH), (ProofSystem::Compact, WRONG_SUM)];
+const EQUATION: [(ProofSystem, &str); 3] =
+    [(ProofSystem::Stern, MISMATCH), (ProofSystem::Compact, WRONG_SUM), SLIM];
 /// What each says to a value outside its alphabet.
-const ALPHABET: [(ProofSystem, &str); 2] =
-    [(ProofSystem::Stern, MISMATCH), (ProofSystem::Compact, WRONG_PRODUCT)];
+const ALPHABET: [(ProofSystem, &str); 3] =
+    [(ProofSystem::Stern, MISMATCH), (ProofSystem::Compact, WRONG_PRODUCT), SLIM];
 /// What each says to zeros where the relation excludes them.
-const ZEROS: [(ProofSystem, &str); 2] =
-    [(ProofSystem::Stern, NOT_VALID), (ProofSystem::Compact, WRONG_SUM)];
+const ZEROS: [(ProofSystem, &str); 3] =
+    [(ProofSystem::Stern, NOT_VALID), (ProofSystem::Compact, WRONG_SUM), SLIM];
 
 /// Makes a test of each generic function, which runs it on 16-bit and on 32-bit lanes.
 macro_rules! on_both_widths {

@@ -6,7 +6,7 @@ use super::dishonest::{refuse, refuse_claim, refuse_with};
 use super::{ALPHABET, EQUATION, MESSAGE, Width, World, on_both_widths};
 use crate::ground::testing::{Seeded, assert_fails};
 use crate::lattice::DecryptionKey;
-use crate::proof::compact::{Relation, Shape};
+use crate::proof::rows::{Relation, Shape};
 use crate::proof::{Binding, Statement, stern};
 use crate::relation::opening::{Claim, Tracer};
 use crate::relation::signing::{Signer, Signing, coin_range};

@@ -117,7 +117,7 @@ fn a_proof_does_not_carry_over_to_another_number_group_or_signature() {
     let key = world.admit(1);
     let signer = world.signer(1, Some(&key));
     let rival = ManagerKey::generate(world.tracer.public(), &mut world.rng).unwrap();
-    let signatures = [ProofSystem::Stern, ProofSystem::Compact]
+    let signatures = [ProofSystem::Stern, ProofSystem::Compact, ProofSystem::Slim]
         .map(|system| (system, world.force_signature(system, &world.encrypt(&signer), &signer)));
 
     for (number, (system, signature)) in signatures.iter().enumerate() {
@@ -131,7 +131,7 @@ fn a_proof_does_not_carry_over_to_another_number_group_or_signature() {
         }
         let opening = world.force_opening(signature, (Claim::Signed, 1), *system, |_| ());
         world.epoch.judge(MESSAGE, &signature[..], &opening[..]).unwrap();
-        let same_ciphertexts = &signatures[1 - number].1[..];
+        let same_ciphertexts = &signatures[(number + 1) % 3].1[..];
         assert_fails(world.epoch.judge(MESSAGE, same_ciphertexts, &opening[..]), reason);
     }
 }

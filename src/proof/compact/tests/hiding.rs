@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::plain::{LIN, LOW, QUAD, Table};
+use super::plain::{LIN, LOW, QUAD};
 use super::{SHAPE, instance};
 use crate::ground::testing::{Seeded, eliminate};
+use crate::proof::rows::testing::Table;
 use crate::scheme::tests::{Width, on_both_widths};
 
 on_both_widths!(
@@ -25,7 +26,7 @@ fn the_simulator_convinces_the_verifier_without_a_witness<L: Width>() {
                 let mut values = rng.values(q, if kind == LOW { size } else { 2 * size });
                 match kind {
                     LIN => values[0] = plain.field.sub(set.sum, plain.total(&values[1..size])),
-                    QUAD => values[..plain.plan.witness_points()].fill(L::ZERO),
+                    QUAD => values[..plain.plan.layout().points].fill(L::ZERO),
                     _ => {}
                 }
                 plain.extend(&values)
@@ -50,7 +51,7 @@ fn every_pad_mask_and_salt_is_fresh<L: Width>() {
     let (field, plan) = (plain.field, plain.plan);
     let session = plain.engine.session(&plain.relation).unwrap();
     let (size, queries) = (plan.size, plan.queries);
-    let masks = size + (2 * size - 1) + (2 * size - plan.witness_points());
+    let masks = size + (2 * size - 1) + (2 * size - plan.layout().points);
     let dimension = plan.rows() * queries + plan.sets * masks;
 
     let (all, mut salts) = ((0..plan.columns()).collect::<Vec<_>>(), BTreeSet::new());

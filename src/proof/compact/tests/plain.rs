@@ -1,39 +1,33 @@
 //! The prover as `docs/spec/compact.md` describes it, slow and plain, with every step open to a
 //! test that wants to cheat. It uses no transform, and nothing of the real prover.
 
-use std::collections::BTreeSet;
+use std::ops::Deref;
 
-use fdgs_kernels::{Field, Lane, hash_each};
+use fdgs_kernels::Lane;
 
-use super::{CONTEXT, Dense};
 use crate::Error;
-use crate::ground::hash::Hashes;
-use crate::proof::compact::session::{Opened, Responses};
-use crate::proof::compact::{Compact, Plan, Relation};
+use crate::proof::compact::session::Responses;
+use crate::proof::compact::{Compact, Plan};
+use crate::proof::rows::testing::{CONTEXT, Dense, PlainRows, Table, Values};
+use crate::proof::rows::{Opened, Relation};
 
 pub(super) const LOW: usize = 0;
 pub(super) const LIN: usize = 1;
 pub(super) const QUAD: usize = 2;
 
-/// A function on H and the eight cosets after it. Column j is point K + j.
-pub(super) type Values<L> = Vec<L>;
-
 pub(super) struct Plain<L: Lane> {
     pub(super) engine: Compact<L>,
     pub(super) relation: Dense<L>,
     pub(super) plan: Plan,
-    pub(super) field: Field<L>,
-    hashes: Hashes,
-    pub(super) points: Vec<L>,
+    rows: PlainRows<L>,
 }
 
-/// What a prover commits to.
-#[derive(Clone)]
-pub(super) struct Table<L> {
-    pub(super) salt: Vec<u8>,
-    /// The R rows, and then the masks.
-    pub(super) rows: Vec<Values<L>>,
-    pub(super) salts: Vec<Vec<u8>>,
+impl<L: Lane> Deref for Plain<L> {
+    type Target = PlainRows<L>;
+
+    fn deref(&self) -> &PlainRows<L> {
+        &self.rows
+    }
 }
 
 /// One set of challenges.
@@ -49,56 +43,14 @@ pub(super) type Answers<L> = [Vec<Values<L>>; 3];
 
 impl<L: Lane> Plain<L> {
     pub(super) fn new(relation: Dense<L>) -> Self {
-        let (field, engine) = (relation.field, Compact::new(relation.field, 16));
-        let (plan, order) = (engine.plan(&relation).unwrap(), field.modulus() - 1);
-        let is_primitive = |&g: &L| {
-            let mut divisors = (2..=order).filter(|&divisor| order.is_multiple_of(divisor));
-            divisors.all(|divisor| field.pow_vartime(g, order / divisor) != L::ONE)
-        };
-        let (generator, size) = ((2..).map(L::new).find(is_primitive).unwrap(), plan.size as u32);
-        let point = |number: u32| {
-            let reversed = (number % size).reverse_bits() >> (32 - size.ilog2());
-            field.pow_vartime(generator, number / size + reversed * (order / size))
-        };
-        let points = (0..9 * size).map(point).collect();
-        Self { hashes: engine.hashes, engine, relation, plan, field, points }
-    }
-
-    fn draw(&self, stream: &mut fdgs_kernels::WideXof, len: usize) -> Vec<L> {
-        let mut values = vec![L::ZERO; len];
-        self.field.sample(stream, &mut values);
-        values
-    }
-
-    /// The polynomial of least degree that has these `values` at the first points, by Newton's
-    /// divided differences.
-    pub(super) fn extend(&self, values: &[L]) -> Values<L> {
-        let (field, mut result) = (&self.field, vec![L::ZERO; self.points.len()]);
-        let mut basis = vec![L::ONE; self.points.len()];
-        for (number, &value) in values.iter().enumerate() {
-            let factor = field.mul(field.sub(value, result[number]), field.invert(basis[number]));
-            field.add_scaled(&mut result, &basis, factor);
-            let mut gaps = self.points.clone();
-            field.sub_from(&mut gaps, &vec![self.points[number]; basis.len()]);
-            field.mul_by(&mut basis, &gaps);
+        let engine = Compact::new(relation.field, 16);
+        let plan = engine.plan(&relation).unwrap();
+        Self {
+            rows: PlainRows::new(relation.field, plan.layout(), plan.code()),
+            engine,
+            relation,
+            plan,
         }
-        result
-    }
-
-    /// R rows on H, with `entries` on the witness points.
-    fn lay_out(&self, entries: &[L]) -> Vec<Vec<L>> {
-        let (plan, (bits, triples)) = (&self.plan, entries.split_at(self.plan.shape.bits));
-        let mut rows = vec![vec![L::ZERO; plan.size]; plan.rows()];
-        for (i, &bit) in bits.iter().enumerate() {
-            rows[i % plan.bit_rows()][i / plan.bit_rows()] = bit;
-        }
-        for (i, triple) in triples.chunks(3).enumerate() {
-            for (slot, &value) in triple.iter().enumerate() {
-                let row = plan.bit_rows() + 3 * (i % plan.triple_rows()) + slot;
-                rows[row][i / plan.triple_rows()] = value;
-            }
-        }
-        rows
     }
 
     /// The row that masks the response of this `kind` and `set`.
@@ -119,9 +71,9 @@ impl<L: Lane> Plain<L> {
             }
         };
         let [low, lin, quad] = [LOW, LIN, QUAD].map(|kind| self.mask(kind, 0));
-        fill(&mut rows[..low], self.plan.witness_points());
+        fill(&mut rows[..low], self.plan.layout().points);
         fill(&mut rows[low..quad], 0);
-        fill(&mut rows[quad..], self.plan.witness_points());
+        fill(&mut rows[quad..], self.plan.layout().points);
         fill(&mut upper, 0);
         for mask in &mut rows[lin..quad] {
             mask[0] = field.neg(self.total(&mask[1..]));
@@ -135,43 +87,11 @@ impl<L: Lane> Plain<L> {
                 *value = field.add(*value, field.mul(vanishing, v));
             }
         }
-        let mut salts = vec![vec![0; 16]; 8 * size];
-        salts.iter_mut().for_each(|salt| coins.fill(salt));
-        Table { salt, rows, salts }
+        Table { salt, rows, salts: self.draw_salts(&mut coins) }
     }
 
     pub(super) fn total(&self, values: &[L]) -> L {
         values.iter().fold(L::ZERO, |sum, &value| self.field.add(sum, value))
-    }
-
-    fn pack(&self, values: &[L]) -> Vec<u8> {
-        let mut bytes = vec![0; self.field.packed_len(values.len())];
-        self.field.pack(values, &mut bytes);
-        bytes
-    }
-
-    fn leaf(&self, table: &Table<L>, column: usize) -> Vec<u8> {
-        let values: Vec<L> = table.rows.iter().map(|row| row[self.plan.size + column]).collect();
-        [&table.salts[column][..], &self.pack(&values)].concat()
-    }
-
-    /// The digests at each height.
-    fn tree(&self, table: &Table<L>) -> Vec<Vec<Vec<u8>>> {
-        let hash = |domain, input: Vec<u8>| {
-            let (Hashes { backend, strength, .. }, mut digest) = (self.hashes, vec![0; 32]);
-            hash_each(backend, strength, domain, (&input, input.len()), (&mut digest, 32));
-            digest
-        };
-        let leaves = (0..self.plan.columns()).map(|j| hash(0x04, self.leaf(table, j))).collect();
-        let parents = |level: &Vec<Vec<u8>>| {
-            (level.len() > 1)
-                .then(|| level.chunks(2).map(|pair| hash(0x05, pair.concat())).collect())
-        };
-        std::iter::successors(Some(leaves), parents).collect()
-    }
-
-    pub(super) fn root(&self, table: &Table<L>) -> Vec<u8> {
-        self.tree(table).pop().unwrap().concat()
     }
 
     pub(super) fn digest(&self, table: &Table<L>) -> Vec<u8> {
@@ -183,7 +103,10 @@ impl<L: Lane> Plain<L> {
     pub(super) fn challenges(&self, digest: &[u8]) -> Vec<Set<L>> {
         let (plan, mut stream) = (&self.plan, self.hashes.stream("compact/challenges", &[digest]));
         let gamma = self.draw(&mut stream, plan.rows() * plan.sets);
-        let delta = self.draw(&mut stream, (plan.bit_rows() + plan.triple_rows()) * plan.sets);
+        let delta = self.draw(
+            &mut stream,
+            (plan.layout().bit_rows() + plan.layout().triple_rows()) * plan.sets,
+        );
         let of = |all: &[L], set: usize| all[set..].iter().step_by(plan.sets).copied().collect();
         let set = |set| {
             let mut weights = vec![L::ZERO; plan.shape.len()];
@@ -196,7 +119,7 @@ impl<L: Lane> Plain<L> {
 
     /// The three formulas, at every point.
     pub(super) fn answers(&self, table: &Table<L>, sets: &[Set<L>]) -> Answers<L> {
-        let (field, bit_rows) = (&self.field, self.plan.bit_rows());
+        let field = &self.field;
         let times = |a: &[L], b: &[L]| -> Values<L> {
             a.iter().zip(b).map(|(&a, &b)| field.mul(a, b)).collect()
         };
@@ -211,9 +134,7 @@ impl<L: Lane> Plain<L> {
                     .zip(&set.weights)
                     .for_each(|(f, a)| field.add_to(&mut sum, &times(f, a))),
                 _ => {
-                    let bits = (0..bit_rows).map(|i| [i, i, i]);
-                    let triples = (bit_rows..).step_by(3).map(|i| [i, i + 1, i + 2]);
-                    for ([x, y, z], &delta) in bits.chain(triples).zip(&set.delta) {
+                    for ([x, y, z], &delta) in self.factors().zip(&set.delta) {
                         field.add_scaled(&mut sum, &times(&f[x], &f[y]), delta);
                         field.add_scaled(&mut sum, &f[z], field.neg(delta));
                     }
@@ -245,7 +166,7 @@ impl<L: Lane> Plain<L> {
 
     pub(super) fn responses(&self, answers: &Answers<L>) -> Vec<u8> {
         let (size, mut values) = (self.plan.size, Vec::new());
-        let sent = [0..size, 0..2 * size, self.plan.witness_points()..2 * size];
+        let sent = [0..size, 0..2 * size, self.plan.layout().points..2 * size];
         for (sets, points) in answers.iter().zip(sent) {
             values.extend(points.flat_map(|point| sets.iter().map(move |set| set[point])));
         }
@@ -254,23 +175,12 @@ impl<L: Lane> Plain<L> {
 
     pub(super) fn columns(&self, digest: &[u8], responses: &[u8]) -> Vec<usize> {
         let digest = self.hashes.digest_long(responses, "compact/responses", &[digest]);
-        let (mut stream, mut word) = (self.hashes.stream("compact/columns", &[&digest]), [0; 4]);
-        let mut columns = BTreeSet::new();
-        while columns.len() < self.plan.queries {
-            stream.fill(&mut word);
-            columns.insert(u32::from_le_bytes(word) as usize % self.plan.columns());
-        }
-        columns.into_iter().collect()
+        self.choose(self.hashes.stream("compact/columns", &[&digest]))
     }
 
     pub(super) fn open(&self, table: &Table<L>, columns: &[usize]) -> Opened {
-        let (tree, mut path) = (self.tree(table), Vec::new());
-        for (height, level) in tree[..tree.len() - 1].iter().enumerate() {
-            let known: BTreeSet<usize> = columns.iter().map(|column| column >> height).collect();
-            let lonely = known.iter().filter(|&node| !known.contains(&(node ^ 1)));
-            path.extend(lonely.flat_map(|node| &level[node ^ 1]));
-        }
-        Opened { leaves: columns.iter().flat_map(|&j| self.leaf(table, j)).collect(), path }
+        let leaves = columns.iter().flat_map(|&j| self.leaf(table, j, self.plan.column_len()));
+        Opened { leaves: leaves.collect(), path: self.path(&self.tree(table), columns) }
     }
 
     /// The salt, the root, the responses, the leaves and the path, with the challenges of `digest`.

@@ -3,7 +3,8 @@
 use super::SHAPE;
 use crate::Params;
 use crate::ground::testing::assert_fails;
-use crate::proof::compact::{Plan, Shape};
+use crate::proof::compact::Plan;
+use crate::proof::rows::Shape;
 use crate::relation::opening::Claim;
 use crate::relation::{opening, signing};
 
@@ -29,7 +30,7 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
                 // The code's points must be distinct, and none may lie in H.
                 let order = q as usize - 1;
                 assert!(order.is_multiple_of(plan.size) && order >= plan.size + plan.columns());
-                assert!(plan.witness_points() * plan.rows() >= shape.len());
+                assert!(plan.layout().points * plan.rows() >= shape.len());
             }
         }
     }
@@ -62,7 +63,7 @@ fn a_witness_past_the_limit_is_refused() {
 #[test]
 fn a_table_past_the_limit_is_refused() {
     let plan = |bits| Plan::new(171, 130817, Shape { bits, triples: 0, ..SHAPE });
-    assert_eq!(plan(200_000).unwrap().witness_points(), 2);
+    assert_eq!(plan(200_000).unwrap().layout().points, 2);
     assert_fails(plan(300_000), "columns hold at most");
 }
 

@@ -31,14 +31,14 @@ fn hash_pairs(hashes: &Hashes, children: &[u8], parents: &mut [u8]) {
 }
 
 /// Every level of a tree, from the leaves' digests up to the root.
-pub(super) struct Tree {
+pub(in crate::proof) struct Tree {
     levels: Vec<Vec<u8>>,
 }
 
 impl Tree {
     /// The tree over `digests`, whose number is a power of two.
     #[inline(never)]
-    pub(super) fn new(hashes: &Hashes, digests: Vec<u8>) -> Self {
+    pub(in crate::proof) fn new(hashes: &Hashes, digests: Vec<u8>) -> Self {
         let (share, mut levels) = (SHARE * hashes.digest_len, vec![digests]);
         while let Some(children) = levels.last().filter(|level| level.len() > hashes.digest_len) {
             let mut parents = vec![0; children.len() / 2];
@@ -49,12 +49,12 @@ impl Tree {
         Self { levels }
     }
 
-    pub(super) fn root(&self) -> &[u8] {
+    pub(in crate::proof) fn root(&self) -> &[u8] {
         &self.levels[self.levels.len() - 1]
     }
 
     /// The multi-proof for the leaves at ascending `positions`.
-    pub(super) fn prove(&self, positions: &[usize]) -> Vec<u8> {
+    pub(in crate::proof) fn prove(&self, positions: &[usize]) -> Vec<u8> {
         let len = self.root().len();
         let nodes = siblings(positions, self.levels.len() - 1).into_iter();
         let nodes = nodes.map(|(height, position)| &self.levels[height][position * len..][..len]);
@@ -103,4 +103,11 @@ pub(super) fn root(
         hash_pairs(hashes, &children, &mut digests);
     }
     if proof.is_empty() { Ok(digests) } else { Err(short()) }
+}
+
+/// The most nodes in the multi-proof for so many `opened` leaves, which they need if spread evenly.
+/// Each node above an opened leaf has two children, and those that are no such nodes are sent.
+pub(crate) fn most_siblings(leaves: usize, opened: usize) -> usize {
+    let reached = |height: u32| opened.min(leaves >> height);
+    (0..leaves.ilog2()).map(|height| 2 * reached(height + 1) - reached(height)).sum()
 }

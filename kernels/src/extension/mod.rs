@@ -1,0 +1,185 @@
+//! The field F′ = F_q\[X\]/(X^σ − X − c), on lists of elements. It serves the slim proof of the
+//! `fdgs` crate, and is no part of this one's interface.
+//!
+//! Multiplying a list by one element is a σ × σ matrix product on its planes, and an inner product
+//! is a σ × σ Gram matrix, so both run on the product kernels. Products element by element have a
+//! kernel of their own. Wherever a list is asked for, a list of residues will do.
+
+mod elements;
+mod irreducible;
+
+pub use elements::Elements;
+
+use crate::operand::MAX_DEGREE;
+use crate::{Buffer, Field, Lane, Matrix, WideXof, dispatch};
+
+/// Lists that are shorter than this are not worth laying out as a matrix for an inner product.
+const SHORT: usize = 128;
+
+/// The field of q^σ elements.
+#[derive(Clone, Copy, Debug)]
+pub struct Extension<L: Lane> {
+    field: Field<L>,
+    degree: usize,
+    /// c.
+    constant: L,
+}
+
+impl<L: Lane> Extension<L> {
+    /// The greatest σ.
+    pub const MAX_DEGREE: usize = MAX_DEGREE;
+
+    /// The extension of this `degree`, from 2, with the least c that makes it a field. For a prime
+    /// q, about one c in σ does.
+    pub fn new(field: Field<L>, degree: usize) -> Option<Self> {
+        let constants = (1..field.modulus()).take_while(|_| (2..=MAX_DEGREE).contains(&degree));
+        constants.map(|c| Self { field, degree, constant: L::new(c) }).find(Self::is_field)
+    }
+
+    /// F_q.
+    pub fn field(&self) -> &Field<L> {
+        &self.field
+    }
+
+    /// σ.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// c.
+    pub fn constant(&self) -> L {
+        self.constant
+    }
+
+    /// `count` zeros.
+    pub fn zeros(&self, count: usize) -> Elements<L> {
+        Elements::zeros(self.degree, count)
+    }
+
+    /// A residue as an element.
+    pub fn lift(&self, residue: L) -> Elements<L> {
+        let mut element = self.zeros(1);
+        element[0] = residue;
+        element
+    }
+
+    /// `count` uniform elements, drawn plane by plane.
+    pub fn sample(&self, stream: &mut WideXof, count: usize) -> Elements<L> {
+        let mut list = self.zeros(count);
+        self.field.sample(stream, &mut list);
+        list
+    }
+
+    /// Adds `terms` to `sums`.
+    pub fn add(&self, sums: &mut Elements<L>, terms: &Elements<L>) {
+        assert_eq!(sums.count(), terms.count(), "lengths differ");
+        self.field.add_to(&mut sums[..terms.len()], terms);
+    }
+
+    /// Subtracts `terms` from `sums`.
+    pub fn sub(&self, sums: &mut Elements<L>, terms: &Elements<L>) {
+        assert_eq!(sums.count(), terms.count(), "lengths differ");
+        self.field.sub_from(&mut sums[..terms.len()], terms);
+    }
+
+    /// The products of the elements in the same places, in two lists of one degree. A list times
+    /// itself takes half the time.
+    pub fn product(&self, left: &Elements<L>, right: &Elements<L>) -> Elements<L> {
+        assert!(left.count() == right.count() && left.len() == right.len(), "shapes differ");
+        let mut products = left.clone();
+        if left.degree() == 1 {
+            self.field.mul_by(&mut products, right);
+        } else {
+            assert_eq!(left.degree(), self.degree, "wrong degree");
+            let factors = (!std::ptr::eq(left, right)).then_some(&right[..]);
+            let Self { field, degree, constant } = self;
+            dispatch::multiply_planes(
+                field.backend(),
+                field,
+                *degree,
+                *constant,
+                &mut products,
+                factors,
+            );
+        }
+        products
+    }
+
+    /// Adds one element, `factor`, times `terms` to `sums`.
+    pub fn add_scaled(&self, sums: &mut Elements<L>, terms: &Elements<L>, factor: &Elements<L>) {
+        assert!(sums.count() == terms.count() && factor.len() == self.degree, "shapes differ");
+        if terms.degree() == 1 {
+            let planes = sums.planes_mut().zip(factor.iter());
+            planes.for_each(|(plane, &factor)| self.field.add_scaled(plane, terms, factor));
+        } else if terms.count() == 1 {
+            self.add(sums, &self.product(terms, factor));
+        } else {
+            let multiples = self.multiples(factor);
+            let (vectors, mut sums): (Vec<_>, Vec<_>) =
+                multiples.planes().zip(sums.planes_mut()).unzip();
+            self.matrix(terms).transposed_mul_add(&vectors, &mut sums);
+        }
+    }
+
+    /// One element, `factor`, times `terms`.
+    pub fn scaled(&self, terms: &Elements<L>, factor: &Elements<L>) -> Elements<L> {
+        let mut products = self.zeros(terms.count());
+        self.add_scaled(&mut products, terms, factor);
+        products
+    }
+
+    /// The inner product. `left` has all σ planes.
+    pub fn dot(&self, left: &Elements<L>, right: &Elements<L>) -> Elements<L> {
+        assert!(left.count() == right.count() && left.degree() == self.degree, "shapes differ");
+        let mut sum = self.zeros(1);
+        if right.degree() == 1 {
+            let planes = sum.iter_mut().zip(left.planes());
+            planes.for_each(|(sum, plane)| *sum = self.field.dot(plane, right));
+        } else if left.count() < SHORT {
+            for (sum, plane) in sum.iter_mut().zip(self.product(left, right).planes()) {
+                let total =
+                    plane.iter().fold(0u64, |all, term| all.wrapping_add(term.get().into()));
+                *sum = self.field.reduce(total);
+            }
+        } else {
+            let mut gram = self.zeros(self.degree);
+            let (vectors, mut sums): (Vec<_>, Vec<_>) =
+                right.planes().zip(gram.planes_mut()).unzip();
+            self.matrix(left).mul_add(&vectors, &mut sums);
+            sum = self.assemble(&gram);
+        }
+        sum
+    }
+
+    /// Σ Xʲ·(element j), for a list of σ: the element with these "coordinates".
+    pub fn assemble(&self, coordinates: &Elements<L>) -> Elements<L> {
+        assert_eq!(coordinates.len(), self.degree * self.degree, "wrong shape");
+        let (field, mut wide) = (&self.field, Buffer::<L>::new(2 * self.degree - 1));
+        for (power, plane) in coordinates.planes().enumerate() {
+            field.add_to(&mut wide[power..][..self.degree], plane);
+        }
+        // X^σ = X + c.
+        let (low, high) = wide.split_at_mut(self.degree);
+        field.add_to(&mut low[1..], high);
+        field.add_scaled(&mut low[..high.len()], high, self.constant);
+        Elements::from_planes(low.chunks_exact(1))
+    }
+
+    /// `element` times 1, X, …, X^(σ−1). Its planes are the rows of the matrix that multiplies by it.
+    pub fn multiples(&self, element: &Elements<L>) -> Elements<L> {
+        let (field, mut multiple, mut list) =
+            (&self.field, element.clone(), self.zeros(self.degree));
+        for power in 0..self.degree {
+            list.planes_mut().zip(multiple.iter()).for_each(|(plane, &value)| plane[power] = value);
+            multiple.rotate_right(1);
+            multiple[1] = field.add(multiple[1], multiple[0]);
+            multiple[0] = field.mul(multiple[0], self.constant);
+        }
+        list
+    }
+
+    /// The planes of `list`, as the rows of a matrix.
+    fn matrix(&self, list: &Elements<L>) -> Matrix<L> {
+        Matrix::secret(self.field, list.count(), list).unwrap_or_else(|refusal| refusal.abort())
+    }
+}

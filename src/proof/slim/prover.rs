@@ -1,0 +1,203 @@
+//! The prover.
+
+use std::io::Write;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use fdgs_kernels::extension::Elements;
+use fdgs_kernels::secrecy::declassify;
+use fdgs_kernels::work::Puzzle;
+use fdgs_kernels::{Buffer, Lane, Matrix, WideXof};
+use rayon::prelude::*;
+
+use super::Slim;
+use super::claims::Forms;
+use super::session::{Claims, Session};
+use super::transcript::{Hashed, Transcript};
+use crate::Error;
+use crate::ground::pool::Pool;
+use crate::ground::threads;
+use crate::proof::rows::merkle::Tree;
+use crate::proof::rows::{Opened, Relation};
+
+/// The nonces that a thread tries before it looks whether another has found one.
+const STINT: u64 = 256;
+
+/// What the prover commits to.
+pub(super) struct Secrets<L: Lane> {
+    /// On H: the rows, the pad row, and the σ lanes of the mask.
+    pub(super) table: Buffer<L>,
+    /// One salt for each column.
+    pub(super) salts: Buffer<u8>,
+}
+
+/// What the prover keeps of its commitment. Columns are not kept: few are opened, and those are
+/// evaluated again.
+struct Committed<L: Lane> {
+    coefficients: Matrix<L>,
+    tree: Tree,
+}
+
+impl<L: Lane> Slim<L> {
+    /// Writes a proof without checking the witness. All randomness comes from `seed`.
+    pub(crate) fn prove(
+        &self,
+        relation: &dyn Relation<L>,
+        witness: &[L],
+        context: &[u8],
+        seed: &[u8],
+        output: &mut dyn Write,
+    ) -> Result<(), Error> {
+        let session = self.session(relation.shape())?;
+        let hashes = session.hashes;
+        let (mut coins, mut salt) =
+            (hashes.stream("slim/coins", &[seed]), vec![0; hashes.digest_len]);
+        coins.fill(&mut salt);
+        // Declassified: the salt opens the proof.
+        declassify(&mut salt);
+        let secrets = session.secrets(witness, &mut coins)?;
+        let transcript = &mut Hashed::new(hashes, context);
+        let proof =
+            threads::enter(|| session.prove(relation, witness, &secrets, &salt, transcript))?;
+        Ok(output.write_all(&proof)?)
+    }
+}
+
+impl<L: Lane> Session<L> {
+    /// Lays out the witness, and draws the pads, the mask and the salts.
+    #[inline(never)]
+    pub(super) fn secrets(&self, witness: &[L], coins: &mut WideXof) -> Result<Secrets<L>, Error> {
+        let (plan, width, pad_row) = (&self.plan, self.width(), self.plan.layout.rows());
+        let mut table = Buffer::try_new(plan.code.size * width)?;
+        plan.layout.write(witness, &mut table, width);
+        let message_pads = plan.elements()[0] * plan.degree;
+        for (position, line) in table.chunks_exact_mut(width).enumerate() {
+            // The mask is random everywhere, the pad row where the messages' pads sit, and every
+            // row past the witness points.
+            let first = match position {
+                _ if position < message_pads => pad_row,
+                _ if position < plan.layout.points => pad_row + 1,
+                _ => 0,
+            };
+            self.field.sample(coins, &mut line[first..plan.code.lanes]);
+            // The verifier derives ψ of the pad row, so that has nothing to hide behind.
+            if plan.psi_pad().contains(&position) {
+                line[pad_row] = L::ZERO;
+            }
+        }
+        let mut salts = Buffer::try_new(plan.code.columns() * self.hashes.seed_len)?;
+        coins.fill(&mut salts);
+        Ok(Secrets { table, salts })
+    }
+
+    pub(super) fn prove(
+        &self,
+        relation: &dyn Relation<L>,
+        witness: &[L],
+        secrets: &Secrets<L>,
+        salt: &[u8],
+        transcript: &mut dyn Transcript,
+    ) -> Result<Vec<u8>, Error> {
+        let committed = self.commit(secrets)?;
+        let mut proof = [salt, committed.tree.root()].concat();
+        let batching = self.after_commitment(transcript, &proof, relation)?;
+
+        let outcome = self.sumcheck(witness, &secrets.table, &batching, transcript)?;
+        outcome.messages.iter().for_each(|message| proof.extend(self.pack(message)));
+
+        let table = Matrix::secret(self.field, self.width(), &secrets.table)?;
+        let forms = Forms::new(&self.extension, &self.plan, &outcome.point);
+        let (phi, psi) =
+            rayon::join(|| self.claim(&table, &forms.phi), || self.claim(&table, &forms.psi));
+        let claims = Claims { phi, psi };
+        proof.extend(self.pack_claims(&claims));
+        let gammas = self.after_claims(transcript, &claims);
+
+        let response = self.respond(&table, &gammas);
+        let nonce = work(&self.after_response(transcript, &response));
+        let Opened { leaves, path } =
+            self.open(secrets, &committed, &self.after_work(transcript, nonce));
+        proof.extend([&self.pack(&response)[..], &nonce.to_le_bytes(), &leaves, &path].concat());
+        Ok(proof)
+    }
+
+    /// Encodes every lane, a coset at a time, and hashes the salted columns into a tree.
+    #[inline(never)]
+    fn commit(&self, Secrets { table, salts }: &Secrets<L>) -> Result<Committed<L>, Error> {
+        let (code, columns, hashes) = (&self.plan.code, &self.columns, &self.hashes);
+        let mut coefficients = Buffer::try_new(table.len())?;
+        columns.domain.interpolation(0).apply_to(table, &mut coefficients);
+
+        let mut digests = vec![0; code.columns() * hashes.digest_len];
+        let scratch = Pool::<(Buffer<L>, Buffer<u8>)>::default();
+        let cosets = (
+            1..code.cosets as u32 + 1,
+            salts.par_chunks(code.size * hashes.seed_len),
+            digests.par_chunks_mut(code.size * hashes.digest_len),
+        );
+        cosets.into_par_iter().with_max_len(1).try_for_each(|(coset, salts, digests)| {
+            scratch.with(|(values, leaves)| {
+                let values = values.try_reuse(coefficients.len())?;
+                columns.domain.evaluation(coset).apply_to(&coefficients, values);
+                let leaves = leaves.try_reuse(code.size * columns.leaf_len(code.lanes))?;
+                columns.seal(salts, values, leaves, digests);
+                Ok::<_, Error>(())
+            })
+        })?;
+        // Declassified: each digest hides its column behind a secret salt.
+        declassify(&mut digests);
+        let (tree, coefficients) = rayon::join(
+            || Tree::new(hashes, digests),
+            || Matrix::secret(self.field, self.width(), &coefficients),
+        );
+        Ok(Committed { coefficients: coefficients?, tree })
+    }
+
+    /// A `form` of the mask, and of each row.
+    #[inline(never)]
+    fn claim(&self, table: &Matrix<L>, form: &Elements<L>) -> Elements<L> {
+        let (lanes, rows) = (self.combine_lines(table, form), self.plan.rows());
+        let mask = self.extension.assemble(&lanes.part(rows..rows + self.plan.degree));
+        let mut claims = Elements::join([&mask, &lanes.part(0..rows)]);
+        // Declassified: π or ω makes a row's claim uniform. The mask's, and ψ of the pad row, follow
+        // from what is sent.
+        declassify(&mut claims);
+        claims
+    }
+
+    /// v = mask + Σ γᵢ·rowᵢ on H, where lane j of the mask counts Xʲ.
+    #[inline(never)]
+    fn respond(&self, table: &Matrix<L>, gammas: &Elements<L>) -> Elements<L> {
+        let powers = self.extension.multiples(&self.extension.lift(L::ONE));
+        let mut response = self.combine_lanes(table, &Elements::join([gammas, &powers]));
+        // Declassified: the mask makes it uniform.
+        declassify(&mut response);
+        response
+    }
+
+    fn open(&self, secrets: &Secrets<L>, committed: &Committed<L>, chosen: &[usize]) -> Opened {
+        let (salt_len, rows) = (self.hashes.seed_len, self.plan.rows());
+        let salts =
+            chosen.iter().flat_map(|column| &secrets.salts[column * salt_len..][..salt_len]);
+        let lines = self.evaluate(&committed.coefficients, chosen);
+        let mut leaves = vec![0; chosen.len() * self.columns.leaf_len(rows)];
+        self.columns.write_leaves(&salts.copied().collect::<Vec<_>>(), &lines, rows, &mut leaves);
+        // Declassified: t values of a row with t pads of their own are uniform.
+        declassify(&mut leaves);
+        Opened { leaves, path: committed.tree.prove(chosen) }
+    }
+}
+
+/// The least nonce that solves `puzzle`, however many threads look for it.
+#[inline(never)]
+fn work(puzzle: &Puzzle) -> u64 {
+    let (next, least) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
+    (0..threads::count()).into_par_iter().for_each(|_| {
+        let stints = std::iter::repeat_with(|| next.fetch_add(STINT, Ordering::Relaxed));
+        for first in stints.take_while(|&first| first < least.load(Ordering::Relaxed)) {
+            puzzle
+                .solve(first..first + STINT)
+                .inspect(|&nonce| _ = least.fetch_min(nonce, Ordering::Relaxed));
+        }
+    });
+    least.into_inner()
+}

@@ -1,0 +1,173 @@
+//! What prover and verifier share: each message's place in the transcript, and the challenge that
+//! answers it.
+
+use fdgs_kernels::extension::{Elements, Extension};
+use fdgs_kernels::work::Puzzle;
+use fdgs_kernels::{Buffer, Field, Lane, Matrix};
+
+use super::Plan;
+use super::transcript::Transcript;
+use crate::Error;
+use crate::ground::hash::Hashes;
+use crate::lattice::{batch, batch_mut};
+use crate::proof::rows::{Columns, Relation};
+
+/// TurboSHAKE's domain byte for the proof of work.
+const WORK: u8 = 0x06;
+
+/// All that follows from a set and the shape of a witness.
+#[derive(Debug)]
+pub(super) struct Session<L: Lane> {
+    pub(super) field: Field<L>,
+    pub(super) extension: Extension<L>,
+    pub(super) hashes: Hashes,
+    pub(super) plan: Plan,
+    pub(super) columns: Columns<L>,
+}
+
+/// The challenges that turn all constraints into one sum.
+pub(super) struct Batching<L: Lane> {
+    /// δ: one for each row of bits, and then for each three rows of triples.
+    pub(super) products: Elements<L>,
+    /// τ, which tells the points of H apart.
+    pub(super) point: Elements<L>,
+    /// The planes of ρᵀM.
+    pub(super) weights: Buffer<L>,
+    /// ρ·u.
+    pub(super) sum: Elements<L>,
+}
+
+/// φ and ψ of the mask, of each row, and last of the pad row.
+pub(super) struct Claims<L: Lane> {
+    pub(super) phi: Elements<L>,
+    pub(super) psi: Elements<L>,
+}
+
+impl<L: Lane> Session<L> {
+    pub(super) fn new(field: Field<L>, security: u32, plan: Plan) -> Result<Self, Error> {
+        let hashes = Hashes::new(security, field.backend());
+        let extension = Extension::new(field, plan.degree).ok_or_else(|| Error::Params {
+            key: "modulus".into(),
+            problem: format!("the slim proof needs an irreducible X^{} - X - c", plan.degree),
+        })?;
+        Ok(Self {
+            field,
+            extension,
+            hashes,
+            plan,
+            columns: Columns::new(field, hashes, plan.code)?,
+        })
+    }
+
+    /// The width of a table of all rows and the mask.
+    pub(super) fn width(&self) -> usize {
+        self.columns.width(self.plan.code.lanes)
+    }
+
+    pub(super) fn pack(&self, list: &Elements<L>) -> Vec<u8> {
+        let mut bytes = vec![0; self.field.packed_len(list.len())];
+        self.field.pack(list, &mut bytes);
+        bytes
+    }
+
+    /// The claims that are sent: all but ψ of the pad row.
+    pub(super) fn pack_claims(&self, Claims { phi, psi }: &Claims<L>) -> Vec<u8> {
+        [self.pack(phi), self.pack(&psi.part(0..self.plan.rows()))].concat()
+    }
+
+    /// `commitment` is the salt and the root.
+    #[inline(never)]
+    pub(super) fn after_commitment(
+        &self,
+        transcript: &mut dyn Transcript,
+        commitment: &[u8],
+        relation: &dyn Relation<L>,
+    ) -> Result<Batching<L>, Error> {
+        transcript.absorb("slim/commitment", commitment);
+        let (Plan { layout, degree, .. }, mut stream) =
+            (self.plan, transcript.challenges(&self.hashes));
+        let products = self.extension.sample(&mut stream, layout.bit_rows() + layout.triple_rows());
+        let point = self.extension.sample(&mut stream, self.plan.variables());
+        let mut weights = Buffer::try_public(degree * layout.shape.len())?;
+        let sums =
+            relation.combine(&mut stream, &mut batch_mut(&mut weights, layout.shape.len()))?;
+        Ok(Batching { products, point, weights, sum: Elements::from_planes(sums.chunks_exact(1)) })
+    }
+
+    /// The value of the variable that this round binds.
+    pub(super) fn after_round(
+        &self,
+        transcript: &mut dyn Transcript,
+        message: &Elements<L>,
+    ) -> Elements<L> {
+        transcript.absorb("slim/round", &self.pack(message));
+        self.extension.sample(&mut transcript.challenges(&self.hashes), 1)
+    }
+
+    /// γ, for each row and the pad row.
+    pub(super) fn after_claims(
+        &self,
+        transcript: &mut dyn Transcript,
+        claims: &Claims<L>,
+    ) -> Elements<L> {
+        let derived = self.pack(&claims.psi.at(self.plan.rows()));
+        transcript.absorb("slim/claims", &[self.pack_claims(claims), derived].concat());
+        self.extension.sample(&mut transcript.challenges(&self.hashes), self.plan.rows())
+    }
+
+    pub(super) fn after_response(
+        &self,
+        transcript: &mut dyn Transcript,
+        response: &Elements<L>,
+    ) -> Puzzle {
+        transcript.absorb("slim/response", &self.pack(response));
+        let Hashes { backend, strength, .. } = self.hashes;
+        Puzzle::new(backend, strength, WORK, transcript.digest(), self.plan.work_bits)
+    }
+
+    /// The columns to open.
+    pub(super) fn after_work(&self, transcript: &mut dyn Transcript, nonce: u64) -> Vec<usize> {
+        transcript.absorb("slim/work", &nonce.to_le_bytes());
+        self.columns.choose(&mut transcript.challenges(&self.hashes))
+    }
+
+    /// Σ factorsᵢ·lineᵢ over the lines of `table`: an element for each lane.
+    pub(super) fn combine_lines(&self, table: &Matrix<L>, factors: &Elements<L>) -> Elements<L> {
+        let mut sums = self.extension.zeros(table.columns());
+        let (vectors, mut planes): (Vec<_>, Vec<_>) =
+            factors.planes().zip(sums.planes_mut()).unzip();
+        table.transposed_mul_add(&vectors, &mut planes);
+        sums
+    }
+
+    /// Σ factorsᵢ·laneᵢ over the first lanes of `table`: an element for each line.
+    pub(super) fn combine_lanes(&self, table: &Matrix<L>, factors: &Elements<L>) -> Elements<L> {
+        let (mut all, mut sums) =
+            (self.extension.zeros(table.columns()), self.extension.zeros(table.rows()));
+        all.write(0, factors);
+        let (vectors, mut planes): (Vec<_>, Vec<_>) = all.planes().zip(sums.planes_mut()).unzip();
+        table.mul_add(&vectors, &mut planes);
+        sums
+    }
+
+    /// The lines at the `chosen` columns, from a table of `coefficients`. They are so few that
+    /// multiplying by each point's powers beats any transform.
+    #[inline(never)]
+    pub(super) fn evaluate(&self, coefficients: &Matrix<L>, chosen: &[usize]) -> Buffer<L> {
+        let (field, size) = (&self.field, self.plan.code.size);
+        let mut powers = vec![L::ZERO; chosen.len() * size];
+        for (powers, column) in powers.chunks_exact_mut(size).zip(chosen) {
+            let mut step = self.columns.domain.point(1 + (column / size) as u32, column % size);
+            powers[0] = L::ONE;
+            for level in 0..self.plan.variables() {
+                let (known, next) = powers[..2 << level].split_at_mut(1 << level);
+                field.add_scaled(next, known, step);
+                step = field.mul(step, step);
+            }
+        }
+        let mut lines = Buffer::new(chosen.len() * coefficients.columns());
+        let mut sums = batch_mut(&mut lines, coefficients.columns());
+        coefficients.transposed_mul_add(&batch(&powers, size), &mut sums);
+        lines
+    }
+}
