@@ -78,3 +78,21 @@ fn a_lack_of_memory_is_status_2_and_says_how_much_was_needed() {
         assert!(stderr.contains("out of memory: ") && stderr.contains("needed"), "{stderr}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_verifier_short_of_memory_gives_no_verdict_and_does_not_crash() {
+    let desk = Desk::empty();
+    desk.ok("fdgs tracer keygen --depth 1 --out tracer; fdgs group init club --tracer tracer.pub
+        fdgs member keygen $G --out alice; fdgs group join club alice.pub
+        fdgs group publish club; fdgs group export club --out e1; echo hello > m
+        fdgs witness $G --roster e1.roster --member 0 --out alice.witness
+        fdgs sign $ALICE --out m.sig m");
+    let verify = "fdgs verify $E1 --signature m.sig --threads 2 m";
+    let runs = (1..40).map(|step| desk.run(&format!("ulimit -d {}; {verify}", 6000 * step)));
+    let refusals: Vec<_> = runs.take_while(|run| run.status != Some(0)).collect();
+    assert!((3..39).contains(&refusals.len()), "{}", refusals.len());
+    for run in refusals {
+        assert!(run.exits(2).stderr.contains("out of memory: "));
+    }
+}

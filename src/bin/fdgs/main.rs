@@ -2,6 +2,7 @@
 
 mod commands;
 mod heap;
+mod panics;
 mod shared;
 mod study;
 
@@ -115,5 +116,6 @@ fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Resu
 }
 
 fn main() -> ExitCode {
+    panics::set_hook();
     run(Arguments::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

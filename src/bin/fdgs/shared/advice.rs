@@ -106,7 +106,8 @@ pub fn next_step(error: &Error) -> Option<String> {
         }
         Error::Sealed(_) => "give its passphrase, with --passphrase or --passphrase-file",
         Error::WrongPassphrase => {
-            "try again; of a file, from --passphrase-file or FDGS_PASSPHRASE_FILE, the first line counts"
+            "try again; of a file from --passphrase-file or FDGS_PASSPHRASE_FILE, all the first \
+             line counts, spaces too"
         }
         Error::NoLocks => "move the folder to a file system that has locks, such as a local disk",
         Error::OutOfMemory { .. } => "free some memory or raise the limit, or use fewer --threads",

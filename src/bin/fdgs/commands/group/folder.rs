@@ -2,8 +2,8 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::{Duration, Instant};
-use std::{panic, thread};
 
 use clap::Args;
 use fdgs::{Backend, Error, GroupKey, Kind, Store, Summary, SysRng, TracerPublicKey};
@@ -134,7 +134,6 @@ impl Folder {
     }
 
     fn wait_for(&self, backend: Backend, access: Access) -> Result<Store, Failure> {
-        silence_database_panics();
         let (start, mut told) = (Instant::now(), false);
         loop {
             let store = match access {
@@ -163,14 +162,4 @@ impl Folder {
             _ => Failure::from(error).about(self.path.display()),
         }
     }
-}
-
-/// The store turns redb's panics on a damaged page into errors, which are reported like any other.
-fn silence_database_panics() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|location| location.file().contains("redb")) {
-            report(panic);
-        }
-    }));
 }
