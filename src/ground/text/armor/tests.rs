@@ -58,6 +58,16 @@ fn armor_is_plain_base64_in_lines_however_it_is_written() {
 }
 
 #[test]
+fn neither_side_holds_more_than_a_batch() {
+    let (bytes, mut text) = (file(Kind::Signature, 1 << 20), Vec::new());
+    Armor::new(&mut text).write_all(&bytes).unwrap();
+    assert!(text.len() > 1 << 20);
+    let (mut unread, mut start) = (&text[..], [0; 1000]);
+    Dearmor::new(&mut unread).read_exact(&mut start).unwrap();
+    assert!(start == bytes[..1000] && unread.len() > 1 << 20);
+}
+
+#[test]
 fn armor_survives_mail_and_chat() {
     for len in 300..303 {
         let bytes = file(Kind::Signature, len);

@@ -86,6 +86,9 @@ impl Init {
         };
         let (id, name) = (group.id(), public.display());
         print::note(format_args!("founded group {id}; its public key is {name}"));
+        if self.passphrase.is_given() {
+            print::note(format_args!("{} is sealed under the passphrase", secret.display()));
+        }
         warn_if_exposed(&secret);
         if self.armor {
             key_files::rewrite(&public, &key_files::armored(&group.to_bytes())?).map_err(
