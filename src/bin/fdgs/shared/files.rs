@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 
 use fdgs::{Backend, Epoch, Error, GroupKey, Kind, Params, Roster, Update, Witness};
 
-use super::input::Input;
-pub use super::input::name_of;
+use super::input::{Input, name_of};
 use super::output::{Destination, Output, same_file};
 use super::{Failure, print};
 

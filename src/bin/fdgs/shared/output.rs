@@ -25,11 +25,6 @@ pub struct Destination {
     pub armor: bool,
 }
 
-/// Writes a whole file, or standard output if `path` is `-`.
-pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    Output::create(path)?.commit_with(bytes)
-}
-
 /// A file being written. Unless it is [committed](Self::commit), it leaves no trace.
 ///
 /// Pipes and devices are written as they are, since nothing can be moved into their place. Every
@@ -57,7 +52,7 @@ struct Sink {
 
 impl Output {
     /// Starts a file, or standard output if `path` is `-`.
-    pub fn create(path: &Path) -> Result<Self, Failure> {
+    pub(super) fn create(path: &Path) -> Result<Self, Failure> {
         let open = || {
             let stdout = File::from(io::stdout().as_fd().try_clone_to_owned()?);
             if path == "-" {
