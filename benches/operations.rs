@@ -1,4 +1,4 @@
-//! Every operation in both proof systems, with sizes and peak memory beside the times. Signing and
+//! Every operation in each proof system, with sizes and peak memory beside the times. Signing and
 //! verifying run on each back end, and the rest on the best.
 //!
 //! `FDGS_BENCH_PARAMS` and `FDGS_BENCH_DEPTH` choose another set than lattice-128 at depth 20.

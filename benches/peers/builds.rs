@@ -6,7 +6,6 @@
 use std::path::Path;
 use std::process::Command;
 
-use fdgs::ProofSystem;
 use serde_json::Value;
 
 use crate::process::Club;
@@ -57,7 +56,7 @@ pub fn others(options: &Options) -> Result<()> {
 }
 
 pub fn threads(options: &Options) -> Result<()> {
-    for &choice in &known(&[SHORT, SLIM]) {
+    for choice in [SHORT, SLIM] {
         let entries = [1, 2].map(|threads| Entry { program: &options.ours, choice, threads });
         compare(options, "sign,verify", &entries)?;
     }
@@ -68,9 +67,7 @@ pub fn threads(options: &Options) -> Result<()> {
 pub fn memory(options: &Options) -> Result<()> {
     println!("\nPeak memory of a whole process on two threads, and expected sizes");
     let theirs = [PAPER, COMPACT].map(|choice| (options.theirs(), choice));
-    let ours = known(&[PAPER, COMPACT, SHORT, SLIM])
-        .into_iter()
-        .map(|choice| (Ok(&*options.ours), choice));
+    let ours = [PAPER, COMPACT, SHORT, SLIM].map(|choice| (Ok(&*options.ours), choice));
     for (program, choice) in theirs.into_iter().chain(ours) {
         let entry = Entry { program: program?, choice, threads: 2 };
         let rows = entry.bench(&["--operation", "sign,verify"])?;
@@ -92,7 +89,7 @@ pub fn memory(options: &Options) -> Result<()> {
 
 /// Whole runs of `fdgs verify`.
 pub fn whole(options: &Options) -> Result<()> {
-    let ours = known(&[COMPACT, SLIM]).into_iter().map(|choice| (&*options.ours, choice));
+    let ours = [COMPACT, SLIM].map(|choice| (&*options.ours, choice));
     let mut clubs = Vec::new();
     for (program, choice @ (set, proof)) in [(options.theirs()?, COMPACT)].into_iter().chain(ours) {
         let club = Club::new(program, set)?;
@@ -116,16 +113,8 @@ fn against(
     ours: &[Choice],
 ) -> Result<()> {
     let mut entries = vec![Entry { program: options.theirs()?, choice: theirs, threads }];
-    entries.extend(known(ours).into_iter().map(|choice| Entry {
-        program: &options.ours,
-        choice,
-        threads,
-    }));
+    entries.extend(ours.iter().map(|&choice| Entry { program: &options.ours, choice, threads }));
     compare(options, operations, &entries)
-}
-
-fn known(choices: &[Choice]) -> Vec<Choice> {
-    choices.iter().copied().filter(|choice| choice.1.parse::<ProofSystem>().is_ok()).collect()
 }
 
 /// Times `operations` for each entry in turn, and prints each against the first.

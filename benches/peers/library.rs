@@ -16,8 +16,13 @@ pub fn many(options: &Options) -> Result<()> {
     let member = MemberKey::generate(manager.group(), &mut SysRng)?;
     let index = manager.join(member.public())?;
     let (epoch, mut signature) = (manager.publish()?, Vec::new());
-    let proof = *ProofSystem::ALL.last().ok_or("no proof system")?;
-    member.sign(&manager.witness(index)?, "hello", proof, &mut signature, &mut SysRng)?;
+    member.sign(
+        &manager.witness(index)?,
+        "hello",
+        ProofSystem::Slim,
+        &mut signature,
+        &mut SysRng,
+    )?;
 
     let (mut contenders, epoch, batch) =
         (Vec::<Contender<'_>>::new(), &epoch, [("hello", &signature[..]); BATCH]);
@@ -31,7 +36,7 @@ pub fn many(options: &Options) -> Result<()> {
         };
         contenders.push((name.into(), Box::new(run)));
     }
-    println!("\nverify_many of {BATCH} {proof} signatures, lp-128");
+    println!("\nverify_many of {BATCH} slim signatures, lp-128");
     builds::print(&race(4 * options.turns + 1, contenders)?);
     Ok(())
 }

@@ -12,6 +12,7 @@ fn a_weak_set_with_a_wide_modulus_runs_with_warnings() {
     assert!(table.contains("stern") && !table.contains("compact"));
     let shown = json(folder.path(), "params show set.toml");
     assert!(shown["sizes"]["compact"].is_null() && shown["compact"]["unavailable"].is_string());
+    assert!(shown["sizes"]["slim"].is_null() && shown["slim"]["unavailable"].is_string());
 }
 
 #[test]
@@ -22,10 +23,8 @@ fn bench_measures_every_operation_but_enrols_only_when_asked() {
         names,
         ["setup", "update", "sign", "verify", "trace", "judge", "deny", "judge-denial"].repeat(2)
     );
-    measured.extend(rows(
-        here(),
-        "bench toy --depth 6 --turns 1 --operation enrol,judge --proof compact",
-    ));
+    measured
+        .extend(rows(here(), "bench toy --depth 6 --turns 1 --operation enrol,judge --proof slim"));
     assert_eq!(measured.len(), 18);
     for row in measured {
         let times = ["min", "median", "max"].map(|which| number(&row, &format!("{which}_seconds")));

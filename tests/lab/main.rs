@@ -70,7 +70,7 @@ fn assert_has(text: &str, parts: &[&str]) {
 
 #[test]
 fn the_demo_tells_every_step_and_ends_with_what_to_ship() {
-    for proof in ["stern", "compact"] {
+    for proof in ["stern", "compact", "slim"] {
         let told =
             text(here(), &format!("demo --params toy --depth 3 --proof {proof} --backend scalar"));
         let (story, comparison) = told.split_once("Every check passed").unwrap();
@@ -83,10 +83,10 @@ fn the_demo_tells_every_step_and_ends_with_what_to_ship() {
         );
         assert_has(
             comparison,
-            &["stern", "compact", "signature", "opening", "denial", "judge-denial"],
+            &["stern", "compact", "slim", "signature", "opening", "denial", "judge-denial"],
         );
         let (_, last) = comparison.split_once("The paper's scheme").unwrap();
-        assert_has(last, &["toy, stern", "lp-toy, ", "group key", "to ship"]);
+        assert_has(last, &["toy, stern", "lp-toy, slim", "group key", "to ship"]);
     }
 }
 

@@ -51,7 +51,15 @@ fn every_listed_set_is_as_sound_as_it_claims() {
     assert_eq!(sets.len(), fdgs::Params::builtins().len());
     for set in sets {
         assert_has(&table, &[set["name"].as_str().unwrap()]);
-        for proof in ["", "compact.signature.", "compact.opening.", "compact.denial."] {
+        for proof in [
+            "",
+            "compact.signature.",
+            "compact.opening.",
+            "compact.denial.",
+            "slim.signature.",
+            "slim.opening.",
+            "slim.denial.",
+        ] {
             let spare = number(&set, &format!("{proof}soundness_bits")) - number(&set, "security");
             assert!((0.0..3.0).contains(&spare), "{proof} of {}", set["name"]);
         }
@@ -79,13 +87,19 @@ fn the_search_beats_the_default_and_its_file_is_accepted() {
 }
 
 #[test]
-fn show_knows_short_randomness_and_the_cheapest_attack() {
+fn show_knows_short_randomness_the_slim_proof_and_the_cheapest_attack() {
     let shown = json(here(), "params show lp-128");
     assert_eq!(shown["scheme"], "lindner-peikert");
     for (key, figure) in [
         ("sign_dimension", 218269.0),
         ("opening_dimension", 93000.0),
         ("noise.worst", 1537.0),
+        ("slim.signature.subgroup", 512.0),
+        ("slim.signature.cosets", 32.0),
+        ("slim.signature.queries", 47.0),
+        ("slim.signature.extension_degree", 12.0),
+        ("slim.signature.work_bits", 14.0),
+        ("slim.signature.rows", 122.0),
         ("lwe.samples", 788.0),
         ("lwe.core_svp_bits", 122.3),
         ("lwe.quantum_core_svp_bits", 111.0),
@@ -95,8 +109,12 @@ fn show_knows_short_randomness_and_the_cheapest_attack() {
     ] {
         assert!((number(&shown, key) - figure).abs() < 0.3, "{key}");
     }
+    assert!((45e3..46.5e3).contains(&number(&shown, "sizes.slim.signature")));
     assert!(number(&shown, "sis.quantum_core_svp_bits") < number(&shown, "sis.core_svp_bits"));
-    assert_has(&text(here(), "params show lp-128"), &["lindner-peikert", "dual hybrid", "quantum"]);
+    assert_has(
+        &text(here(), "params show lp-128"),
+        &["lindner-peikert", "Slim proof", "dual hybrid", "quantum"],
+    );
 }
 
 #[test]
@@ -113,7 +131,7 @@ fn list_sets_ones_own_files_side_by_side() {
 #[test]
 fn the_search_keeps_its_margin_and_its_scheme() {
     let folder = tempdir().unwrap();
-    let request = "params search --security 64 --scheme lindner-peikert --proof compact --margin 6";
+    let request = "params search --security 64 --scheme lindner-peikert --proof slim --margin 6";
     let found = json(folder.path(), &format!("{request} --out found.toml"));
     assert_eq!(found["scheme"], "lindner-peikert");
     let deepest = json(folder.path(), "params show found.toml --depth 32");

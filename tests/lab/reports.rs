@@ -37,7 +37,7 @@ fn the_page_is_self_contained_and_a_name_stays_text() {
 fn the_report_has_every_file_that_it_links_to() {
     let folder = tempdir().unwrap();
     write_set(folder.path(), HOSTILE, 16, 12289);
-    text(folder.path(), "report set.toml toy --depth 4 --turns 1 --no-memory");
+    text(folder.path(), "report set.toml lp-toy --depth 4 --turns 1 --no-memory");
     let read = |name: &str| fs::read_to_string(folder.path().join("reports").join(name)).unwrap();
     let page = read("README.md");
     assert_has(
@@ -59,7 +59,7 @@ fn the_report_has_every_file_that_it_links_to() {
     assert_eq!(links.len() + 1, fs::read_dir(folder.path().join("reports")).unwrap().count());
     assert_has(
         &links.join(" "),
-        &["headline.svg", "flame-sign-stern.svg", "flame-verify-compact.svg", "depths.csv"],
+        &["headline.svg", "flame-sign-stern.svg", "flame-verify-slim.svg", "depths.csv"],
     );
     for name in links.into_iter().filter(|name| name.ends_with(".svg")) {
         assert!(read(name).contains("</svg>") && !read(name).contains("<script>x"), "{name}");

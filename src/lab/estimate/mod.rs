@@ -3,6 +3,7 @@
 mod footprint;
 pub(super) mod front;
 pub(super) mod overview;
+mod plans;
 mod search;
 mod summary;
 pub(super) mod work;

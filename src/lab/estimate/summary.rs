@@ -4,12 +4,12 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::plans::{Line, Plan, Plans, soundness};
 use crate::lab::table::Table;
 use crate::lab::units::{bytes, percent};
 use crate::params::{Hardness, Noise};
-use crate::proof::compact::Plan;
-use crate::sizes::{Model, PROOFS, ProofSizes, Sizes};
-use crate::{Error, Kind, Params};
+use crate::sizes::{Model, PROOFS, Sizes};
+use crate::{Error, Kind, Params, ProofSystem};
 
 /// A set's dimensions, soundness, noise margin, sizes, memory and hardness at one depth.
 ///
@@ -36,7 +36,8 @@ pub struct Summary {
     sign_dimension: usize,
     opening_dimension: usize,
     denial_dimension: usize,
-    compact: Compact,
+    compact: Plans,
+    slim: Plans,
     /// The size of every file.
     pub sizes: Sizes,
     memory: Memory,
@@ -58,51 +59,12 @@ struct NoiseMargin {
     tolerated: u32,
 }
 
-#[derive(Clone, Debug, Serialize)]
-struct Compact {
-    signature: Option<CompactProof>,
-    opening: Option<CompactProof>,
-    denial: Option<CompactProof>,
-    /// Why one of them is missing.
-    unavailable: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-struct CompactProof {
-    subgroup: usize,
-    cosets: usize,
-    queries: usize,
-    challenge_sets: usize,
-    rows: usize,
-    soundness_bits: f64,
-    /// The bytes in all salted columns, which the prover keeps until it has its challenges.
-    codeword_bytes: u64,
-}
-
 #[derive(Clone, Copy, Debug, Serialize)]
 struct Memory {
     group_key: u64,
     sign_vector: u64,
     opening_vector: u64,
     full_tree: u64,
-}
-
-impl CompactProof {
-    fn new(model: &Model, plan: &Plan, modulus: u32) -> Self {
-        let (columns, sets) = (plan.columns() as f64, plan.sets as f64);
-        let cosets = plan.columns() / plan.size;
-        let queries = plan.queries as f64 * (0.5 + 1.0 / cosets as f64).log2();
-        let combinations = (2.0 * columns + sets.exp2()).log2() - sets * f64::from(modulus).log2();
-        Self {
-            subgroup: plan.size,
-            cosets,
-            queries: plan.queries,
-            challenge_sets: plan.sets,
-            rows: plan.rows(),
-            soundness_bits: -(queries.exp2() + combinations.exp2()).log2(),
-            codeword_bytes: (plan.columns() * model.leaf_len(plan.column_len())) as u64,
-        }
-    }
 }
 
 impl Summary {
@@ -114,10 +76,6 @@ impl Summary {
         let dimension = |kind| model.layout(kind).map(|layout| layout.dimension());
         let (sign_dimension, opening_dimension) =
             (dimension(Kind::Signature)?, dimension(Kind::Opening)?);
-        let plans = PROOFS.map(|kind| model.plan(kind));
-        let unavailable = plans.iter().find_map(|plan| plan.as_ref().err().map(Error::to_string));
-        let [signature, opening, denial] =
-            plans.map(|plan| plan.ok().map(|plan| CompactProof::new(&model, &plan, modulus)));
         Ok(Self {
             name: params.name().into(),
             security: params.security(),
@@ -147,7 +105,8 @@ impl Summary {
             sign_dimension,
             opening_dimension,
             denial_dimension: dimension(Kind::Denial)?,
-            compact: Compact { signature, opening, denial, unavailable },
+            compact: Plans::new(&model, Plan::compact),
+            slim: Plans::new(&model, Plan::slim),
             sizes: model.sizes()?,
             memory: Memory {
                 group_key: model.matrices(),
@@ -178,46 +137,38 @@ impl Summary {
     }
 
     fn proofs(&self) -> Table {
-        let mut table = Table::new(1, &["Stern proof", "signature", "opening", "denial"]);
-        let mut row =
-            |name: &str, cells: [String; 3]| table.row([name.into()].into_iter().chain(cells));
         let text = |values: [usize; 3]| values.map(|value| value.to_string());
-        let error = |bits: f64| format!("2^-{bits:.1}");
-        row(
-            "  dimension D",
-            text([self.sign_dimension, self.opening_dimension, self.denial_dimension]),
-        );
-        row("  piece", text([self.piece, self.opening_piece, self.opening_piece]));
-        row("  rounds", text([self.rounds; 3]));
-        row("  soundness error", [self.soundness_bits; 3].map(error));
-        let sizes = |sizes: &ProofSizes| {
-            let worst = [sizes.worst_signature, sizes.worst_opening, sizes.worst_denial];
-            [
-                ("  expected size", [sizes.signature, sizes.opening, sizes.denial]),
-                ("  worst size", worst),
-            ]
-        };
-        sizes(&self.sizes.stern).into_iter().for_each(|(name, sizes)| row(name, sizes.map(bytes)));
-
-        let proofs = [self.compact.signature, self.compact.opening, self.compact.denial];
-        if proofs.iter().any(Option::is_some) {
-            let cells = |cell: &dyn Fn(CompactProof) -> String| {
-                proofs.map(|proof| proof.map_or("-".into(), cell))
-            };
-            row("", Default::default());
-            row("Compact proof", PROOFS.map(|kind| kind.to_string()));
-            row("  subgroup K", cells(&|proof| proof.subgroup.to_string()));
-            row("  cosets c", cells(&|proof| proof.cosets.to_string()));
-            row("  opened columns t", cells(&|proof| proof.queries.to_string()));
-            row("  challenge sets σ", cells(&|proof| proof.challenge_sets.to_string()));
-            row("  rows", cells(&|proof| proof.rows.to_string()));
-            row("  soundness error", cells(&|proof| error(proof.soundness_bits)));
-            row("  prover's codewords", cells(&|proof| bytes(proof.codeword_bytes)));
-            self.sizes
-                .compact
-                .iter()
-                .flat_map(sizes)
-                .for_each(|(name, sizes)| row(name, sizes.map(bytes)));
+        let (title, error) = soundness(self.soundness_bits);
+        let stern: Vec<Line> = vec![
+            (
+                "dimension D",
+                text([self.sign_dimension, self.opening_dimension, self.denial_dimension]),
+            ),
+            ("piece", text([self.piece, self.opening_piece, self.opening_piece])),
+            ("rounds", text([self.rounds; 3])),
+            (title, [error.clone(), error.clone(), error]),
+        ];
+        let mut table = Table::new(1, &["Stern proof", "signature", "opening", "denial"]);
+        for (system, heading, mut lines) in [
+            (ProofSystem::Stern, None, stern),
+            (ProofSystem::Compact, Some("Compact proof"), self.compact.lines()),
+            (ProofSystem::Slim, Some("Slim proof"), self.slim.lines()),
+        ] {
+            if let Some(heading) = heading.filter(|_| !lines.is_empty()) {
+                table.row([""]);
+                table.row([heading.into()].into_iter().chain(PROOFS.map(|kind| kind.to_string())));
+            }
+            if let Some(sizes) = self.sizes.of(system) {
+                let worst = [sizes.worst_signature, sizes.worst_opening, sizes.worst_denial];
+                lines.push((
+                    "expected size",
+                    [sizes.signature, sizes.opening, sizes.denial].map(bytes),
+                ));
+                lines.push(("worst size", worst.map(bytes)));
+            }
+            lines.into_iter().for_each(|(title, cells)| {
+                table.row([format!("  {title}")].into_iter().chain(cells))
+            });
         }
         table
     }
@@ -295,10 +246,13 @@ impl fmt::Display for Summary {
             1u64 << depth
         )?;
         write!(f, "\n{}\n{}", self.dimensions(), self.proofs())?;
-        if let Some(reason) = &self.compact.unavailable {
-            let which =
-                if self.compact.signature.is_some() { "opening or denial" } else { "proof" };
-            writeln!(f, "\nNo compact {which}: {reason}")?;
+        for (system, plans) in
+            [(ProofSystem::Compact, &self.compact), (ProofSystem::Slim, &self.slim)]
+        {
+            if let Some(reason) = &plans.unavailable {
+                let which = if plans.signature.is_some() { "opening or denial" } else { "proof" };
+                writeln!(f, "\nNo {system} {which}: {reason}")?;
+            }
         }
         let [files, memory] = self.storage();
         writeln!(f, "\n{files}\n{memory}\n{}\nAttacks that are not estimated", self.attacks())?;

@@ -11,7 +11,8 @@ use fdgs_kernels::Strength;
 
 use crate::ground::hash::Hashes;
 use crate::params::Dimensions;
-use crate::proof::compact::Plan;
+use crate::proof::rows::Code;
+use crate::proof::{compact, slim};
 use crate::sizes::Model;
 use crate::{Backend, Error, Kind, ProofSystem};
 
@@ -87,7 +88,7 @@ impl Model<'_> {
         match system {
             ProofSystem::Stern => self.stern_work(kind),
             ProofSystem::Compact => Ok(self.compact_work(kind, &self.plan(kind)?)),
-            ProofSystem::Slim => Err(Error::Lab("the slim proof has no count of its work".into())),
+            ProofSystem::Slim => Ok(self.slim_work(kind, &self.slim_plan(kind)?)),
         }
     }
 
@@ -117,15 +118,9 @@ impl Model<'_> {
         })
     }
 
-    fn compact_work(&self, kind: Kind, plan: &Plan) -> Sides {
+    fn compact_work(&self, kind: Kind, plan: &compact::Plan) -> Sides {
         let (sets, rows, transform) = (plan.sets as f64, plan.rows(), Work::transform(plan.size));
-        let code = Code {
-            size: plan.size,
-            columns: plan.columns(),
-            rows: plan.column_len(),
-            queries: plan.queries,
-        };
-        let Sides { prover, verifier } = self.commitment_work(&code);
+        let Sides { prover, verifier } = self.commitment_work(&plan.code());
         // For each set, the weights of each row are found and interpolated. The prover evaluates
         // them on one coset, and its three responses have 4K values. The verifier's have 3t.
         let weights = self.combination(kind) + transform * rows as f64;
@@ -136,16 +131,38 @@ impl Model<'_> {
         }
     }
 
+    fn slim_work(&self, kind: Kind, plan: &slim::Plan) -> Sides {
+        let slim::Plan { code, degree, work_bits, .. } = plan;
+        let Sides { prover, verifier } = self.commitment_work(code);
+        // Multiplying every cell of the table by an element of F′, if it holds residues, or elements.
+        let by_element = Work::multiply_adds(code.size * plan.rows() * degree);
+        let in_extension = by_element * *degree as f64;
+        let weights = self.combination(kind) * *degree as f64;
+        // In units of a whole table: ½ for δ·eq, 1 and ½ to fold the weights and the values, and over
+        // all later rounds ½ of pairs, each at two points, with two inner products and a square.
+        let sumcheck = in_extension * (0.5 + 1.5 + 0.5 * 2.0 * 2.5);
+        // The first round and its fold are on residues. So are φ, ψ and the response.
+        let on_residues = by_element * (0.5 * 2.0 * 2.0 + 0.5 + 3.0);
+        let opened = Work::multiply_adds(code.queries * plan.rows()) + Work::transform(code.size);
+        Sides {
+            prover: prover
+                + weights
+                + sumcheck
+                + on_residues
+                + Work::permutations((1u64 << work_bits) as f64),
+            verifier: verifier + weights + in_extension + opened * *degree as f64,
+        }
+    }
+
     /// Encoding the rows and hashing the salted columns into a tree; and checking the opened ones.
     fn commitment_work(&self, code: &Code) -> Sides {
-        let Dimensions { seed_bytes, modulus_bits, .. } = self.dimensions;
-        let leaf = (seed_bytes + (code.rows * modulus_bits).div_ceil(8) + 1).div_ceil(self.rate());
-        let transforms = code.rows * (1 + code.columns / code.size);
-        let path = (code.columns / code.queries).ilog2() as usize;
+        let leaf = (self.leaf_len(code.lanes) + 1).div_ceil(self.rate());
+        let transforms = code.lanes * (1 + code.cosets);
+        let path = (code.columns() / code.queries).ilog2() as usize;
         Sides {
             prover: Work::transform(code.size) * transforms as f64
-                + self.streaming(code.columns * seed_bytes)
-                + Work::permutations((code.columns * (leaf + 1)) as f64),
+                + self.streaming(code.columns() * self.dimensions.seed_bytes)
+                + Work::permutations((code.columns() * (leaf + 1)) as f64),
             verifier: Work::permutations((code.queries * (leaf + path)) as f64),
         }
     }
@@ -205,17 +222,6 @@ impl Model<'_> {
     pub(crate) fn rate(&self) -> usize {
         if self.strength() == Strength::Bits128 { 168 } else { 136 }
     }
-}
-
-/// The shape of a table of committed rows.
-struct Code {
-    /// K.
-    size: usize,
-    columns: usize,
-    /// All rows, with the masks.
-    rows: usize,
-    /// t.
-    queries: usize,
 }
 
 #[cfg(test)]

@@ -316,7 +316,7 @@ mod tests {
         (bench.operations, bench.turns) = (vec![Trace, Update, Verify, Sign], 2);
         assert_eq!(bench.stages(), [vec![Update], vec![Sign, Verify], vec![Trace, Judge]]);
 
-        (bench.operations, bench.proofs) = (vec![Verify], ProofSystem::ALL[..2].to_vec());
+        bench.operations = vec![Verify];
         assert_eq!(
             turns(&bench)?,
             [(true, 6), (false, 5), (true, 4), (false, 3), (true, 2), (false, 1)]

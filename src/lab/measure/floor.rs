@@ -21,8 +21,8 @@ use crate::lattice::{batch, batch_mut};
 use crate::sizes::Model;
 use crate::{Error, Kind};
 
-/// How long each kernel runs in a turn, and the operation at least.
-const SPELL: Duration = Duration::from_millis(10);
+/// How long each kernel runs in a turn, and the operation at least four times that.
+const SPELL: Duration = Duration::from_millis(5);
 const LEAST_TURNS: usize = 3;
 
 /// The sizes at which the kernels are timed: bytes of a stream, a product, and a table of polynomials.
@@ -68,7 +68,7 @@ impl Floor {
         while times.len() < LEAST_TURNS || start.elapsed() < duration {
             prices.push(price(&workload.pool, &model, &case, work.butterflies > 0.0)?);
             times.push(median(
-                workload.repeat(operation, 3 * SPELL)?.iter().map(Duration::as_secs_f64),
+                workload.repeat(operation, 4 * SPELL)?.iter().map(Duration::as_secs_f64),
             ));
         }
         let priced = |unit: fn(&Work) -> f64| Priced {

@@ -11,17 +11,33 @@ const STEPS: &[(&str, &[&str])] = &[
     ("matrix products", &["round::Session::apply", "round::apply"]),
     ("commitments", &["lattice::commitment::"]),
     ("Merkle hashing", &["merkle::"]),
+    (
+        "sumcheck",
+        &["slim::sumcheck::", "slim::session::Session::sumcheck", "slim::session::Session::band"],
+    ),
+    ("proof of work", &["work::Puzzle", "slim::prover::work"]),
     ("ML-DSA", &["ml_dsa::", "module_lattice::", "authority::"]),
 ];
 
 /// Otherwise the innermost function that has one of these in its name decides.
 const WORK: &[(&str, &[&str])] = &[
-    ("transforms", &["butterflies", "split_into", "ntt::", "::evaluate"]),
+    ("transforms", &["butterflies", "split_into", "ntt::", "Evaluator::evaluate"]),
     ("sampling", &["squeeze_blocks", "keep_uniform", "WideXof", "::sample", "noise::"]),
     ("hashing", &["absorb_blocks", "WideHash", "hash_each", "Hashes::", "turboshake::"]),
     ("matrix products", &["mul_add", "product::"]),
     ("packing", &["pack", "_plane", "::narrow", "::widen", "all_below"]),
-    ("vector arithmetic", &["lanes::add", "::subtract", "::multiply", "::dot", "arithmetic::"]),
+    (
+        "vector arithmetic",
+        &[
+            "lanes::add",
+            "::subtract",
+            "::multiply",
+            "::dot",
+            "arithmetic::",
+            "extension::",
+            "_planes",
+        ],
+    ),
     ("waiting for work", &["sched_yield", "syscall"]),
     (
         "copying and wiping",

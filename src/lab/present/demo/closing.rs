@@ -73,9 +73,7 @@ pub(super) fn compare(mut state: State, told: Column, output: &mut dyn Write) ->
     let level = LEVELS.iter().find(|level| case.params.security() <= level.0);
     let [paper, short] = level.unwrap_or(&LEVELS[LEVELS.len() - 1]).1;
     let mut pair = Vec::new();
-    for (set, proof) in
-        [(paper, ProofSystem::Stern), (short, ProofSystem::ALL[ProofSystem::ALL.len() - 1])]
-    {
+    for (set, proof) in [(paper, ProofSystem::Stern), (short, ProofSystem::Slim)] {
         let case = Case { params: Params::builtin(set)?, proof, ..case.clone() };
         pair.push(match columns.iter().position(|column| column.case == case) {
             Some(known) => columns.swap_remove(known),

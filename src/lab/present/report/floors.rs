@@ -12,7 +12,7 @@ use crate::lab::units::{count, ratio, seconds};
 use crate::lab::{Bench, Progress, Workload};
 
 /// How long a floor is measured for each turn that the sweep gives a case.
-const TURN: Duration = Duration::from_millis(150);
+const TURN: Duration = Duration::from_millis(100);
 
 #[derive(Serialize)]
 pub(super) struct Row {
