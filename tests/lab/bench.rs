@@ -92,7 +92,7 @@ fn a_baseline_gives_each_matching_row_its_ratio() {
         |more: &str| expect(0, folder, &format!("bench {more} {quick} --baseline old.json"));
     let mut old = rows(folder, &format!("bench toy {quick}"));
     (old[0]["median_seconds"], old[0]["spread"]) = (1e3.into(), 0.into());
-    (old[1]["median_seconds"], old[1]["spread"]) = (1e3.into(), 1.into());
+    (old[1]["median_seconds"], old[1]["spread"]) = (1e3.into(), 1e9.into());
     save(&old);
     let (printed, warnings) = compare("toy lp-toy --json");
     let new: Vec<Value> = serde_json::from_str(&printed).unwrap();

@@ -39,7 +39,7 @@ struct Row {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Change {
-    /// The medians differ by no more than the two spreads together.
+    /// The greater median exceeds the lesser by no more than the two spreads together.
     WithinSpread,
     /// It takes less time, by more than that.
     Faster,
@@ -111,10 +111,10 @@ impl Row {
     }
 
     fn change(&self, new: &Measurement) -> Change {
-        let noise = self.spread * self.median_seconds + new.spread * new.median_seconds;
-        match new.median_seconds - self.median_seconds {
-            gain if gain > noise => Change::Slower,
-            gain if gain < -noise => Change::Faster,
+        let noise = 1.0 + self.spread + new.spread;
+        match new.median_seconds / self.median_seconds {
+            ratio if ratio > noise => Change::Slower,
+            ratio if ratio < 1.0 / noise => Change::Faster,
             _ => Change::WithinSpread,
         }
     }

@@ -3,6 +3,7 @@
 mod baseline;
 mod bench;
 mod case;
+mod combinations;
 pub(super) mod floor;
 pub(super) mod machine;
 mod memory;

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::time::Instant;
 
-use fdgs_kernels::{Strength, WideXof};
+use fdgs_kernels::{Strength, WideXof, memory};
 
 use super::{Case, Operation, Run};
 use crate::lab::ensure;
@@ -113,7 +113,7 @@ pub(crate) fn leaves(group: &GroupKey, count: usize) -> Result<Vec<u8>, Error> {
     let hasher = group.hasher();
     let len = hasher.node_len();
     let mut stream = WideXof::new(group.backend(), Strength::Bits128, group.id().as_bytes());
-    let mut leaves = vec![0; count * len];
+    let mut leaves = memory::zeros(count * len)?;
     for batch in leaves.chunks_mut(4096 * len) {
         let mut preimages = vec![0; 2 * batch.len()];
         stream.fill(&mut preimages);

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
 
+use fdgs_kernels::memory;
+
 use crate::Error;
 
 /// The largest expected size that is kept in memory.
@@ -25,7 +27,6 @@ impl Spool {
     /// Empties the spool for about `expected` bytes. Memory is touched now, so that writing to it
     /// does not time the operating system.
     pub(crate) fn reset(&mut self, expected: u64) -> Result<(), Error> {
-        let room = (expected + expected / 4) as usize;
         match self {
             _ if expected > MEMORY_LIMIT => {
                 *self = Self::File(tempfile::tempfile().map_err(|cause| {
@@ -34,8 +35,10 @@ impl Spool {
             }
             Self::Memory(bytes) if bytes.capacity() as u64 >= expected => bytes.clear(),
             _ => {
-                let mut bytes = std::hint::black_box(vec![1; room]);
-                bytes.clear();
+                let mut bytes = Vec::new();
+                memory::reserve(&mut bytes, (expected + expected / 4) as usize)?;
+                bytes.resize(bytes.capacity(), 1);
+                std::hint::black_box(&mut bytes).clear();
                 *self = Self::Memory(bytes);
             }
         }
