@@ -87,11 +87,12 @@ kernels! {
     packing::widen(values: &mut [u32], bytes: &[u8]);
 
     shuffle::sort(keys: &mut [u32], tape: &mut Tape);
-    shuffle::replay(values: &mut [u32], tape: &Tape, direction: Direction);
+    shuffle::replay(values: &mut [u32], tape: &mut Tape, direction: Direction);
 }
 
 lane_kernels! {
     arithmetic::add(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::add_masked(field: &Field<L>, sums: &mut [L], terms: &[L], mask: L);
     arithmetic::subtract(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::add_scaled(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
     arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
@@ -111,5 +112,6 @@ lane_kernels! {
     packing::add_plane(values: &mut [L], weight: L, plane: &[u8]);
     packing::all_below(values: &[L], bound: L) -> bool;
 
+    shuffle::select(chosen: &mut [L], clear: &[L], set: &[L], plane: &[u8]);
     shuffle::swap_where(left: &mut [L], right: &mut [L], plane: &[u8]);
 }

@@ -3,7 +3,7 @@
 //! A *plane* holds one bit of each value: value i is bit i mod 8 of byte ⌊i/8⌋, and unused bits of
 //! the last byte are zero.
 
-use crate::{Error, Field, Lane, dispatch};
+use crate::{Buffer, Error, Field, Lane, dispatch};
 
 impl<L: Lane> Field<L> {
     /// How many low bits of each residue are stored as one 16-bit word.
@@ -52,6 +52,46 @@ impl<L: Lane> Field<L> {
         for (bit, plane) in (self.word_bits()..).zip(planes) {
             self.read_plane(plane, L::new(1 << bit), values)?;
         }
+        self.check_reduced(values)
+    }
+
+    /// What [`pack`](Self::pack) makes of `values`: in `room`, or where they lie if it is the same.
+    #[doc(hidden)]
+    pub fn packed<'a>(&self, values: &'a [L], room: &'a mut Buffer<u8>) -> &'a [u8] {
+        if self.packs_as_is() {
+            return bytemuck::cast_slice(values);
+        }
+        let bytes = room.reuse(self.packed_len(values.len()));
+        self.pack(values, bytes);
+        bytes
+    }
+
+    /// The `count` residues that [`unpack`](Self::unpack) makes of `bytes`: in `room`, or where
+    /// they lie if it is the same.
+    #[doc(hidden)]
+    pub fn unpacked<'a>(
+        &self,
+        bytes: &'a [u8],
+        count: usize,
+        room: &'a mut Buffer<L>,
+    ) -> Result<&'a [L], Error> {
+        match bytemuck::try_cast_slice(bytes) {
+            Ok(values) if self.packs_as_is() && values.len() == count => {
+                self.check_reduced(values).map(|()| values)
+            }
+            _ => {
+                let values = room.reuse(count);
+                self.unpack(bytes, values).map(|()| &*values)
+            }
+        }
+    }
+
+    /// Whether residues fill their lanes, and so are their own packed form.
+    fn packs_as_is(&self) -> bool {
+        self.bits() == L::BITS as usize
+    }
+
+    fn check_reduced(&self, values: &[L]) -> Result<(), Error> {
         let reduced = dispatch::all_below(self.backend(), values, L::new(self.modulus()));
         if reduced { Ok(()) } else { Err(Error::Unreduced) }
     }

@@ -14,6 +14,14 @@ impl<L: Lane> Field<L> {
         assert_eq!(plane.len(), left.len().div_ceil(8), "wrong plane length");
         dispatch::swap_where(self.backend(), left, right, plane);
     }
+
+    /// Writes what [`swap_where`](Self::swap_where) would leave in `left`, with the same checks.
+    #[doc(hidden)]
+    pub fn select(&self, chosen: &mut [L], left: &[L], right: &[L], plane: &[u8]) {
+        assert!(left.len() == chosen.len() && right.len() == chosen.len(), "lengths differ");
+        assert_eq!(plane.len(), chosen.len().div_ceil(8), "wrong plane length");
+        dispatch::select(self.backend(), chosen, left, right, plane);
+    }
 }
 
 /// A uniform secret permutation, held as the swaps that sort random keys. It starts out empty, and
@@ -76,7 +84,7 @@ impl Shuffle {
             }
             start += part.len();
         }
-        dispatch::replay(self.backend, words, &self.tape, direction);
+        dispatch::replay(self.backend, words, &mut self.tape, direction);
         let mut start = 0;
         for part in parts {
             for (value, word) in part.iter_mut().zip(&words[start..]) {

@@ -1,5 +1,6 @@
 //! Arithmetic mod q on slices, and their sampling.
 
+use crate::secrecy::conceal;
 use crate::{Field, Lane, WideXof, dispatch};
 
 impl<L: Lane> Field<L> {
@@ -10,6 +11,16 @@ impl<L: Lane> Field<L> {
     pub fn add_to(&self, sums: &mut [L], terms: &[L]) {
         assert_eq!(sums.len(), terms.len(), "lengths differ");
         dispatch::add(self.backend(), self, sums, terms);
+    }
+
+    /// Like [`add_scaled`](Self::add_scaled) for a secret factor that is a `bit`, and faster.
+    #[doc(hidden)]
+    pub fn add_if(&self, sums: &mut [L], terms: &[L], bit: L) {
+        assert_eq!(sums.len(), terms.len(), "lengths differ");
+        let mut mask = L::new((bit.get() & 1).wrapping_neg());
+        // An optimiser that sees where a mask comes from turns it back into a branch.
+        conceal(&mut mask);
+        dispatch::add_masked(self.backend(), self, sums, terms, mask);
     }
 
     /// Subtracts `terms` from `sums`.

@@ -21,7 +21,7 @@ pub(super) fn pipeline<Job: Send, Done: Send>(
     mut consume: impl FnMut(Done) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let threads = threads::count();
-    let window = (BUDGET / job_bytes.max(1)).clamp(threads, 3 * threads);
+    let window = (BUDGET / job_bytes.max(1)).clamp(threads, 2 * threads);
     let work = &work;
     threads::direct(|scope| {
         let mut in_flight = VecDeque::new();

@@ -14,41 +14,54 @@ pub enum Direction {
 /// Keys and values are padded to a multiple of this: the 32-bit lanes of the widest register.
 pub(crate) const GROUP: usize = 16;
 
-/// Which comparators of a sorting network swapped, stage by stage.
-#[derive(Debug, Default)]
-pub(crate) struct Tape(Buffer<u16>);
+/// One stage of the bitonic network. It compares positions i and i ^ `distance`, and moves the
+/// smaller key down. As all comparators point the same way, those that reach past the end can be
+/// left out.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    pub(crate) distance: usize,
+    number: usize,
+}
 
-impl Tape {
-    /// The stages of the bitonic network on `len` values. Stage s compares positions i and i ^ s,
-    /// and moves the smaller key down. As all comparators point the same way, those that reach
-    /// past `len` can be left out.
-    fn stages(len: usize) -> impl DoubleEndedIterator<Item = usize> {
-        (1..=len.next_power_of_two().ilog2()).flat_map(|level| {
+impl Stage {
+    /// The stages for `len` values, in the order that applies the permutation or its inverse.
+    pub(crate) fn all(len: usize, direction: Direction) -> Vec<Self> {
+        let distances = (1..=len.next_power_of_two().ilog2()).flat_map(|level| {
             std::iter::once((1 << level) - 1).chain((0..level - 1).rev().map(|bit| 1 << bit))
-        })
-    }
-
-    /// Each stage for `len` values, with `words` to record it in.
-    pub(crate) fn record(
-        &mut self,
-        len: usize,
-        words: usize,
-    ) -> impl Iterator<Item = (usize, &mut [u16])> {
-        let tape = self.0.reuse(Self::stages(len).count() * words);
-        Self::stages(len).zip(tape.chunks_exact_mut(words))
-    }
-
-    /// What [`record`](Self::record) gave, in the order to replay it.
-    pub(crate) fn play(
-        &self,
-        len: usize,
-        words: usize,
-        direction: Direction,
-    ) -> Vec<(usize, &[u16])> {
-        let mut stages: Vec<_> = Self::stages(len).zip(self.0.chunks_exact(words)).collect();
+        });
+        let mut stages: Vec<_> =
+            distances.zip(0..).map(|(distance, number)| Self { distance, number }).collect();
         if direction == Direction::Backward {
             stages.reverse();
         }
         stages
+    }
+
+    /// Which bit of a word of the tape is this stage's.
+    pub(crate) fn bit(self) -> u32 {
+        self.number as u32 % u32::BITS
+    }
+}
+
+/// Which comparators of a sorting network swapped. For each 32 stages, it has a word for each
+/// position, so that a register of words lines up with a register of values.
+#[derive(Debug, Default)]
+pub(crate) struct Tape {
+    words: Buffer<u32>,
+    len: usize,
+}
+
+impl Tape {
+    /// Clears the tape, and returns the stages to record for `len` values.
+    pub(crate) fn start(&mut self, len: usize) -> Vec<Stage> {
+        let stages = Stage::all(len, Direction::Forward);
+        self.words.reuse(stages.len().div_ceil(32) * len).fill(0);
+        self.len = len;
+        stages
+    }
+
+    /// The words that hold `stage`.
+    pub(crate) fn words(&mut self, stage: Stage) -> &mut [u32] {
+        &mut self.words[stage.number / 32 * self.len..][..self.len]
     }
 }

@@ -9,6 +9,12 @@ pub(crate) fn add<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
     }
 }
 
+pub(crate) fn add_masked<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L], mask: L) {
+    for (sum, &term) in sums.iter_mut().zip(terms) {
+        *sum = field.add(*sum, L::new(term.get() & mask.get()));
+    }
+}
+
 pub(crate) fn subtract<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
     for (sum, &term) in sums.iter_mut().zip(terms) {
         *sum = field.sub(*sum, term);

@@ -1,8 +1,8 @@
-//! Conditional swaps, and the bitonic network built from them. The tape has one bit a position.
+//! Conditional swaps, and the bitonic network built from them.
 
 use super::packing::masks;
 use crate::Lane;
-use crate::operand::{Direction, GROUP, Tape};
+use crate::operand::{Direction, Stage, Tape};
 use crate::secrecy::conceal;
 
 #[inline(always)]
@@ -15,6 +15,17 @@ pub(crate) fn swap_where<L: Lane>(left: &mut [L], right: &mut [L], plane: &[u8])
     for ((left, right), &byte) in left.chunks_mut(8).zip(right.chunks_mut(8)).zip(plane) {
         for ((a, b), mask) in left.iter_mut().zip(right).zip(masks::<L>(byte)) {
             swap(a, b, mask.get());
+        }
+    }
+}
+
+pub(crate) fn select<L: Lane>(chosen: &mut [L], clear: &[L], set: &[L], plane: &[u8]) {
+    let sources = clear.chunks(8).zip(set.chunks(8));
+    for ((chosen, (clear, set)), &byte) in chosen.chunks_mut(8).zip(sources).zip(plane) {
+        for ((chosen, (a, b)), mask) in
+            chosen.iter_mut().zip(clear.iter().zip(set)).zip(masks::<L>(byte))
+        {
+            *chosen = L::new(a.get() ^ (a.get() ^ b.get()) & mask.get());
         }
     }
 }
@@ -35,17 +46,18 @@ fn run_stage(values: &mut [u32], stage: usize, mut decide: impl FnMut(usize, u32
 }
 
 pub(crate) fn sort(keys: &mut [u32], tape: &mut Tape) {
-    for (stage, swaps) in tape.record(keys.len(), keys.len() / GROUP) {
-        swaps.fill(0);
-        run_stage(keys, stage, |low, a, b| {
-            swaps[low / GROUP] |= u16::from(b < a) << (low % GROUP);
+    for stage in tape.start(keys.len()) {
+        let words = tape.words(stage);
+        run_stage(keys, stage.distance, |low, a, b| {
+            words[low] |= u32::from(b < a) << stage.bit();
             u32::from(b < a)
         });
     }
 }
 
-pub(crate) fn replay(values: &mut [u32], tape: &Tape, direction: Direction) {
-    for (stage, swaps) in tape.play(values.len(), values.len() / GROUP, direction) {
-        run_stage(values, stage, |low, _, _| u32::from(swaps[low / GROUP] >> (low % GROUP) & 1));
+pub(crate) fn replay(values: &mut [u32], tape: &mut Tape, direction: Direction) {
+    for stage in Stage::all(values.len(), direction) {
+        let words = tape.words(stage);
+        run_stage(values, stage.distance, |low, _, _| words[low] >> stage.bit() & 1);
     }
 }

@@ -101,6 +101,10 @@ impl Simd for Avx2 {
             let spread = _mm256_and_si256(self.splat(L::new(mask)), bits);
             _mm256_blendv_epi8(clear, set, self.equal_lanes::<L>(spread, bits))
         }
+        fn mark_unequal32(self, v: V, bits: V, a: V, b: V) -> V { self.chi(v, _mm256_cmpeq_epi32(a, b), bits) }
+        fn broadcast_bit32(self, v: V, number: u32) -> V {
+            _mm256_srai_epi32::<31>(_mm256_sllv_epi32(v, self.splat(31 - number)))
+        }
         fn exchange32(self, v: V, pattern: usize) -> V {
             let lanes = cast([0u32, 1, 2, 3, 4, 5, 6, 7]);
             _mm256_permutevar8x32_epi32(v, _mm256_xor_si256(lanes, _mm256_set1_epi32(pattern as i32)))

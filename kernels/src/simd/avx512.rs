@@ -88,6 +88,12 @@ impl Simd for Avx512 {
                 _mm512_mask_blend_epi16(mask, clear, set),
                 _mm512_mask_blend_epi32(mask as u16, clear, set))
         }
+        fn mark_unequal32(self, v: V, bits: V, a: V, b: V) -> V {
+            _mm512_mask_xor_epi32(v, _mm512_cmpneq_epi32_mask(a, b), v, bits)
+        }
+        fn broadcast_bit32(self, v: V, number: u32) -> V {
+            _mm512_srai_epi32::<31>(_mm512_sllv_epi32(v, self.splat(31 - number)))
+        }
         fn exchange32(self, v: V, pattern: usize) -> V {
             let lanes = cast([0u32, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
             _mm512_permutexvar_epi32(_mm512_xor_si512(lanes, _mm512_set1_epi32(pattern as i32)), v)

@@ -89,13 +89,17 @@ pub(crate) trait Simd: Copy {
     fn chi(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     /// Rotates 64-bit lanes left, by less than 64.
     fn rotate64<const BITS: u32>(self, v: Self::V) -> Self::V;
-    /// Whether the CPU has Arm's SHA-3 instructions, which alone may use the next two methods.
+    /// Whether the CPU has Arm's SHA-3 instructions, which alone may use the next three methods.
     #[inline(always)]
     fn has_sha3(self) -> bool {
         false
     }
     /// a ^ b, rotated left.
     fn xar<const BITS: u32>(self, _a: Self::V, _b: Self::V) -> Self::V {
+        unreachable!("no SHA-3 instructions")
+    }
+    /// a ^ (b rotated left by 1).
+    fn rax1(self, _a: Self::V, _b: Self::V) -> Self::V {
         unreachable!("no SHA-3 instructions")
     }
     /// a ^ b ^ c.
@@ -120,7 +124,11 @@ pub(crate) trait Simd: Copy {
     fn equal<L: Lane>(self, a: Self::V, b: Self::V) -> u32;
     /// `set` in the lanes of `mask`, and `clear` in the others.
     fn blend<L: Lane>(self, mask: u32, clear: Self::V, set: Self::V) -> Self::V;
-    /// Moves 32-bit lane i to lane i ^ `pattern`, for a public pattern below the lane count.
+    /// `v`, with `bits` flipped in the 32-bit lanes where a ≠ b.
+    fn mark_unequal32(self, v: Self::V, bits: Self::V, a: Self::V, b: Self::V) -> Self::V;
+    /// Fills each 32-bit lane with its bit of this number.
+    fn broadcast_bit32(self, v: Self::V, number: u32) -> Self::V;
+    /// Moves 32-bit lane i to lane i ^ `pattern`, for a constant pattern below the lane count.
     fn exchange32(self, v: Self::V, pattern: usize) -> Self::V;
     /// Trades the odd blocks of `a` for the even blocks of `b`. A block is a constant `size` of
     /// 32-bit lanes, a power of two below the lane count.
@@ -156,12 +164,15 @@ pub(crate) trait Simd: Copy {
         entries: Self::V,
         factors: Self::V,
     ) -> Self::V;
-    /// Adds the signed products of all 32-bit lanes to an accumulator, two to each of its lanes.
-    /// The default needs a `multiply_add` that takes a factor for each lane.
+    /// Adds the signed products of all lanes to an accumulator, two to each of its lanes. The default
+    /// needs a `multiply_add` that allows for unlike factors.
     #[inline(always)]
-    fn dot_add32(self, accumulator: Self::V, a: Self::V, b: Self::V) -> Self::V {
-        let ([a0, a1], [b0, b1]) = (self.spread::<u32>(a, a), self.spread::<u32>(b, b));
-        self.multiply_add::<u32>(self.multiply_add::<u32>(accumulator, a0, b0), a1, b1)
+    fn dot_add<L: Lane>(self, accumulator: Self::V, a: Self::V, b: Self::V) -> Self::V {
+        if L::BITS == 16 {
+            return self.multiply_add::<L>(accumulator, a, b);
+        }
+        let ([a0, a1], [b0, b1]) = (self.spread::<L>(a, a), self.spread::<L>(b, b));
+        self.multiply_add::<L>(self.multiply_add::<L>(accumulator, a0, b0), a1, b1)
     }
     /// Shortens the 32-bit lanes of an accumulator: low half − 2¹⁵ + w·high half, where each lane
     /// of `weights` holds the halves 1 and w.

@@ -88,6 +88,7 @@ impl Simd for Neon {
         fn xar[BITS](self, a: V, b: V) -> V {
             sha3!(self, "xar {:v}.2d, {:v}.2d, {:v}.2d, #{}", in(vreg) a, in(vreg) b, const (64 - BITS) % 64)
         }
+        fn rax1(self, a: V, b: V) -> V { sha3!(self, "rax1 {:v}.2d, {:v}.2d, {:v}.2d", in(vreg) a, in(vreg) b) }
         fn eor3(self, a: V, b: V, c: V) -> V {
             sha3!(self, "eor3 {:v}.16b, {:v}.16b, {:v}.16b, {:v}.16b", in(vreg) a, in(vreg) b, in(vreg) c)
         }
@@ -119,9 +120,11 @@ impl Simd for Neon {
             let spread = self.splat(L::new(mask));
             vbslq_u32(lanewise!(L: vtstq_u16, vtstq_u32, spread, self.lane_bits::<L>()), set, clear)
         }
+        fn mark_unequal32(self, v: V, bits: V, a: V, b: V) -> V { self.chi(v, vceqq_u32(a, b), bits) }
+        fn broadcast_bit32(self, v: V, number: u32) -> V { vtstq_u32(v, vdupq_n_u32(1 << number)) }
         fn exchange32(self, v: V, pattern: usize) -> V {
-            let bytes = cast([0u8, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-            cast(vqtbl1q_u8(cast(v), veorq_u8(bytes, vdupq_n_u8(4 * pattern as u8))))
+            let v = if pattern & 1 == 0 { v } else { vrev64q_u32(v) };
+            if pattern & 2 == 0 { v } else { vextq_u32::<2>(v, v) }
         }
         fn trade32(self, a: V, b: V, size: usize) -> [V; 2] {
             if size == 1 { [vtrn1q_u32(a, b), vtrn2q_u32(a, b)] } else { self.spread::<u16>(a, b) }
@@ -154,9 +157,14 @@ impl Simd for Neon {
                 cast(vmlal_lane_s32::<0>(cast(accumulator), vget_low_s32(cast(entries)), factors))
             })
         }
-        fn dot_add32(self, accumulator: V, a: V, b: V) -> V {
-            let low = vmlal_s32(cast(accumulator), vget_low_s32(cast(a)), vget_low_s32(cast(b)));
-            cast(vmlal_high_s32(low, cast(a), cast(b)))
+        fn dot_add<L>(self, accumulator: V, a: V, b: V) -> V {
+            by_width!(L: {
+                let low = vmlal_s16(cast(accumulator), vget_low_s16(cast(a)), vget_low_s16(cast(b)));
+                cast(vmlal_high_s16(low, cast(a), cast(b)))
+            }, {
+                let low = vmlal_s32(cast(accumulator), vget_low_s32(cast(a)), vget_low_s32(cast(b)));
+                cast(vmlal_high_s32(low, cast(a), cast(b)))
+            })
         }
         fn fold(self, accumulator: V, weights: V) -> V {
             // One multiplication, as the multipliers are the bottleneck.

@@ -59,9 +59,11 @@ impl Simd for Simd128 {
             let spread = v128_and(self.splat(L::new(mask)), bits);
             v128_bitselect(set, clear, by_width!(L: u16x8_eq(spread, bits), u32x4_eq(spread, bits)))
         }
+        fn mark_unequal32(self, v: V, bits: V, a: V, b: V) -> V { self.chi(v, u32x4_eq(a, b), bits) }
+        fn broadcast_bit32(self, v: V, number: u32) -> V { i32x4_shr(u32x4_shl(v, 31 - number), 31) }
         fn exchange32(self, v: V, pattern: usize) -> V {
-            let bytes = u8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-            u8x16_swizzle(v, v128_xor(bytes, u8x16_splat(4 * pattern as u8)))
+            let v = if pattern & 1 == 0 { v } else { u32x4_shuffle::<1, 0, 3, 2>(v, v) };
+            if pattern & 2 == 0 { v } else { u64x2_shuffle::<1, 0>(v, v) }
         }
         fn trade32(self, a: V, b: V, size: usize) -> [V; 2] {
             match size {

@@ -18,6 +18,23 @@ pub(crate) fn add<S: Simd, L: Lane>(simd: S, field: &Field<L>, sums: &mut [L], t
 }
 
 #[inline(always)]
+pub(crate) fn add_masked<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    sums: &mut [L],
+    terms: &[L],
+    mask: L,
+) {
+    let (modular, masks) = (Modular::new(simd, field), simd.splat(mask));
+    let mut sums = sums.chunks_exact_mut(S::lanes::<L>());
+    let mut terms = terms.chunks_exact(S::lanes::<L>());
+    for (sum, term) in (&mut sums).zip(&mut terms) {
+        simd.store(sum, modular.add(simd.load(sum), simd.and(simd.load(term), masks)));
+    }
+    scalar::add_masked(field, sums.into_remainder(), terms.remainder(), mask);
+}
+
+#[inline(always)]
 pub(crate) fn subtract<S: Simd, L: Lane>(simd: S, field: &Field<L>, sums: &mut [L], terms: &[L]) {
     let modular = Modular::new(simd, field);
     let mut sums = sums.chunks_exact_mut(S::lanes::<L>());

@@ -56,6 +56,12 @@ const MAX_RATE: usize = 21;
 #[repr(align(64))]
 struct Words<V>([V; 25]);
 
+/// Whether this word is rotated by shifts even where a SHA-3 instruction could do it. Neoverse cores
+/// have those on one of their four pipes, which would be the bottleneck; Apple's have them on all.
+const fn is_shifted(word: usize) -> bool {
+    cfg!(not(target_vendor = "apple")) && word % 4 == 2
+}
+
 /// One round, with Arm's SHA-3 instructions or without.
 #[inline(always)]
 fn round<S: Simd, const SHA3: bool>(
@@ -67,21 +73,23 @@ fn round<S: Simd, const SHA3: bool>(
     let (mut parity, mut effect, mut row) = ([simd.zero(); 5], [simd.zero(); 5], [simd.zero(); 5]);
     let words = &mut from.0;
     five_times!(X => {
-        let upper = simd.xor3(words[X + 10], words[X + 5], words[X]);
         parity[X] = if SHA3 {
-            simd.eor3(upper, words[X + 15], words[X + 20])
+            let upper = simd.xor(words[X], words[X + 5]);
+            simd.xor(simd.eor3(upper, words[X + 10], words[X + 15]), words[X + 20])
         } else {
-            simd.xor3(upper, words[X + 15], words[X + 20])
+            simd.xor3(simd.xor3(words[X], words[X + 5], words[X + 10]), words[X + 15], words[X + 20])
         };
     });
-    // θ is applied at once if the state fits the registers, and otherwise along with ρ.
-    let at_once = S::REGISTERS > 25 && !SHA3;
     five_times!(X => {
-        let (left, right) = (parity[(X + 4) % 5], simd.rotate64::<1>(parity[(X + 1) % 5]));
-        if at_once {
+        let (left, right) = (parity[(X + 4) % 5], parity[(X + 1) % 5]);
+        if SHA3 {
+            effect[X] = simd.rax1(left, right);
+        } else if S::REGISTERS > 25 {
+            // θ is applied at once if the state fits the registers, and otherwise along with ρ.
+            let right = simd.rotate64::<1>(right);
             five_times!(Y => { words[X + 5 * Y] = simd.xor3(words[X + 5 * Y], left, right); });
         } else {
-            effect[X] = simd.xor(left, right);
+            effect[X] = simd.xor(left, simd.rotate64::<1>(right));
         }
     });
     five_times!(Y => {
@@ -90,7 +98,7 @@ fn round<S: Simd, const SHA3: bool>(
             const COLUMN: usize = (X + 3 * Y) % 5;
             const BITS: u32 = ROTATIONS[COLUMN + 5 * X];
             let word = words[COLUMN + 5 * X];
-            row[X] = if SHA3 && BITS != 0 {
+            row[X] = if SHA3 && BITS != 0 && !is_shifted(X + 5 * Y) {
                 simd.xar::<BITS>(word, effect[COLUMN])
             } else {
                 simd.rotate64::<BITS>(simd.xor(word, effect[COLUMN]))

@@ -18,6 +18,12 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     field.add_scaled(&mut results[2], &b, factor);
     assert_eq!(results, [plus(1), plus(q - 1), plus(factor.get().into())], "{field:?}");
 
+    for bit in [0, 1] {
+        let mut result = a.clone();
+        field.add_if(&mut result, &b, L::new(bit));
+        assert_eq!(result, plus(bit.into()), "{field:?}");
+    }
+
     let products = a.iter().zip(&b).map(|(a, b)| u64::from(a.get()) * u64::from(b.get()) % q);
     let mut result = a.clone();
     field.mul_by(&mut result, &b);

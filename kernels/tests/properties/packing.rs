@@ -1,4 +1,4 @@
-use fdgs_kernels::{Error, Field, Lane};
+use fdgs_kernels::{Buffer, Error, Field, Lane};
 use proptest::prelude::*;
 
 use crate::{Source, bit, config, length, modulus, on_every_field};
@@ -29,13 +29,21 @@ fn check_packing<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     assert_eq!(field.unpack(&bytes, &mut unpacked), Ok(()));
     assert_eq!(unpacked, values, "{field:?}");
 
+    // Where they lie, if they can, and from an odd address.
+    let (mut room, shifted) = (Buffer::default(), [&[0], &bytes[..]].concat());
+    assert_eq!(field.packed(&values, &mut Buffer::default()), bytes);
+    assert_eq!(field.unpacked(&bytes, len, &mut room), Ok(&values[..]));
+    assert_eq!(field.unpacked(&shifted[1..], len, &mut room), Ok(&values[..]));
+
     if k != 16 && !len.is_multiple_of(8) {
         *bytes.last_mut().unwrap() |= 1 << (len % 8);
         assert_eq!(field.unpack(&bytes, &mut unpacked), Err(Error::Padding));
     }
     for unreduced in [field.modulus(), (1 << k) - 1].into_iter().take(len) {
         values[seed as usize % len] = L::new(unreduced);
-        assert_eq!(field.unpack(&plain_pack(k, &values), &mut unpacked), Err(Error::Unreduced));
+        let bytes = plain_pack(k, &values);
+        assert_eq!(field.unpack(&bytes, &mut unpacked), Err(Error::Unreduced));
+        assert_eq!(field.unpacked(&bytes, len, &mut room), Err(Error::Unreduced));
     }
 }
 

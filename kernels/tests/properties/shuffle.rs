@@ -11,6 +11,9 @@ fn check_swaps<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     let plane = source.bytes(len.div_ceil(8));
     let (mut left, mut right) = (a.clone(), b.clone());
     field.swap_where(&mut left, &mut right, &plane);
+    let mut chosen = source.residues(&field, len);
+    field.select(&mut chosen, &a, &b, &plane);
+    assert_eq!(chosen, left);
     for i in 0..len {
         assert_eq!((left[i], right[i]), if bit(&plane, i) { (b[i], a[i]) } else { (a[i], b[i]) });
     }

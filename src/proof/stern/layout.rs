@@ -167,13 +167,13 @@ pub(super) fn add_copies<L: Lane>(
         field.add_to(plain, values);
     }
     if let Some(selection) = block.selection {
-        let mut factors =
+        let mut bits =
             [field.sub(L::ONE, selectors[selection.selector]), selectors[selection.selector]];
         if selection.negated {
-            factors.reverse();
+            bits.reverse();
         }
-        for (half, factor) in halves.chunks_exact_mut(values.len()).zip(factors) {
-            field.add_scaled(half, values, factor);
+        for (half, bit) in halves.chunks_exact_mut(values.len()).zip(bits) {
+            field.add_if(half, values, bit);
         }
     }
 }

@@ -53,6 +53,19 @@ pub trait Relation<L: Lane>: Sync {
 
     /// Called once before the threads start to [`apply`](Self::apply) M, to set up what they share.
     fn prepare(&self) {}
+
+    /// The most inputs that gain from sharing a call of [`apply`](Self::apply). Fewer stay in cache.
+    #[doc(hidden)]
+    fn batch_len(&self) -> usize {
+        24
+    }
+}
+
+/// The [`Relation::batch_len`] of a relation that multiplies its largest matrix, of so many
+/// `entries`, by so many `vectors` for each input. One that comes from memory takes more to pay for.
+pub(crate) fn batch_len(entries: usize, vectors: usize) -> usize {
+    let wanted: usize = if entries < 1 << 22 { 6 } else { 48 };
+    wanted.div_ceil(vectors).next_multiple_of(3)
 }
 
 /// The engine, for one parameter set: its modulus, rounds and commitment.

@@ -5,9 +5,10 @@ use std::io::Write;
 use std::ops::Range;
 
 use fdgs_kernels::secrecy::declassify;
-use fdgs_kernels::{Buffer, Direction, Lane, memory};
+use fdgs_kernels::{Buffer, Lane, memory};
 
-use super::round::{Scratch, Session, gather, span};
+use super::permutation::{Passage, Passages};
+use super::round::{Scratch, Session, span};
 use super::{Challenge, Relation, Stern};
 use crate::Error;
 use crate::ground::pool::Pool;
@@ -102,20 +103,22 @@ impl<'a, L: Lane> Prover<'a, L> {
             let mut mask = session.mask_stream(round, &coins[round].mask);
             let mut hash = session.stern.hashes.start();
             for placed in &session.layout.blocks {
-                let (masked, unmasked) =
-                    (scratch.masked.reuse(span(placed)), scratch.unmasked.reuse(span(placed)));
+                let (masked, shown) = (
+                    scratch.masked.reuse(span(placed)),
+                    scratch.shown.reuse(placed.extended.len()),
+                );
                 field.sample(&mut mask, masked);
-                unmasked.copy_from_slice(masked);
-                let shown = scratch.shown.reuse(placed.extended.len());
-                shown.copy_from_slice(&self.extended[placed.extended.clone()]);
-
                 // t_z = Γ(z), and r = Γ⁻¹(t_r).
-                let mut targets =
-                    [(&mut *shown, Direction::Forward), (&mut *unmasked, Direction::Backward)];
-                scratch.permuter.permute(field, &mut permutation, placed, &mut targets);
-                gather(placed, unmasked, input);
+                let passages = Passages {
+                    forward: Some(Passage {
+                        from: &self.extended[placed.extended.clone()],
+                        to: shown,
+                    }),
+                    backward: Some(Passage { from: masked, to: &mut input[placed.input.clone()] }),
+                };
+                scratch.permuter.permute(field, &mut permutation, placed, passages);
                 session.add_shown(placed, shown, &mut scratch.selectors, masked);
-                session.absorb(placed, masked, &mut scratch.bytes, &mut hash);
+                hash.update(field.packed(masked, &mut scratch.bytes));
             }
             thirds.push(session.third_digest(round, hash));
         }
@@ -207,12 +210,13 @@ impl<'a, L: Lane> Prover<'a, L> {
         let mut mask = session.mask_stream(round, &self.coins[round].mask);
         for placed in &session.layout.blocks {
             let shown = scratch.shown.reuse(placed.extended.len());
-            shown.copy_from_slice(&self.extended[placed.extended.clone()]);
+            let forward =
+                Some(Passage { from: &self.extended[placed.extended.clone()], to: shown });
             scratch.permuter.permute(
                 field,
                 &mut permutation,
                 placed,
-                &mut [(shown, Direction::Forward)],
+                Passages { forward, backward: None },
             );
             if challenge == Challenge::Witness {
                 let planes = bytes[placed.shown.clone()].chunks_exact_mut(shown.len().div_ceil(8));

@@ -50,15 +50,13 @@ pub(super) struct Session<'a, L: Lane> {
 /// A thread's scratch space. All but the last two hold one block at a time, which stays in cache.
 #[derive(Default)]
 pub(super) struct Scratch<L: Lane> {
-    pub(super) permuter: Permuter,
+    pub(super) permuter: Permuter<L>,
     /// One copy of t_z.
     pub(super) shown: Buffer<L>,
     /// The selector bits as t_z has them.
     pub(super) selectors: Buffer<L>,
     /// t_r, or t_z + t_r.
     pub(super) masked: Buffer<L>,
-    /// A vector on its way back through Γ_η.
-    pub(super) unmasked: Buffer<L>,
     pub(super) bytes: Buffer<u8>,
     /// What M is applied to, for a batch of rounds.
     pub(super) inputs: Buffer<L>,
@@ -68,10 +66,12 @@ pub(super) struct Scratch<L: Lane> {
 impl<L: Lane> Session<'_, L> {
     /// Gives `scratch` room for any block and for a batch of `products` by M, or says what it lacks.
     pub(super) fn make_room(&self, scratch: &mut Scratch<L>, products: usize) -> Result<(), Error> {
-        let (blocks, output_len) = (self.layout.blocks.iter(), self.relation.target().len());
-        let longest = blocks.map(span).max().unwrap_or(0);
-        for block in [&mut scratch.shown, &mut scratch.masked, &mut scratch.unmasked] {
-            block.try_reuse(longest)?;
+        let output_len = self.relation.target().len();
+        let longest = self.layout.blocks.iter().map(span).max().unwrap_or(0);
+        scratch.shown.try_reuse(longest)?;
+        scratch.masked.try_reuse(longest)?;
+        for placed in &self.layout.blocks {
+            scratch.permuter.make_room(&placed.block)?;
         }
         scratch.inputs.try_reuse(products * self.layout.input_len)?;
         scratch.outputs.try_reuse(products * output_len)?;
@@ -94,8 +94,7 @@ impl<L: Lane> Session<'_, L> {
         image: &[L],
         bytes: &mut Buffer<u8>,
     ) -> Buffer<u8> {
-        let bytes = bytes.reuse(self.stern.field.packed_len(image.len()));
-        self.stern.field.pack(image, bytes);
+        let bytes = self.stern.field.packed(image, bytes);
         self.stern.hashes.digest_long(bytes, "stern/first", &[&self.salt, &number(round), seed])
     }
 
@@ -128,19 +127,6 @@ impl<L: Lane> Session<'_, L> {
         add_copies(&self.stern.field, &placed.block, shown, selectors, masked);
     }
 
-    /// Packs a block of t_z + t_r into `hash`.
-    pub(super) fn absorb(
-        &self,
-        placed: &Placed,
-        masked: &[L],
-        bytes: &mut Buffer<u8>,
-        hash: &mut WideHash,
-    ) {
-        let bytes = bytes.reuse(placed.masked.len());
-        self.stern.field.pack(masked, bytes);
-        hash.update(bytes);
-    }
-
     /// M times each of the `count` inputs in `inputs`.
     #[inline(never)]
     pub(super) fn apply<'o>(
@@ -165,7 +151,8 @@ impl<L: Lane> Session<'_, L> {
         // Wider lanes come with larger matrices, which need longer batches to pay for a pass.
         let budget = size_of::<L>().pow(2) << 20;
         let each = (self.layout.input_len + self.relation.target().len()) * size_of::<L>();
-        let (longest, mut batches, mut start) = ((budget / each).clamp(1, 24), Vec::new(), 0);
+        let (longest, mut batches, mut start) =
+            ((budget / each).min(self.relation.batch_len()).max(1), Vec::new(), 0);
         while start < count {
             let len = ((count - start) / (2 * threads::count() - 1)).max(3).min(longest);
             // The kernels' tiles take three or six vectors.
@@ -174,14 +161,6 @@ impl<L: Lane> Session<'_, L> {
             start = end;
         }
         batches
-    }
-}
-
-/// Copies the values that M sees, which are all but the dummies, from a block's `copies`.
-pub(super) fn gather<L: Lane>(placed: &Placed, copies: &[L], input: &mut [L]) {
-    let parts = input[placed.input.clone()].chunks_exact_mut(placed.block.len);
-    for (part, copy) in parts.zip(copies.chunks_exact(placed.extended.len())) {
-        part.copy_from_slice(&copy[..part.len()]);
     }
 }
 

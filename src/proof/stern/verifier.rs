@@ -3,9 +3,10 @@
 
 use std::io::Read;
 
-use fdgs_kernels::{Buffer, Direction, Lane, memory};
+use fdgs_kernels::{Buffer, Lane};
 
-use super::round::{Scratch, Session, gather, span};
+use super::permutation::{Passage, Passages};
+use super::round::{Scratch, Session, span};
 use super::{Challenge, Relation, Stern};
 use crate::Error;
 use crate::ground::codec::ReadFields;
@@ -41,16 +42,16 @@ impl<L: Lane> Stern<L> {
             batch.iter().map(|&challenge| self.response_len(&session.layout, challenge)).sum()
         };
         let largest = batches.iter().map(|(_, batch)| bytes_in(batch)).max().unwrap_or(0);
-        let (scratch, spares) = (Pool::default(), Pool::<Vec<u8>>::default());
+        let (scratch, spares) = (Pool::default(), Pool::<Buffer<u8>>::default());
         let jobs = batches.into_iter().map(|(first, batch)| {
             let mut bytes = spares.take();
             if bytes.is_empty() {
-                bytes = memory::zeros(largest)?;
+                bytes = Buffer::try_public(largest)?;
             }
             input.read_exact(&mut bytes[..bytes_in(batch)])?;
             Ok((first, batch, bytes))
         });
-        let recompute = |(first, batch, bytes): (usize, &[Challenge], Vec<u8>)| {
+        let recompute = |(first, batch, bytes): (usize, &[Challenge], Buffer<u8>)| {
             let commitments =
                 scratch.with(|scratch| session.recompute(first, batch, &bytes, scratch));
             spares.give(bytes);
@@ -187,20 +188,27 @@ impl<L: Lane> Session<'_, L> {
         let mut mask = (response.challenge == Challenge::Seeds)
             .then(|| self.mask_stream(response.round, response.body));
         for placed in &self.layout.blocks {
-            let vector = scratch.unmasked.reuse(span(placed));
-            match &mut mask {
-                Some(mask) => field.sample(mask, vector),
+            let from = match &mut mask {
+                Some(mask) => {
+                    let masks = scratch.masked.reuse(span(placed));
+                    field.sample(mask, masks);
+                    masks
+                }
                 None => field
-                    .unpack(&response.body[placed.masked.clone()], vector)
+                    .unpacked(
+                        &response.body[placed.masked.clone()],
+                        span(placed),
+                        &mut scratch.masked,
+                    )
                     .map_err(Error::malformed)?,
-            }
+            };
+            let backward = Some(Passage { from, to: &mut input[placed.input.clone()] });
             scratch.permuter.permute(
                 field,
                 &mut permutation,
                 placed,
-                &mut [(vector, Direction::Backward)],
+                Passages { forward: None, backward },
             );
-            gather(placed, vector, input);
         }
         Ok(())
     }
@@ -230,7 +238,7 @@ impl<L: Lane> Session<'_, L> {
             let masked = scratch.masked.reuse(span(placed));
             field.sample(&mut mask, masked);
             self.add_shown(placed, shown, &mut scratch.selectors, masked);
-            self.absorb(placed, masked, &mut scratch.bytes, &mut hash);
+            hash.update(field.packed(masked, &mut scratch.bytes));
         }
         Ok(self.third_digest(response.round, hash))
     }

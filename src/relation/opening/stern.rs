@@ -82,6 +82,11 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
         &self.target
     }
 
+    fn batch_len(&self) -> usize {
+        let encryption = self.statement.encryption;
+        stern::batch_len(encryption.dimension() * encryption.samples(), encryption.message_bits)
+    }
+
     fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
         let (encryption, field) = (self.statement.encryption, &self.statement.encryption.field);
         let (depth, dimension, samples) =

@@ -89,6 +89,11 @@ impl<L: Lane> stern::Relation<L> for Relation<'_, L> {
         &self.target
     }
 
+    fn batch_len(&self) -> usize {
+        let encryption = self.statement.encryption;
+        stern::batch_len(encryption.dimension() * encryption.samples(), 2)
+    }
+
     fn apply(&self, inputs: &[&[L]], outputs: &mut [&mut [L]]) {
         let Signing { dimensions, hash, encryption, keys, .. } = self.statement;
         let Dimensions { depth, node_bits, key_bits, .. } = **dimensions;

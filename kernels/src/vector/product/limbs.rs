@@ -11,13 +11,17 @@
 //! That is Montgomery's reduction, where eᵢ = (vᵢ + z·R/2^(d·i))·q⁻¹ mod R makes the division exact.
 //! The i-th digit of z·q⁻¹, of d bits, lands on the top digit of eᵢ, and is chosen to clear it. So z
 //! has K·d bits and xᵢ has 16 − d: for K = 3 and d = 4, four limbs of 12 bits serve three vectors.
+//!
+//! A *run* of 16 steps then adds 32 products of at most (q − 1)/2 · 2¹¹ to a sum, so 2¹⁵·(q − 1) in
+//! all. A [fold](Simd::fold) leaves at most 2¹⁵·(|w| + 1) of it, with w ≡ 2¹⁶ and |w| ≤ 2¹⁶ − q.
+//! Together that is 2³¹.
 
 use std::ops::Range;
 
 use super::height;
 use crate::simd::Simd;
 use crate::vector::modular::Modular;
-use crate::{Field, Lane};
+use crate::{Buffer, Field, Lane};
 
 /// The steps between two folds of a 32-bit sum.
 pub(super) const RUN: usize = 16;
@@ -27,7 +31,7 @@ pub(super) type Limb = [u32; RUN];
 
 /// The greatest q for which the limbs of three vectors stay within ±2¹¹, as a run needs: x₁ can
 /// reach q/32 + 2⁷. Those of two vectors always do.
-pub(super) const MAX_TRIPLE_MODULUS: u32 = (15 << 12) + 1;
+const MAX_TRIPLE_MODULUS: u32 = (15 << 12) + 1;
 
 /// d, when `sharing` vectors share a limb.
 pub(super) const fn digit_bits(sharing: usize) -> u32 {
@@ -39,10 +43,112 @@ pub(super) const fn limb_count<L>(sharing: usize) -> usize {
     sharing + height::<L>() - 1
 }
 
+/// Calls `function::<…, K, N>` for a tile of so many vectors: `K` share a limb, and there are `N`
+/// limbs in all.
+macro_rules! for_shape {
+    ($vectors:expr, up to $most:expr, $($function:ident)::+::<$($generic:ty),*>($($argument:expr),*)) => {
+        match (L::BITS, $vectors) {
+            (16, 6) if $most == 6 => $($function)::+::<$($generic,)* 3, 8>($($argument),*),
+            (16, 3) => $($function)::+::<$($generic,)* 3, 4>($($argument),*),
+            (16, 2) => $($function)::+::<$($generic,)* 2, 3>($($argument),*),
+            (16, _) => $($function)::+::<$($generic,)* 1, 2>($($argument),*),
+            (_, 6) if $most == 6 => $($function)::+::<$($generic,)* 1, 6>($($argument),*),
+            (_, 3) => $($function)::+::<$($generic,)* 1, 3>($($argument),*),
+            (_, 2) => $($function)::+::<$($generic,)* 1, 2>($($argument),*),
+            _ => $($function)::+::<$($generic,)* 1, 1>($($argument),*),
+        }
+    };
+}
+pub(super) use for_shape;
+
+/// The limbs of a block of a batch, tile by tile.
+pub(super) struct Limbs<'a, L: Lane> {
+    field: &'a Field<L>,
+    storage: Buffer<Limb>,
+    /// The most vectors in a tile.
+    widest: usize,
+    vectors: usize,
+    runs: usize,
+}
+
+/// The vectors of a batch that go through the registers together, and their limbs, run by run.
+pub(super) struct Tile<'a> {
+    pub(super) vectors: Range<usize>,
+    pub(super) limbs: &'a [Limb],
+}
+
+impl<'a, L: Lane> Limbs<'a, L> {
+    /// Room for a `block` of entries of up to so many `vectors`, in tiles of `widest`: 3 or 6.
+    #[inline(always)]
+    pub(super) fn new(field: &'a Field<L>, widest: usize, vectors: usize, block: usize) -> Self {
+        let widest = if L::BITS == 16 && field.modulus() > MAX_TRIPLE_MODULUS { 2 } else { widest };
+        let limbs = vectors + (height::<L>() - 1) * vectors.div_ceil(widest.min(3));
+        let runs = block.div_ceil(RUN * height::<L>());
+        Self { field, storage: Buffer::new(limbs * runs), widest, vectors, runs }
+    }
+
+    pub(super) fn runs(&self) -> usize {
+        self.runs
+    }
+
+    /// Becomes the limbs of the `taken` entries of `vectors`.
+    #[inline(always)]
+    pub(super) fn split<S: Simd>(&mut self, simd: S, vectors: &[&[L]], taken: &Range<usize>) {
+        (self.vectors, self.runs) = (vectors.len(), taken.len().div_ceil(RUN * height::<L>()));
+        let (modular, mut storage, mut done) =
+            (Modular::new(simd, self.field), &mut self.storage[..], 0);
+        for count in widths(self.vectors, self.widest) {
+            let (limbs, rest) = storage.split_at_mut(tile_limbs::<L>(count) * self.runs);
+            let vectors = &vectors[done..][..count];
+            for_shape!(
+                count,
+                up to widest_tile::<S, L>(),
+                split::<S, L>(modular, self.field, vectors, taken, limbs.as_chunks_mut().0)
+            );
+            (storage, done) = (rest, done + count);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn tiles(&self) -> impl Iterator<Item = Tile<'_>> {
+        let (mut storage, mut done) = (&self.storage[..], 0);
+        widths(self.vectors, self.widest).map(move |count| {
+            let (limbs, rest) = storage.split_at(tile_limbs::<L>(count) * self.runs);
+            (storage, done) = (rest, done + count);
+            Tile { vectors: done - count..done, limbs }
+        })
+    }
+}
+
+/// The most vectors whose accumulators fit the registers, at two for each limb.
+pub(super) const fn widest_tile<S: Simd, L: Lane>() -> usize {
+    if L::BITS == 16 && S::REGISTERS <= 16 { 3 } else { 6 }
+}
+
+/// The vectors in each tile of a batch of which so many are `left`.
+#[inline(always)]
+fn widths(mut left: usize, widest: usize) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let count = match left {
+            0 => return None,
+            4 => 2,
+            _ if left >= widest => widest,
+            _ => left.min(3),
+        };
+        left -= count;
+        Some(count)
+    })
+}
+
+/// The limbs of a tile of so many `vectors`.
+pub(super) const fn tile_limbs<L>(vectors: usize) -> usize {
+    vectors + (height::<L>() - 1) * vectors.div_ceil(3)
+}
+
 /// Writes the `N` limbs of the `taken` entries of `vectors`, run by run and padded with zeros to
 /// whole runs. With 16-bit lanes, each `K` vectors are followed by the limb that they share.
 #[inline(always)]
-pub(super) fn split<S: Simd, L: Lane, const K: usize, const N: usize>(
+fn split<S: Simd, L: Lane, const K: usize, const N: usize>(
     modular: Modular<S, L>,
     field: &Field<L>,
     vectors: &[&[L]],
@@ -124,4 +230,12 @@ fn shrink<S: Simd, L: Lane, const K: usize>(
         *value = simd.sub::<L>(carried, signed);
     }
     shared
+}
+
+impl<L: Lane> Field<L> {
+    /// The weights of the halves of a 32-bit sum, as one word: 1, and 2¹⁶ mod q centred.
+    #[inline(always)]
+    pub(super) fn folding(&self) -> u32 {
+        (self.centred(self.reduce(1 << 16)) as u32) << 16 | 1
+    }
 }

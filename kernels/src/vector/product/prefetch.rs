@@ -15,13 +15,9 @@ pub(super) struct Prefetcher {
 
 impl Prefetcher {
     /// Covers those of `rows` that exist in the course of so many `steps`, or as much of them as it
-    /// can at two registers a step.
+    /// can at two cache lines a step.
     #[inline(always)]
-    pub(super) fn new<S: Simd, L: Lane>(
-        panel: &Panel<'_, L>,
-        rows: Range<usize>,
-        steps: usize,
-    ) -> Self {
+    pub(super) fn new<L: Lane>(panel: &Panel<'_, L>, rows: Range<usize>, steps: usize) -> Self {
         let len = (rows.start..rows.end.min(panel.rows)).len() * panel.stride;
         Self {
             next: panel
@@ -29,16 +25,22 @@ impl Prefetcher {
                 .as_ptr()
                 .wrapping_add(rows.start.min(panel.rows) * panel.stride)
                 .cast(),
-            pace: (len * size_of::<L>()).div_ceil(steps.max(1)).min(2 * size_of::<S::V>()),
+            pace: (len * size_of::<L>()).div_ceil(steps.max(1)).min(2 * LINE),
         }
     }
 
+    /// One step of a loop that reads at most `LINES` cache lines of the matrix.
     #[inline(always)]
-    pub(super) fn step<S: Simd>(&mut self, simd: S) {
-        simd.prefetch(self.next);
-        if 2 * size_of::<S::V>() > LINE {
-            simd.prefetch(self.next.wrapping_add(LINE));
+    pub(super) fn step<S: Simd, const LINES: usize>(&mut self, simd: S) {
+        for line in 0..LINES {
+            simd.prefetch(self.next.wrapping_add(line * LINE));
         }
         self.next = self.next.wrapping_add(self.pace);
+    }
+
+    /// One step of a loop that reads two registers of the matrix.
+    #[inline(always)]
+    pub(super) fn step_registers<S: Simd>(&mut self, simd: S) {
+        if 2 * size_of::<S::V>() > LINE { self.step::<S, 2>(simd) } else { self.step::<S, 1>(simd) }
     }
 }

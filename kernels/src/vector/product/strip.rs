@@ -57,7 +57,7 @@ impl<'a, L: Lane> Strip<'a, L> {
         for (run, copy) in room[..2 * lanes * self.steps].chunks_mut(2 * lanes * RUN).enumerate() {
             let copy = copy.chunks_exact_mut(2 * lanes);
             for (step, copy) in self.run::<S, false>(run, copy.len()).zip(copy) {
-                ahead.step(simd);
+                ahead.step_registers(simd);
                 let [low, high] = self.operands::<S, false>(simd, step);
                 simd.store(copy, low);
                 simd.store(&mut copy[lanes..], high);
@@ -89,7 +89,7 @@ impl<'a, L: Lane> Strip<'a, L> {
             }
             for (number, steps) in (0..squares).zip(room.chunks_exact_mut(2 * lanes * side)) {
                 for _ in 0..side / 2 {
-                    ahead.step(simd);
+                    ahead.step_registers(simd);
                 }
                 let mut square = [simd.zero(); MAX_SIDE];
                 for lane in 0..side {

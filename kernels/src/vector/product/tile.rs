@@ -1,14 +1,9 @@
 //! The inner loop: a strip times a few limbs, in accumulators that stay in registers. Each lane of
 //! an accumulator holds one sum of one limb, so nothing is added across lanes.
-//!
-//! With 16-bit lanes, a run adds 32 products of at most (q − 1)/2 · 2¹¹, so 2¹⁵·(q − 1) in all. A
-//! fold then leaves at most 2¹⁵·(|w| + 1), with w ≡ 2¹⁶ and |w| ≤ 2¹⁶ − q. Together that is 2³¹.
 
-use std::ops::Range;
 use std::slice::ChunksExact;
 
-use super::height;
-use super::limbs::{self, Limb, MAX_TRIPLE_MODULUS, RUN, digit_bits, limb_count};
+use super::limbs::{Limb, Limbs, RUN, digit_bits, for_shape, limb_count, widest_tile};
 use super::prefetch::Prefetcher;
 use super::strip::Strip;
 use crate::secrecy::conceal;
@@ -16,36 +11,9 @@ use crate::simd::Simd;
 use crate::vector::modular::{Factor, Modular};
 use crate::{Field, Lane};
 
-/// Calls `function::<…, K, N>` for a tile of so many vectors: `K` share a limb, and there are `N`
-/// limbs in all.
-macro_rules! for_shape {
-    ($vectors:expr, $($function:ident)::+::<$($generic:ty),*>($($argument:expr),*)) => {
-        match (L::BITS, $vectors) {
-            (16, 6) if S::REGISTERS > 16 => $($function)::+::<$($generic,)* 3, 8>($($argument),*),
-            (16, 3) => $($function)::+::<$($generic,)* 3, 4>($($argument),*),
-            (16, 2) => $($function)::+::<$($generic,)* 2, 3>($($argument),*),
-            (16, _) => $($function)::+::<$($generic,)* 1, 2>($($argument),*),
-            (_, 6) => $($function)::+::<$($generic,)* 1, 6>($($argument),*),
-            (_, 3) => $($function)::+::<$($generic,)* 1, 3>($($argument),*),
-            (_, 2) => $($function)::+::<$($generic,)* 1, 2>($($argument),*),
-            _ => $($function)::+::<$($generic,)* 1, 1>($($argument),*),
-        }
-    };
-}
-
-/// Which vectors of a batch make up a tile, and which of the batch's limbs are theirs.
-pub(super) struct Shape {
-    vectors: Range<usize>,
-    limbs: Range<usize>,
-}
-
-/// Cuts a batch into tiles, and holds the constants that turn accumulators back into residues.
-pub(super) struct Tiler<'a, S: Simd, L: Lane> {
-    field: &'a Field<L>,
+/// The constants that turn accumulators back into residues.
+pub(super) struct Tiler<S: Simd, L: Lane> {
     modular: Modular<S, L>,
-    /// The most vectors in a tile.
-    widest: usize,
-    /// The weights of an accumulator's halves in a fold: 1 and 2¹⁶.
     folding: S::V,
     /// What flipping an accumulator's sign bit adds to it, mod q.
     surplus: u32,
@@ -55,22 +23,15 @@ pub(super) struct Tiler<'a, S: Simd, L: Lane> {
     digit: [Factor<S>; 2],
 }
 
-impl<'a, S: Simd, L: Lane> Tiler<'a, S, L> {
+impl<S: Simd, L: Lane> Tiler<S, L> {
     #[inline(always)]
-    pub(super) fn new(simd: S, field: &'a Field<L>) -> Self {
+    pub(super) fn new(simd: S, field: &Field<L>) -> Self {
         let modular = Modular::new(simd, field);
-        let widest = match L::BITS {
-            16 if field.modulus() > MAX_TRIPLE_MODULUS => 2,
-            16 if S::REGISTERS <= 16 => 3,
-            _ => 6,
-        };
         let scale = if L::BITS == 16 { field.radix } else { L::ONE };
         let half = L::new(field.modulus().div_ceil(2));
         Self {
-            field,
             modular,
-            widest,
-            folding: simd.splat((field.centred(field.radix) as u32) << 16 | 1),
+            folding: simd.splat(field.folding()),
             surplus: field.reduce(1 << (2 * L::BITS - 1)).get(),
             weights: [
                 modular.factor(field, field.neg(scale)),
@@ -83,66 +44,22 @@ impl<'a, S: Simd, L: Lane> Tiler<'a, S, L> {
         }
     }
 
-    /// The tiles of a batch of `len` vectors.
-    #[inline(always)]
-    pub(super) fn shapes(&self, len: usize) -> impl Iterator<Item = Shape> + use<S, L> {
-        let (widest, mut vectors, mut limbs) = (self.widest, 0..0, 0..0);
-        std::iter::from_fn(move || {
-            let count = match len - vectors.end {
-                0 => return None,
-                4 => 2,
-                left if left >= widest => widest,
-                left => left.min(3),
-            };
-            vectors = vectors.end..vectors.end + count;
-            limbs = limbs.end..limbs.end + count + (height::<L>() - 1) * count.div_ceil(3);
-            Some(Shape { vectors: vectors.clone(), limbs: limbs.clone() })
-        })
-    }
-
-    /// The most limbs in a batch of up to `len` vectors.
-    #[inline(always)]
-    pub(super) fn limbs(&self, len: usize) -> usize {
-        self.shapes(len).last().map_or(0, |shape| shape.limbs.end)
-    }
-
-    /// Writes the limbs of the `taken` entries of a batch, tile by tile.
-    #[inline(always)]
-    pub(super) fn split(&self, vectors: &[&[L]], taken: &Range<usize>, limbs: &mut [Limb]) {
-        let runs = taken.len().div_ceil(RUN * height::<L>());
-        for shape in self.shapes(vectors.len()) {
-            let limbs = &mut limbs[shape.limbs.start * runs..shape.limbs.end * runs];
-            let vectors = &vectors[shape.vectors];
-            for_shape!(
-                vectors.len(),
-                limbs::split::<S, L>(
-                    self.modular,
-                    self.field,
-                    vectors,
-                    taken,
-                    limbs.as_chunks_mut().0
-                )
-            );
-        }
-    }
-
     /// Adds `strip` times the `limbs` of a batch to a register of each of its `sums`, from `first`.
     #[inline(always)]
     pub(super) fn add<const COPY: bool>(
         &self,
         strip: Strip<'_, L>,
-        limbs: &[Limb],
+        limbs: &Limbs<'_, L>,
         sums: &mut [&mut [L]],
         first: usize,
         ahead: &mut Prefetcher,
     ) {
-        let runs = strip.steps.div_ceil(RUN);
-        for shape in self.shapes(sums.len()) {
-            let limbs = &limbs[shape.limbs.start * runs..shape.limbs.end * runs];
-            let sums = &mut sums[shape.vectors];
+        for tile in limbs.tiles() {
+            let sums = &mut sums[tile.vectors];
             for_shape!(
                 sums.len(),
-                Self::tile::<COPY>(self, strip, limbs.as_chunks().0, sums, first, ahead)
+                up to widest_tile::<S, L>(),
+                Self::tile::<COPY>(self, strip, tile.limbs.as_chunks().0, sums, first, ahead)
             );
         }
     }
@@ -230,7 +147,7 @@ fn accumulate<S: Simd, L: Lane, const COPY: bool, const N: usize>(
     ahead: &mut Prefetcher,
 ) {
     for (step, entries) in (0..RUN).zip(steps) {
-        ahead.step(simd);
+        ahead.step_registers(simd);
         let entries = strip.operands::<S, COPY>(simd, entries);
         for limb in 0..N {
             let factors = simd.splat(limbs[limb][step]);

@@ -1,14 +1,14 @@
 //! The extractor and the simulator of the paper's appendix, on the test relation and on all three of
 //! the scheme's.
 
-use fdgs_kernels::{Direction, Lane};
+use fdgs_kernels::{Lane, WideXof};
 
 use super::{image, instance, well_formed};
 use crate::ground::testing::{Seeded, solve};
 use crate::proof::Statement;
-use crate::proof::stern::permutation::Permuter;
+use crate::proof::stern::permutation::{Passage, Passages, Permuter};
 use crate::proof::stern::prover::Prover;
-use crate::proof::stern::round::{Session, gather, span};
+use crate::proof::stern::round::{Session, span};
 use crate::proof::stern::{Challenge, Relation, Stern};
 use crate::relation::opening::Claim;
 use crate::scheme::tests::{Width, World, on_both_widths};
@@ -66,11 +66,16 @@ fn extract<L: Lane>(
         field.sample(&mut mask, &mut masks);
         field.sub_from(&mut difference, &masks);
 
-        let mut targets = [&mut shown[..], &mut difference].map(|t| (t, Direction::Backward));
-        permuter.permute(field, &mut permutation, placed, &mut targets);
         assert_eq!(placed.block.faults(field, &shown), 0);
-        witness.extend(&shown[..placed.block.len]);
-        gather(placed, &difference, &mut input);
+        // Γ⁻¹(t_z) comes back alike in every copy.
+        let mut seen = vec![L::ZERO; placed.input.len()];
+        let mut go_back = |stream: &mut WideXof, from: &[L], to: &mut [L]| {
+            let passages = Passages { forward: None, backward: Some(Passage { from, to }) };
+            permuter.permute(field, stream, placed, passages);
+        };
+        go_back(&mut permutation.clone(), &shown.repeat(placed.block.copies()), &mut seen);
+        go_back(&mut permutation, &difference, &mut input[placed.input.clone()]);
+        witness.extend(&seen[..placed.block.len]);
     }
     let mut image = vec![L::ZERO; session.relation.target().len()];
     session.relation.apply(&[&input], &mut [&mut image]);

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use fdgs_kernels::{Backend, Direction, Field};
+use fdgs_kernels::{Backend, Field};
 
 use crate::ground::hash::Hashes;
-use crate::proof::stern::permutation::Permuter;
+use crate::proof::stern::permutation::{Passage, Passages, Permuter};
 use crate::proof::stern::{Block, Layout};
 
 const Q: u16 = 12289;
@@ -69,11 +69,13 @@ fn permutations_are_uniform_and_can_be_undone() {
         let identity: Vec<u16> = (0..block.extended_len() as u16).collect();
         let mut counts = BTreeMap::new();
         for _ in 0..100 * permutations {
-            let (mut forward, mut backward) = (identity.clone(), identity.clone());
-            let mut targets =
-                [(&mut forward[..], Direction::Forward), (&mut backward[..], Direction::Backward)];
-            permuter.permute(&field, &mut stream, placed, &mut targets);
-            assert!(forward.iter().map(|&from| backward[usize::from(from)]).eq(identity.clone()));
+            let (mut forward, mut backward) = (identity.clone(), vec![0; block.len]);
+            let passages = Passages {
+                forward: Some(Passage { from: &identity, to: &mut forward }),
+                backward: Some(Passage { from: &identity, to: &mut backward }),
+            };
+            permuter.permute(&field, &mut stream, placed, passages);
+            assert!(backward.iter().map(|&to| forward[usize::from(to)]).eq(0..block.len as u16));
             *counts.entry(forward).or_insert(0) += 1;
         }
         assert_eq!(counts.len(), permutations, "{block:?}");
