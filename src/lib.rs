@@ -26,7 +26,7 @@ pub use ground::threads::set_threads;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};
 #[cfg(feature = "passphrase")]
-pub use scheme::sealed::Passphrase;
+pub use scheme::key_file::Passphrase;
 pub use scheme::{
     Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
     Roster, Selection, Signature, TracerKey, TracerPublicKey, Update, Validity, Window, Witness,

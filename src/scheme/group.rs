@@ -161,14 +161,18 @@ impl ManagerKey {
 
     #[cfg(feature = "store")]
     pub(crate) fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        super::sealed::seal(self.group.header(Kind::ManagerKey), &self.seed, self.group.backend())
+        super::key_file::encode(
+            self.group.header(Kind::ManagerKey),
+            &self.seed,
+            self.group.backend(),
+        )
     }
 
     #[cfg(feature = "store")]
     pub(crate) fn read(group: &GroupKey, mut input: impl Read) -> Result<Self, Error> {
         let header = group.header(Kind::ManagerKey);
         header.expect(&mut input)?;
-        let seed = super::sealed::unseal(header, secret::SEED_LEN, group.backend(), input)?;
+        let seed = super::key_file::decode(header, secret::SEED_LEN, group.backend(), input)?;
         Ok(Self { group: group.clone(), seed })
     }
 

@@ -8,7 +8,7 @@ use fdgs_kernels::{Buffer, WideXof};
 use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
-use super::sealed::{seal, unseal};
+use super::key_file;
 use super::{GroupKey, MemberPublicKey};
 use crate::accumulator::Hasher;
 use crate::ground::hash::Hashes;
@@ -53,14 +53,14 @@ impl MemberKey {
 
     /// The key as a file. Keep it secret.
     pub fn to_bytes(&self) -> Zeroizing<Vec<u8>> {
-        seal(self.group.header(Kind::MemberKey), &self.seed, self.group.backend())
+        key_file::encode(self.group.header(Kind::MemberKey), &self.seed, self.group.backend())
     }
 
     /// Reads a key of `group`.
     pub fn read(group: &GroupKey, mut input: impl Read) -> Result<Self, Error> {
         let header = group.header(Kind::MemberKey);
         header.expect(&mut input)?;
-        let mut seed = unseal(header, SEED_LEN, group.backend(), input)?;
+        let mut seed = key_file::decode(header, SEED_LEN, group.backend(), input)?;
         classify(&mut seed);
         Self::from_seed(group, seed)
     }

@@ -4,6 +4,7 @@ pub(crate) mod authority;
 mod engine;
 pub(crate) mod epoch;
 pub(crate) mod group;
+pub(crate) mod key_file;
 mod manager;
 mod member;
 mod membership;
@@ -12,7 +13,6 @@ mod opening;
 pub(crate) mod preamble;
 mod public_key;
 pub(crate) mod roster;
-pub(crate) mod sealed;
 mod signing;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -10,7 +10,7 @@ use rand_core::TryCryptoRng;
 use zeroize::Zeroizing;
 
 use super::engine::Engine;
-use super::sealed::{seal, unseal};
+use super::key_file;
 use crate::accumulator::Hasher;
 use crate::ground::codec::{Header, ReadFields};
 use crate::ground::hash::Hashes;
@@ -115,7 +115,11 @@ impl TracerKey {
             engine.field.pack(&key.0, &mut packed);
             packed
         });
-        seal(Header { kind: Kind::TracerKey, id: self.public.id() }, &packed, self.public.backend())
+        key_file::encode(
+            Header { kind: Kind::TracerKey, id: self.public.id() },
+            &packed,
+            self.public.backend(),
+        )
     }
 
     /// Reads the secret key that goes with `public`, which is also [`GroupKey::tracer`](crate::GroupKey::tracer).
@@ -124,7 +128,7 @@ impl TracerKey {
         public.check_id(header.id)?;
         let mut secret = on_lanes!(public.engine(), engine => {
             let mut key = Buffer::try_new(engine.dimensions.depth * engine.encryption.key_row_len())?;
-            let packed = unseal(header, engine.field.packed_len(key.len()), public.backend(), input)?;
+            let packed = key_file::decode(header, engine.field.packed_len(key.len()), public.backend(), input)?;
             engine.field.unpack(&packed, &mut key).map_err(Error::malformed)?;
             Buffer::from(bytemuck::cast_slice::<_, u8>(&key))
         });

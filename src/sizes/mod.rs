@@ -17,7 +17,7 @@ use crate::proof::stern::{Challenge, Layout, Stern};
 use crate::proof::{compact, slim};
 use crate::relation::opening::{self, Claim};
 use crate::relation::signing;
-use crate::scheme::{authority, sealed};
+use crate::scheme::{authority, key_file};
 use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, Validity};
 
 /// The files that carry a proof.
@@ -140,13 +140,13 @@ impl<'a> Model<'a> {
         let tracer_public_key = Header::LEN + setup.len() + 1 + SEED_LEN + keys;
         let manager = self.node_len() + authority::key_len(self.params.security());
         let secret = self.field.packed_len(depth * (self.params.encryption_dimension() + samples));
-        let sealed = |secret: usize| (Header::LEN + secret + sealed::CHECKSUM_LEN) as u64;
+        let file = |secret: usize| (Header::LEN + secret + key_file::CHECKSUM_LEN) as u64;
         let member = MemberPublicKey::new(GroupId::of(&[0; 32]), &vec![0; self.node_len()]);
         Ok(Sizes {
-            tracer_key: sealed(secret),
+            tracer_key: file(secret),
             tracer_public_key: tracer_public_key as u64,
             group_key: (tracer_public_key + manager) as u64,
-            member_key: sealed(SEED_LEN),
+            member_key: file(SEED_LEN),
             member_public_key: member.to_string().len() as u64,
             epoch: self.epoch_len() as u64,
             witness: (self.epoch_len() + self.membership_len()) as u64,

@@ -6,7 +6,7 @@ use zeroize::Zeroizing;
 
 use crate::ground::codec::Header;
 use crate::scheme::group::ManagerKey;
-use crate::scheme::sealed;
+use crate::scheme::key_file;
 use crate::{Error, GroupKey, Kind};
 
 /// More than the key's file takes, sealed or not.
@@ -31,9 +31,9 @@ impl Key {
             Err(Error::Sealed(kind)) => {
                 let mut rest = &file[..];
                 group.id().check(kind, Header::read_versioned(&mut rest, kind)?.header.id)?;
-                let split = rest.split_last_chunk::<{ sealed::CHECKSUM_LEN }>();
+                let split = rest.split_last_chunk::<{ key_file::CHECKSUM_LEN }>();
                 let (body, stored) = split.ok_or(Error::Truncated)?;
-                sealed::check(&file[..Header::LEN], body, stored, group.backend())?;
+                key_file::check(&file[..Header::LEN], body, stored, group.backend())?;
                 Ok(Self::Sealed { group, file: file.to_vec() })
             }
             key => key.map(Self::Open),

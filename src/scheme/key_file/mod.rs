@@ -40,7 +40,7 @@ pub(crate) fn check(
     Err(Error::malformed("its checksum is wrong, so it has been damaged"))
 }
 
-pub(super) fn seal(header: Header, secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>> {
+pub(super) fn encode(header: Header, secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>> {
     assemble(&header.to_bytes(), secret, backend)
 }
 
@@ -52,7 +52,7 @@ fn assemble(header: &[u8], secret: &[u8], backend: Backend) -> Zeroizing<Vec<u8>
 }
 
 /// Reads the rest of a file, whose `header` has been read: a secret of `len` bytes.
-pub(super) fn unseal(
+pub(super) fn decode(
     header: Header,
     len: usize,
     backend: Backend,
