@@ -166,7 +166,7 @@ pub enum Error {
 
     /// A roster or update, or the path in a witness, opening or denial, does not lead to its
     /// epoch's root.
-    #[error("the {0} does not match its epoch's root")]
+    #[error("the {0} does not match its epoch's root, so it is damaged or forged")]
     RootMismatch(Kind),
 
     /// The epoch's tree does not hold this member.

@@ -99,3 +99,23 @@ fn on_own_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An overflow would end the whole program.
+    #[test]
+    fn every_level_works_on_a_small_stack() {
+        let work = || {
+            for (security, seed) in [(128, [1; 32]), (192, [2; 32]), (256, [3; 32])] {
+                let signed = Signed { context: "context".into(), message: b"message".to_vec() };
+                let signature = sign(security, &seed, &signed).unwrap();
+                assert!(verify(security, &public_key(security, &seed), &signed, &signature));
+                let root = [0; 3000];
+                assert_eq!(strip_signature(&[&root, &signature[..]].concat()), Some(&root[..]));
+            }
+        };
+        thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
+    }
+}

@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use fdgs_kernels::Backend;
+use redb::{BackendError, StorageBackend};
 
 use super::database::Database;
 use super::fault::{DATABASE, blame};
@@ -48,7 +49,7 @@ fn make(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(), Error> {
         // Renaming replaces no folder that holds anything, whoever has come in between.
         Ok::<_, Error>(fs::rename(&draft, &folder)?)
     };
-    build().inspect_err(|_| _ = fs::remove_dir_all(&draft))?;
+    build().inspect_err(|_| _ = fs::remove_dir(&draft).or_else(|_| fs::remove_dir_all(&draft)))?;
     sync(parent).map_err(Error::Unsynced)
 }
 
@@ -74,8 +75,9 @@ fn is_abandoned(draft: &Path) -> bool {
         let lock = File::open(draft.join(name)).map(|file| Locked::new(file, Access::Read));
         matches!(lock, Ok(Err(_)))
     };
-    // The claim is locked before either of these is made, and later renamed.
-    let begun = [DATABASE, MANAGER_KEY].iter().any(|name| draft.join(name).exists());
+    // The claim is locked before anything is written, and later renamed.
+    let is_written = |name| draft.join(name).metadata().is_ok_and(|file| file.len() > 0);
+    let begun = [CLAIM, MANAGER_KEY].into_iter().any(is_written);
     begun && !is_held(CLAIM) && !is_held(GROUP_KEY)
 }
 
@@ -94,7 +96,7 @@ fn fill(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<Locked, Error>
         |names: &[&str]| names.iter().for_each(|name| _ = fs::remove_file(folder.join(name)));
     let public =
         File::options().write(true).create(true).truncate(false).open(folder.join(CLAIM))?;
-    let claim = Locked::new(public.try_clone()?, Access::Write).map_err(|error| match error {
+    let claim = Locked::new(public, Access::Write).map_err(|error| match error {
         Error::StoreBusy => not_empty(),
         error => {
             // A claim that stands beside other files is what marks them as leftovers.
@@ -111,10 +113,9 @@ fn fill(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<Locked, Error>
     }
     let rest = || {
         remove(&[MANAGER_KEY, DATABASE]);
-        public.set_len(0)?;
-        write(&public, &group.to_bytes())?;
+        overwrite(claim.file()?, &group.to_bytes()).map_err(io::Error::from)?;
         Database::create(folder, group.id())?;
-        write(&create_secret(&folder.join(MANAGER_KEY))?, secret)?;
+        write_secret(&folder.join(MANAGER_KEY), secret)?;
         Ok(fs::rename(folder.join(CLAIM), folder.join(GROUP_KEY))?)
     };
     rest().inspect_err(|_| remove(&[MANAGER_KEY, DATABASE, CLAIM])).map(|()| claim)
@@ -136,14 +137,17 @@ fn not_empty() -> Error {
     io::Error::new(ErrorKind::AlreadyExists, "the folder is not empty").into()
 }
 
-fn create_secret(path: &Path) -> io::Result<File> {
+fn overwrite(file: &impl StorageBackend, bytes: &[u8]) -> Result<(), BackendError> {
+    file.set_len(0)?;
+    file.write(0, bytes)?;
+    file.sync_data()
+}
+
+fn write_secret(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.write(true).create_new(true).open(path)
-}
-
-fn write(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+    let mut file = options.write(true).create_new(true).open(path)?;
     file.write_all(bytes)?;
     file.sync_all()
 }

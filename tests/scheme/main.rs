@@ -1,6 +1,7 @@
 //! The scheme through its public interface, with both proof systems.
 
 mod determinism;
+mod expiry;
 mod full_size;
 mod life;
 mod model;
@@ -8,6 +9,7 @@ mod tampering;
 #[expect(dead_code, reason = "the unit tests use the rest")]
 #[path = "../../src/ground/testing.rs"]
 mod testing;
+mod updates;
 
 use fdgs::{Backend, Error, Manager, Member, MemberKey, Params, ProofSystem, Roster, TracerKey};
 use testing::Seeded;

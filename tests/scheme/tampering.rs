@@ -207,3 +207,58 @@ fn no_key_epoch_witness_or_roster_survives_damage() {
         Roster::open(group, io::Cursor::new(file.to_vec())).is_ok()
     });
 }
+
+#[test]
+fn where_damage_and_another_subject_look_alike_the_verdict_says_both() {
+    for &system in ProofSystem::ALL {
+        let mut group = Group::new(&toy(), 1, 2);
+        let ([signature, opening, denial], epoch) =
+            (group.files(system), group.roster.epoch().clone());
+        // Whether the wrong challenges ask for more bytes, fewer or as many is a matter of chance.
+        for attempt in 0..6 {
+            let (message, other) = (attempt.to_string(), group.sign(1, system).unwrap());
+            for (verdict, subject) in [
+                (check(&epoch, &message, &[], Kind::Signature, &signature[..]), "another message"),
+                (check(&epoch, MESSAGE, &other, Kind::Opening, &opening[..]), "another signature"),
+                (check(&epoch, MESSAGE, &other, Kind::Denial, &denial[..]), "another signature"),
+            ] {
+                let Err(error @ Error::Invalid { ambiguous: true, .. }) = verdict else {
+                    panic!("{verdict:?}")
+                };
+                assert!([subject, "damaged"].iter().all(|word| error.to_string().contains(word)));
+            }
+        }
+        // A fault before the proof is damage, and so is the wrong length of a Stern proof.
+        for (len, expected) in [(40, false), (signature.len() - 1, system != ProofSystem::Stern)] {
+            let verdict = epoch.verify(MESSAGE, &signature[..len]);
+            assert!(
+                matches!(verdict, Err(Error::Invalid { ambiguous, .. }) if ambiguous == expected)
+            );
+        }
+    }
+}
+
+#[test]
+fn every_reader_takes_armor() {
+    let armored = |file: &[u8]| {
+        let mut armor = fdgs::Armor::new(b"Dear all,\n".to_vec());
+        io::Write::write_all(&mut armor, file).unwrap();
+        armor.finish().unwrap()
+    };
+    let mut group = Group::new(&toy(), 1, 2);
+    let (files, mut roster) = (group.files(ProofSystem::Compact), Vec::new());
+    let [signature, opening, denial] = files.each_ref().map(|file| armored(file));
+    group.roster.write_to(&mut roster).unwrap();
+
+    fdgs::TracerPublicKey::read(&armored(&group.tracer.public().to_bytes())[..]).unwrap();
+    let key = GroupKey::read(&armored(&group.manager.group().to_bytes())[..]).unwrap();
+    let roster = Roster::open(&key, io::Cursor::new(armored(&roster))).unwrap();
+    let epoch = Epoch::read(&key, &armored(&roster.epoch().to_bytes())[..]).unwrap();
+    Witness::read(&key, &armored(&roster.witness(0).unwrap().to_bytes())[..]).unwrap();
+    fdgs::Update::read(&key, &armored(&group.manager.update(0, 1).unwrap().to_bytes())[..])
+        .unwrap();
+    assert_eq!(fdgs::Signature::try_from(&signature[..]).unwrap().as_ref(), files[0]);
+    epoch.verify(MESSAGE, &signature[..]).unwrap();
+    epoch.judge(MESSAGE, &signature[..], &opening[..]).unwrap();
+    epoch.judge_denial(MESSAGE, &signature[..], &denial[..], 0).unwrap();
+}

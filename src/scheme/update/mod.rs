@@ -2,6 +2,8 @@
 
 mod changes;
 mod history;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::io::{Read, Write};
@@ -73,14 +75,16 @@ impl Update {
         let epoch = Epoch::read_start(group, Kind::Update, &mut input)?;
         let (since, changes) = (input.u64()?, Changes::read(group, &mut input)?);
         let update = Self { epoch, since, changes };
-        if input.array()? != update.checksum() {
+        let checksum = input.array()?;
+        input.end()?;
+        update.changes.climb(&update.epoch, |_, _| ())?;
+        if checksum != update.checksum() {
             return Err(Error::malformed("its checksum is wrong, so it has been damaged"));
         }
-        input.end()?;
         if since > update.epoch.number() {
             return Err(Error::malformed("it starts from an epoch after its own"));
         }
-        update.changes.climb(&update.epoch, |_, _| ()).map(|()| update)
+        Ok(update)
     }
 
     /// The update as a file.
