@@ -4,7 +4,7 @@
 use std::io::Cursor;
 
 use fdgs::{Epoch, GroupKey, MemberKey, Roster, Summary, TracerKey, TracerPublicKey, Witness};
-use fdgs_fuzz::GROUP;
+use fdgs_fuzz::{GROUP, fixture, is_binary};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = Summary::read(bytes);
@@ -16,10 +16,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Epoch::read(&GROUP, bytes).map(|epoch| epoch.to_bytes()),
         Witness::read(&GROUP, bytes).map(|witness| witness.to_bytes()),
     ];
-    assert!(encodings.into_iter().flatten().all(|encoding| encoding == bytes));
+    let spelt_once = is_binary(bytes);
+    assert!(!spelt_once || encodings.into_iter().flatten().all(|encoding| encoding == bytes));
 
     if let Ok(roster) = Roster::open(&GROUP, Cursor::new(bytes.to_vec())) {
-        assert_eq!(bytes, fdgs_fuzz::fixture("e1.roster"));
+        let stored = |name: &&str| fixture(name) == bytes;
+        assert!(!spelt_once || ["v1/e1.roster", "v2/e3.roster"].iter().any(stored));
         assert_eq!(roster.witness(1).map(|witness| witness.member().index).ok(), Some(1));
     }
 });

@@ -1,25 +1,52 @@
-//! Signatures, openings and denials. Only the stored ones may be valid, and every other input must
-//! get a verdict.
+//! Signatures, openings and denials, in each proof system and under either encryption. Only the
+//! stored ones may be valid, and every other input must get a verdict.
 #![no_main]
 
 use std::sync::LazyLock;
 
-use fdgs::{Error, Kind};
-use fdgs_fuzz::{EPOCH, MESSAGE, fixture};
+use fdgs::{Epoch, Error, Kind, ProofSystem, Summary};
+use fdgs_fuzz::{EPOCH, MESSAGE, epoch, fixture, group, is_binary};
 
-static SIGNATURE: LazyLock<Vec<u8>> = LazyLock::new(|| fixture("compact.sig"));
+/// A stored epoch, and the signature that its openings and denials are about.
+struct Case {
+    epoch: Epoch,
+    signature: Vec<u8>,
+    /// Where the files of a proof system are.
+    folder: fn(ProofSystem) -> &'static str,
+}
+
+static CASES: LazyLock<[Case; 2]> = LazyLock::new(|| {
+    [
+        Case {
+            epoch: EPOCH.clone(),
+            signature: fixture("v1/compact.sig"),
+            folder: |system| if system == ProofSystem::Slim { "slim" } else { "v1" },
+        },
+        Case {
+            epoch: epoch(&group("lp/club/group.pub"), "lp/e1.epoch"),
+            signature: fixture("lp/compact.sig"),
+            folder: |_| "lp",
+        },
+    ]
+});
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let summary = Summary::read(bytes).ok();
+    let named = summary.as_ref().and_then(|summary| summary.group);
+    let case = CASES.iter().find(|case| named == Some(case.epoch.group().id()));
+    let Case { epoch, signature, folder } = case.unwrap_or(&CASES[0]);
     let (extension, verdict) = match Kind::of(bytes) {
-        Some(Kind::Opening) => ("opening", EPOCH.judge(MESSAGE, &SIGNATURE[..], bytes).map(drop)),
+        Some(Kind::Opening) => ("opening", epoch.judge(MESSAGE, &signature[..], bytes).map(drop)),
         Some(Kind::Denial) => {
-            ("denial", EPOCH.judge_denial(MESSAGE, &SIGNATURE[..], bytes, 0).map(drop))
+            ("denial", epoch.judge_denial(MESSAGE, &signature[..], bytes, 0).map(drop))
         }
-        _ => ("sig", EPOCH.verify(MESSAGE, bytes).map(drop)),
+        _ => ("sig", epoch.verify(MESSAGE, bytes).map(drop)),
     };
-    let stored = |system: &&str| fixture(&format!("{system}.{extension}")) == bytes;
+    let stored = |&system: &ProofSystem| {
+        fixture(&format!("{}/{system}.{extension}", folder(system))) == bytes
+    };
     match verdict {
-        Ok(()) => assert!(["stern", "compact"].iter().any(stored)),
+        Ok(()) => assert!(!is_binary(bytes) || ProofSystem::ALL.iter().any(stored)),
         Err(error) => assert!(matches!(error, Error::Invalid { .. }), "{error}"),
     }
 });
