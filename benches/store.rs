@@ -1,11 +1,15 @@
 //! How the manager's store scales, and what the commands hold in memory.
 //!
 //! `cargo bench --bench store` prints each figure beside its target, and fails if one is missed.
-//! It needs Linux, and 2 GB in the temporary folder.
+//! It needs Linux, and 2 GB in the temporary folder. Add `-- updates` for those alone.
+
+#[path = "store/updates.rs"]
+mod updates;
 
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 use std::process::{Child, Command, ExitCode, Stdio};
 use std::sync::Arc;
@@ -22,7 +26,6 @@ type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 const SMALL: u32 = 10;
 const LARGE: u32 = 20;
 const ROUNDS: u32 = 21;
-const OPERATIONS: [&str; 3] = ["join", "revoke", "publish"];
 const MESSAGE_BYTES: u64 = 10_000_000_000;
 
 fn main() -> Result<ExitCode> {
@@ -30,8 +33,16 @@ fn main() -> Result<ExitCode> {
     if !env::args().any(|argument| argument == "--bench") {
         return Ok(ExitCode::SUCCESS);
     }
-    let (small, large) = (Club::found(SMALL)?, Club::found(LARGE)?);
     let mut report = Report::default();
+    if !env::args().any(|argument| argument == "updates") {
+        measure(&mut report)?;
+    }
+    updates::measure(&mut report)?;
+    Ok(if report.missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn measure(report: &mut Report) -> Result<()> {
+    let (small, large) = (Club::found(SMALL, 1 << SMALL)?, Club::found(LARGE, 1 << LARGE)?);
 
     small.run("group join club keys")?;
     small.run("group publish club")?;
@@ -51,47 +62,22 @@ fn main() -> Result<ExitCode> {
     report.show("witness, read from the roster", read as f64 / 1e3, "kB");
     report.hold("witness, share of the roster", 100.0 * read as f64 / len as f64, 0.1, "%");
 
-    compare(&mut report, "command", [&small, &large], Club::time_commands, 0)?;
-    compare(&mut report, "open store", [&small, &large], Club::time_calls, 1)?;
+    let check = large.watch("group check club")?;
+    report.show("check", check.seconds, "s");
+    report.show("check, peak memory", check.megabytes, "MB");
+
+    let steps = ["join (command)", "revoke (command)", "publish (command)"];
+    report.compare(steps, [&small, &large], 0..ROUNDS, 3.0, Club::time_commands)?;
+    let steps = ["join (open store)", "revoke (open store)", "publish (open store)"];
+    report.compare(steps, [&small, &large], ROUNDS..2 * ROUNDS, 3.0, Club::time_calls)?;
 
     let [short, long] = [small.sign_zeros(MESSAGE_BYTES / 100)?, small.sign_zeros(MESSAGE_BYTES)?];
     report.show("sign 10 GB, peak memory", long.megabytes, "MB");
     report.hold("sign 10 GB over 100 MB, peak memory", long.megabytes / short.megabytes, 1.5, "x");
-    Ok(if report.missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
-}
-
-/// Times one join, revocation and publication in each club by turns, and compares the medians.
-fn compare(
-    report: &mut Report,
-    how: &str,
-    clubs: [&Club; 2],
-    time: fn(&Club, u32) -> Result<[f64; 3]>,
-    series: u32,
-) -> Result<()> {
-    let mut samples = [Vec::new(), Vec::new()];
-    for round in series * ROUNDS..(series + 1) * ROUNDS {
-        for (club, samples) in clubs.iter().zip(&mut samples) {
-            // An odd stride visits distinct members all over the tree.
-            samples.push(time(club, round.wrapping_mul(0x9e37_79b1) % (1 << club.size))?);
-        }
-    }
-    for (column, operation) in OPERATIONS.iter().enumerate() {
-        let [small, large] = samples.each_mut().map(|samples| {
-            samples.sort_by(|a, b| a[column].total_cmp(&b[column]));
-            samples[samples.len() / 2][column]
-        });
-        report.show(&format!("{operation} ({how}), 2^{SMALL} members"), 1e3 * small, "ms");
-        report.hold(
-            &format!("{operation} ({how}), 2^{LARGE} over 2^{SMALL}"),
-            large / small,
-            3.0,
-            "x",
-        );
-    }
     Ok(())
 }
 
-/// A group on the default set, a list of 2^`size` keys for it, and room for as many again.
+/// A group on the default set, a list of up to 2^`size` keys for it, and room for as many again.
 struct Club {
     desk: TempDir,
     size: u32,
@@ -106,14 +92,14 @@ struct Cost {
 }
 
 impl Club {
-    fn found(size: u32) -> Result<Self> {
+    fn found(size: u32, keys: u32) -> Result<Self> {
         let desk = TempDir::new()?;
         finish(start(desk.path(), &format!("tracer keygen --depth {} --out tracer", size + 1))?)?;
         finish(start(desk.path(), "group init club --tracer tracer.pub")?)?;
         let group = GroupKey::read(File::open(desk.path().join("club/group.pub"))?)?;
         let club = Self { last: MemberKey::generate(&group, &mut SysRng)?, desk, size, group };
 
-        let others = (1..1u32 << size).into_par_iter().map(|_| club.new_key());
+        let others = (1..keys).into_par_iter().map(|_| club.new_key());
         let mut list = BufWriter::new(File::create(club.desk.path().join("keys"))?);
         for key in others.collect::<Result<Vec<_>>>()?.iter().chain([club.last.public()]) {
             writeln!(list, "{key}")?;
@@ -143,21 +129,26 @@ impl Club {
         Ok(Cost { seconds: clock.elapsed().as_secs_f64(), megabytes })
     }
 
-    fn time_commands(&self, leaving: u32) -> Result<[f64; 3]> {
+    /// Whom to revoke in a `round`. An odd stride visits distinct members all over the tree.
+    fn leaving(&self, round: u32) -> u32 {
+        round.wrapping_mul(0x9e37_79b1) % (1 << self.size)
+    }
+
+    fn time_commands(&self, round: u32) -> Result<[f64; 3]> {
         fs::write(self.desk.path().join("new.pub"), self.new_key()?.to_string())?;
         Ok([
             seconds(|| self.run("group join club new.pub"))?,
-            seconds(|| self.run(&format!("group revoke club {leaving}")))?,
+            seconds(|| self.run(&format!("group revoke club {}", self.leaving(round))))?,
             seconds(|| self.run("group publish club"))?,
         ])
     }
 
     /// Without the cost of starting a process and opening the store, which could hide the rest.
-    fn time_calls(&self, leaving: u32) -> Result<[f64; 3]> {
+    fn time_calls(&self, round: u32) -> Result<[f64; 3]> {
         let (mut store, key) = (Store::open(self.desk.path().join("club"))?, self.new_key()?);
         Ok([
             seconds(|| Ok(store.join(&[key])?))?,
-            seconds(|| Ok(store.revoke([leaving])?))?,
+            seconds(|| Ok(store.revoke([self.leaving(round)])?))?,
             seconds(|| Ok(store.publish()?))?,
         ])
     }
@@ -225,6 +216,33 @@ struct Report {
 }
 
 impl Report {
+    /// Times some `steps` in each club by turns, and holds the ratio of their medians to `most`.
+    fn compare<const N: usize>(
+        &mut self,
+        steps: [&str; N],
+        clubs: [&Club; 2],
+        rounds: Range<u32>,
+        most: f64,
+        time: fn(&Club, u32) -> Result<[f64; N]>,
+    ) -> Result<()> {
+        let mut samples = [Vec::new(), Vec::new()];
+        for round in rounds {
+            for (club, samples) in clubs.iter().zip(&mut samples) {
+                samples.push(time(club, round)?);
+            }
+        }
+        let [few, many] = clubs.map(|club| club.size);
+        for (column, step) in steps.iter().enumerate() {
+            let [small, large] = samples.each_mut().map(|samples| {
+                samples.sort_by(|a, b| a[column].total_cmp(&b[column]));
+                samples[samples.len() / 2][column]
+            });
+            self.show(&format!("{step}, 2^{few} members"), 1e3 * small, "ms");
+            self.hold(&format!("{step}, 2^{many} over 2^{few}"), large / small, most, "x");
+        }
+        Ok(())
+    }
+
     fn show(&self, name: &str, value: f64, unit: &str) {
         println!("{name:<42} {value:>9.3} {unit}");
     }
