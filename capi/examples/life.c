@@ -103,7 +103,7 @@ int main(int argc, char **argv) {
     FdgsManager *manager;
     FdgsGroup *group;
     const char *warning;
-    TRY(fdgs_tracer_key_generate(argc > 2 ? argv[2] : "lattice-128",
+    TRY(fdgs_tracer_key_generate(argc > 2 ? argv[2] : "lp-128",
                                  argc > 3 ? (uint32_t)atoi(argv[3]) : 20, &tracer));
     TRY(fdgs_tracer_key_write_public(tracer, TO(tracer_public)));
     TRY(fdgs_manager_create(argv[1], FROM(tracer_public), &manager));
@@ -122,6 +122,7 @@ int main(int argc, char **argv) {
     FdgsRoster *first = publish(manager, group);
     dispute(tracer, first, keys[0], public_keys[1], FDGS_PROOF_STERN);
     dispute(tracer, first, keys[1], public_keys[0], FDGS_PROOF_COMPACT);
+    dispute(tracer, first, keys[0], public_keys[1], FDGS_PROOF_SLIM);
 
     /* The next epoch lasts a day. One small update brings every witness up to date, except that of
      * a revoked member. */

@@ -37,6 +37,9 @@
 // The compact proof: some hundred kilobytes.
 #define FDGS_PROOF_COMPACT 2
 
+// The slim proof: some tens of kilobytes.
+#define FDGS_PROOF_SLIM 3
+
 // An epoch whose manager's signature has been checked.
 typedef struct FdgsEpoch FdgsEpoch;
 
@@ -354,7 +357,7 @@ FdgsStatus fdgs_sign(const FdgsMemberKey *key,
 const char *fdgs_status_message(FdgsStatus status);
 
 // Makes the tracer's keys for a group of up to 2^`depth` members. `params` is the name of a
-// built-in set, such as "lattice-128", or the path of a parameter file.
+// built-in set, such as "lp-128", or the path of a parameter file.
 FdgsStatus fdgs_tracer_key_generate(FdgsText params, uint32_t depth, FdgsTracerKey **out);
 
 // Reads the secret key of the tracer of `group`.

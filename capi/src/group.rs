@@ -6,7 +6,7 @@ use std::io::{Cursor, Read};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use fdgs::{Dearmor, Epoch, GroupKey, Kind, ProofSystem, Roster, Validity};
+use fdgs::{Dearmor, Epoch, GroupKey, Kind, Roster, Validity};
 
 use crate::call::{answer, create, given, guard};
 use crate::io::{FdgsSink, FdgsSource, reader, save};
@@ -99,11 +99,10 @@ pub extern "C" fn fdgs_group_max_len(
     answer(out, || {
         let key = &given(group, "group")?.key;
         let all = key.params().sizes(key.depth())?;
-        let sizes = match proof_system(proof)? {
-            Some(ProofSystem::Compact) => all.compact,
-            _ => Some(all.stern),
-        };
-        let sizes = sizes.ok_or_else(|| Failure::argument("the set allows no compact proof"))?;
+        let system = proof_system(proof)?.unwrap_or_default();
+        let sizes = all
+            .of(system)
+            .ok_or_else(|| Failure::argument(format!("the set allows no {system} proof")))?;
         match kind {
             FDGS_SIGNATURE => Ok(sizes.worst_signature),
             FDGS_OPENING => Ok(sizes.worst_opening),

@@ -10,12 +10,15 @@ pub const FDGS_PROOF_DEFAULT: u32 = 0;
 pub const FDGS_PROOF_STERN: u32 = 1;
 /// The compact proof: some hundred kilobytes.
 pub const FDGS_PROOF_COMPACT: u32 = 2;
+/// The slim proof: some tens of kilobytes.
+pub const FDGS_PROOF_SLIM: u32 = 3;
 
 pub(crate) fn proof_system(proof: u32) -> Result<Option<ProofSystem>, Failure> {
     match proof {
         FDGS_PROOF_DEFAULT => Ok(None),
         FDGS_PROOF_STERN => Ok(Some(ProofSystem::Stern)),
         FDGS_PROOF_COMPACT => Ok(Some(ProofSystem::Compact)),
+        FDGS_PROOF_SLIM => Ok(Some(ProofSystem::Slim)),
         _ => Err(Failure::argument(format!("proof is {proof}, which is no FDGS_PROOF_ constant"))),
     }
 }

@@ -16,7 +16,7 @@ use crate::verifier::FdgsMember;
 pub struct FdgsTracerKey(TracerKey);
 
 /// Makes the tracer's keys for a group of up to 2^`depth` members. `params` is the name of a
-/// built-in set, such as "lattice-128", or the path of a parameter file.
+/// built-in set, such as "lp-128", or the path of a parameter file.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_tracer_key_generate(
     params: FdgsText,

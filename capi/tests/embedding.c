@@ -74,7 +74,7 @@ static void found(const char *set, uint32_t depth) {
 
 static void sign_and_verify(void) {
     SINK(signature);
-    for (uint32_t proof = FDGS_PROOF_STERN; proof <= FDGS_PROOF_COMPACT; proof++) {
+    for (uint32_t proof = FDGS_PROOF_STERN; proof <= FDGS_PROOF_SLIM; proof++) {
         OK(fdgs_sign(key, witness, &message, proof, &signature));
         OK(fdgs_verify(epoch, &message, FROM(signature)));
     }

@@ -32,7 +32,7 @@ static int write_fails(void *context, const uint8_t *bytes, size_t len) {
 }
 
 static const FdgsSource message = {.data = (const uint8_t *)"hello", .len = 5}, empty = {0};
-static const uint32_t proof = FDGS_PROOF_COMPACT;
+static const uint32_t proof = FDGS_PROOF_SLIM;
 
 static int same(FdgsSink a, FdgsSink b) { return a.len == b.len && memcmp(a.data, b.data, a.len) == 0; }
 
