@@ -1,0 +1,68 @@
+//! The Python package of fdgs. `docs/python.md` is its manual, and `fdgs.pyi` has its types.
+//!
+//! Doc comments on what is exported are the docstrings. Whatever may take time runs detached from
+//! the interpreter, through `error::work`.
+
+mod arguments;
+mod epoch;
+mod error;
+mod group;
+mod io;
+mod lab;
+mod manager;
+mod member;
+mod params;
+mod roster;
+mod secret;
+mod store;
+mod tracer;
+
+use pyo3::prelude::*;
+
+/// A fully dynamic, deniable lattice group signature, and a lab for its parameters.
+///
+/// Members sign anonymously for a group; a manager admits and revokes them; a tracer proves who
+/// signed, or that someone did not. An input is bytes, a path or a binary file object. An output is
+/// returned as bytes, or streamed to the path or file object given as `out`.
+#[pymodule(name = "fdgs")]
+mod module {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        epoch::{Epoch, Window},
+        error::{
+            BadInput, Busy, Error, Invalid, IsSigner, NotAMember, ParamsWarning, PassphraseError,
+            Refused, Stale,
+        },
+        group::{GroupKey, Member, MemberPublicKey, TracerPublicKey},
+        io::armor,
+        lab::{bench, front, search, serve_memory_probe, summaries},
+        manager::Manager,
+        member::MemberKey,
+        params::Params,
+        roster::{Roster, Update, Witness},
+        store::Store,
+        tracer::{Traced, TracerKey},
+    };
+
+    /// The kernels that this processor can run, slowest first. The last is the one in use.
+    #[pyfunction]
+    fn backends() -> Vec<&'static str> {
+        fdgs::Backend::available().into_iter().map(fdgs::Backend::name).collect()
+    }
+
+    /// Sets how many threads share the work, in place of one for each core.
+    ///
+    /// It must come before any key is made, read or used in this process. A forked worker that does
+    /// not call it has as many threads as its parent.
+    #[pyfunction]
+    fn set_threads(py: Python<'_>, threads: std::num::NonZeroU16) -> PyResult<()> {
+        crate::error::work(py, || fdgs::set_threads(threads.get().into()))
+    }
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,85 @@
+//! The member's role.
+
+use std::path::PathBuf;
+
+use fdgs::{ProofSystem, SysRng};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::arguments::Named;
+use crate::error::work;
+use crate::group::{GroupKey, MemberPublicKey};
+use crate::io::{Message, Sink, Source, produce};
+use crate::roster::Witness;
+use crate::secret::{self, Passphrase};
+
+/// A member's secret key, for one group. It does not pickle.
+#[pyclass(module = "fdgs", frozen)]
+pub struct MemberKey(fdgs::MemberKey);
+
+#[pymethods]
+impl MemberKey {
+    /// Makes a key for `group`. Hand its `public` to the manager to join.
+    #[staticmethod]
+    fn generate(py: Python<'_>, group: &GroupKey) -> PyResult<Self> {
+        work(py, || fdgs::MemberKey::generate(&group.0, &mut SysRng)).map(Self)
+    }
+
+    /// Reads a key of `group`. A sealed one needs its passphrase.
+    #[staticmethod]
+    #[pyo3(signature = (group, source, *, passphrase = None))]
+    fn read(
+        py: Python<'_>,
+        group: &GroupKey,
+        source: Source,
+        passphrase: Option<Passphrase>,
+    ) -> PyResult<Self> {
+        secret::read(py, source, passphrase, |key| fdgs::MemberKey::read(&group.0, key)).map(Self)
+    }
+
+    /// The key as a file, sealed if there is a passphrase. Python cannot wipe these bytes.
+    #[pyo3(signature = (*, passphrase = None))]
+    fn to_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        passphrase: Option<Passphrase>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        Ok(PyBytes::new(py, &secret::seal(py, self.0.to_bytes(), passphrase)?))
+    }
+
+    /// Writes the key to a new file that only its owner can read, sealed if there is a passphrase.
+    #[pyo3(signature = (path, *, passphrase = None))]
+    fn save(&self, py: Python<'_>, path: PathBuf, passphrase: Option<Passphrase>) -> PyResult<()> {
+        secret::save(py, &path, &secret::seal(py, self.0.to_bytes(), passphrase)?)
+    }
+
+    /// The public half.
+    #[getter]
+    fn public(&self) -> MemberPublicKey {
+        MemberPublicKey(self.0.public().clone())
+    }
+
+    /// Signs `message` for the epoch of `witness`, with the proof "stern", "compact" or "slim".
+    ///
+    /// It returns the signature, or streams it to `out` and returns None. The default is the
+    /// paper's Stern proof, which takes tens of megabytes.
+    #[pyo3(signature = (witness, message, *, proof = None, out = None))]
+    fn sign<'py>(
+        &self,
+        py: Python<'py>,
+        witness: &Witness,
+        message: Message,
+        proof: Option<Named<ProofSystem>>,
+        out: Option<Sink>,
+    ) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        let system = proof.map(|it| it.0).unwrap_or_default();
+        let signed = produce(py, out, |out| {
+            self.0.sign(&witness.0, message.hash()?, system, out, &mut SysRng)
+        });
+        Ok(signed?.bytes)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<fdgs.MemberKey in group {}>", self.0.public().group_id())
+    }
+}

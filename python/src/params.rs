@@ -1,0 +1,112 @@
+//! Parameter sets, and what follows from them on paper.
+
+use std::path::PathBuf;
+
+use fdgs::lab::Summary;
+use fdgs::params::DEFAULT_DEPTH;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::arguments::{Recipe, recipe};
+use crate::error::{raise, work};
+
+/// A validated parameter set. Wherever one is expected, a built-in name or a path will do too.
+#[pyclass(module = "fdgs", frozen, eq)]
+#[derive(PartialEq)]
+pub struct Params(pub fdgs::Params);
+
+/// A set, given as `Params`, a built-in name or a path.
+pub struct Set(pub fdgs::Params);
+
+impl FromPyObject<'_, '_> for Set {
+    type Error = PyErr;
+
+    fn extract(set: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        match set.cast::<Params>() {
+            Ok(params) => Ok(Self(params.get().0.clone())),
+            Err(_) => fdgs::Params::load(set.extract::<PathBuf>()?).map(Self).map_err(raise),
+        }
+    }
+}
+
+/// `value` as the command's JSON has it, in dicts and lists.
+pub fn as_json<'py>(py: Python<'py>, value: &impl serde::Serialize) -> PyResult<Bound<'py, PyAny>> {
+    let text = serde_json::to_string(value);
+    let text = text.map_err(|error| PyValueError::new_err(error.to_string()))?;
+    py.import("json")?.call_method1("loads", (text,))
+}
+
+#[pymethods]
+impl Params {
+    /// The built-in set of this name or, if there is none, the set in the file at this path.
+    #[staticmethod]
+    fn load(name_or_path: Set) -> Self {
+        Self(name_or_path.0)
+    }
+
+    /// Every built-in set, with the default first.
+    #[staticmethod]
+    fn builtins() -> Vec<Self> {
+        fdgs::Params::builtins().into_iter().map(Self).collect()
+    }
+
+    /// Reads and validates the text of a parameter file.
+    #[staticmethod]
+    fn from_toml(text: &str) -> PyResult<Self> {
+        fdgs::Params::from_toml(text.as_bytes()).map(Self).map_err(raise)
+    }
+
+    /// The text of a parameter file for this set.
+    fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
+
+    /// This set with another length for the pieces of a Stern proof.
+    fn with_piece(&self, piece: usize) -> PyResult<Self> {
+        self.0.with_piece(piece).map(Self).map_err(raise)
+    }
+
+    /// The set's name, which is free text.
+    #[getter]
+    fn name(&self) -> &str {
+        self.0.name()
+    }
+
+    /// The security level that it claims, in bits.
+    #[getter]
+    fn security(&self) -> u32 {
+        self.0.security()
+    }
+
+    /// What to tell the user if the set is insecure or weaker than it claims, or else None.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
+    fn warning(&self, py: Python<'_>, depth: u32) -> Option<String> {
+        py.detach(|| self.0.warning(depth))
+    }
+
+    /// Dimensions, soundness, sizes, memory and hardness: the dict of `fdgs params show --json`.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
+    fn summary<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
+        as_json(py, &work(py, || Summary::new(&self.0, depth))?)
+    }
+
+    /// The size of every file in bytes, as a dict.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
+    fn sizes<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
+        as_json(py, &work(py, || self.0.sizes(depth))?)
+    }
+
+    /// The estimated cost of the known attacks, as a dict.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
+    fn hardness<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
+        as_json(py, &work(py, || self.0.hardness(depth))?)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<fdgs.Params {:?}>", self.0.name())
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (String,)> {
+        recipe::<Self, _>(py, "from_toml", (self.to_toml(),))
+    }
+}
