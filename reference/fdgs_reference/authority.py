@@ -14,7 +14,9 @@ def ml_dsa_level(security: int) -> int:
     return 44 if security <= 128 else 65 if security <= 192 else 87
 
 
-def check_ml_dsa(level: int, public_key: bytes, message: bytes, signature: bytes) -> None:
+def check_ml_dsa(
+    level: int, public_key: bytes, message: bytes, signature: bytes, context: bytes
+) -> None:
     """Refuse a signature that is not the manager's."""
     key: mldsa.MLDSA44PublicKey | mldsa.MLDSA65PublicKey | mldsa.MLDSA87PublicKey
     if level == 44:
@@ -24,6 +26,6 @@ def check_ml_dsa(level: int, public_key: bytes, message: bytes, signature: bytes
     else:
         key = mldsa.MLDSA87PublicKey.from_public_bytes(public_key)
     try:
-        key.verify(signature, message, b"fdgs/1/epoch")
+        key.verify(signature, message, context)
     except InvalidSignature:
         raise Invalid("the group's manager did not sign this epoch") from None

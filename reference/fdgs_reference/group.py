@@ -9,7 +9,7 @@ from .authority import PUBLIC_KEY_BYTES, ml_dsa_level
 from .encoding import Reader, plane, u32
 from .errors import require
 from .hashes import HASH_256
-from .header import Kind, read_header
+from .header import File, Kind
 from .params import Params, read_params
 
 PANEL = 256
@@ -35,10 +35,10 @@ class Group:
         """What each of the group's files carries in its header."""
         return self.digest[:16]
 
-    def open(self, data: bytes, kind: Kind) -> Reader:
+    def open(self, data: bytes, kind: Kind) -> File:
         """Start to read a file of this group, after its header."""
-        reader = Reader(data)
-        require(read_header(reader, kind) == self.id, "it belongs to another group")
+        reader = File(data, kind)
+        require(reader.id == self.id, "it belongs to another group")
         return reader
 
     def hash(self, bits: Array) -> Array:
@@ -72,8 +72,7 @@ def draw_matrix(p: Params, label: str, seed: bytes, rows: int, columns: int) -> 
 
 def read_group(data: bytes) -> Group:
     """Read a group key, and check its id."""
-    reader = Reader(data)
-    claimed_id = read_header(reader, Kind.GROUP_KEY)
+    reader = File(data, Kind.GROUP_KEY)
     start = reader.position
     p = read_params(reader)
     reader.take(32)  # The public seed counts only as part of `setup`.
@@ -85,7 +84,7 @@ def read_group(data: bytes) -> Group:
     reader.finish()
 
     digest = HASH_256.digest("group", tracer_digest, plane(mpk), ml_dsa_key)
-    require(digest[:16] == claimed_id, "its id does not match its contents")
+    require(digest[:16] == reader.id, "its id does not match its contents")
     seed = HASH_256.digest("setup", setup)
     A = draw_matrix(p, "matrix/hash", seed, p.n_H, p.m)
     B = draw_matrix(p, "matrix/encryption", seed, p.n_E, p.m_E)

@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from .armor import unarmor
 from .encoding import Reader
 from .errors import require
 
@@ -20,11 +21,20 @@ class Kind(IntEnum):
     SIGNATURE = 9
     OPENING = 10
     DENIAL = 11
+    UPDATE = 14
 
 
-def read_header(reader: Reader, kind: Kind) -> bytes:
-    """Refuse another kind or version, and return the id."""
-    require(reader.take(4) == b"FDGS", "it is not an fdgs file")
-    require(reader.integer(8) == kind, f"it is no {kind.name.lower().replace('_', ' ')} file")
-    require(reader.integer(8) == 1, "its version is not 1")
-    return reader.take(16)
+STARTS_WITH_AN_EPOCH = (Kind.EPOCH, Kind.ROSTER, Kind.WITNESS, Kind.UPDATE)
+
+
+class File(Reader):
+    """A reader of a file, binary or in armor, that has read the header and found it right."""
+
+    def __init__(self, data: bytes, kind: Kind) -> None:
+        super().__init__(unarmor(data, kind))
+        require(self.take(4) == b"FDGS", "it is not an fdgs file")
+        require(self.integer(8) == kind, f"it is no {kind.name.lower().replace('_', ' ')} file")
+        self.version = self.integer(8)
+        known = (1, 2) if kind in STARTS_WITH_AN_EPOCH else (1,)
+        require(self.version in known, f"its version, {self.version}, is unknown")
+        self.id = self.take(16)

@@ -1,7 +1,7 @@
 """Systems M·z = u, written down as equations between vectors.
 
 `A @ x - G @ v` is an `Affine`: a band of rows of M, held as its non-zero blocks. Stacking such
-bands gives M, which both proof systems use as it stands and know nothing else about.
+bands gives M, which each proof system uses as it stands and knows nothing else about.
 """
 
 from __future__ import annotations
@@ -51,6 +51,15 @@ class Affine:
             for t in self.terms
         )
         return Affine(self.q, terms, dot(matrix, self.constant, self.q))
+
+    def __getitem__(self, rows: slice) -> Affine:
+        terms = tuple(
+            replace(t, columns=t.columns[rows])
+            if t.matrix is None
+            else replace(t, matrix=t.matrix[rows])
+            for t in self.terms
+        )
+        return Affine(self.q, terms, self.constant[rows])
 
     def total(self) -> Affine:
         """|v|, the sum of the entries."""

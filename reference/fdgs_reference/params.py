@@ -11,6 +11,8 @@ from .encoding import Reader, weights
 from .errors import Invalid, require
 from .hashes import Hash, Stream
 
+MINIMAL, PAPER, SQUARE = range(3)
+
 
 @dataclass(frozen=True)
 class Params:
@@ -20,7 +22,7 @@ class Params:
     q: int
     n_H: int
     n_E: int
-    paper_samples: int
+    samples: int
     gaussian: int
     beta: int
     sigma: float
@@ -43,18 +45,31 @@ class Params:
         """Columns of A."""
         return 2 * self.node_bits
 
+    @property
+    def short_coins(self) -> bool:
+        """Whether the encryption is Lindner and Peikert's, and not Regev's."""
+        return self.samples == SQUARE
+
     @cached_property
     def m_E(self) -> int:
         """Columns of B."""
         rows = self.n_E + self.depth
-        if self.paper_samples:
+        if self.short_coins:
+            return self.n_E
+        if self.samples == PAPER:
             return 2 * rows * self.k
         return ceil_log2(self.q**rows) + 2 * self.security
 
     @property
+    def coins(self) -> int:
+        """Secret values in a ciphertext."""
+        return 2 * self.n_E + self.depth if self.short_coins else self.m_E
+
+    @property
     def Y(self) -> int:
         """The bound on decryption noise."""
-        return max(ceil_div(self.q, 5), self.beta * self.m_E)
+        factor = 2 * self.n_E * self.beta + 1 if self.short_coins else self.m_E
+        return max(ceil_div(self.q, 5), self.beta * factor)
 
     @property
     def rounds(self) -> int:
@@ -107,7 +122,7 @@ def read_params(reader: Reader) -> Params:
         ("modulus", p.q, 3, 2**30),
         ("hash.dimension", p.n_H, 1, 2048),
         ("encryption.dimension", p.n_E, 1, 8192),
-        ("encryption.samples", p.paper_samples, 0, 1),
+        ("encryption.samples", p.samples, MINIMAL, SQUARE),
         ("encryption.noise.kind", p.gaussian, 0, 1),
         ("encryption.noise.bound", p.beta, 1, 4096),
         ("stern.piece", p.piece, 1, 65536),

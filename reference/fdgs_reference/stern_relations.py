@@ -2,16 +2,26 @@
 
 import numpy as np
 
+from . import encryption
 from .arithmetic import dot
 from .encoding import weights
 from .group import Group
+from .linear import Affine
+from .params import Params
 from .statement import Signing, Tracing
 from .stern_blocks import BITS, TRITS, Block, Form, Relation
 
 
+def relation_of(group: Group, statement: Signing | Tracing) -> Relation:
+    """The relation that a proof of the statement is about."""
+    if isinstance(statement, Signing):
+        return signing(group, statement)
+    return tracing(group, statement)
+
+
 def signing(group: Group, statement: Signing) -> Relation:
     """The signing relation. Levels count from 0 here, and from 1 in the specification."""
-    p, A, B, G = group.params, group.A, group.B, group.G
+    p, A, G = group.params, group.A, group.G
     relation = Relation(p.q)
     add, z, equate = relation.add, relation.z, relation.equate
 
@@ -24,16 +34,25 @@ def signing(group: Group, statement: Signing) -> Relation:
         v.append(z(node[0]))
         children.append(z(node[1:]) + z(sibling))
     x = z(add(Block(p.m, BITS, p.piece)))
-    r = [z(add(Block(p.m_E, BITS, p.piece))) for _ in range(2)]
+    coins = [add_coins(relation, p) for _ in range(2)]
 
     equate(A @ children[0], dot(G, statement.root, p.q))
     for i in range(1, p.depth):
         equate(A @ children[i] - G @ v[i - 1], 0)
     equate(A @ x - G @ v[-1], 0)
-    for P, r_b, c in zip(group.P, r, statement.ciphertexts, strict=True):
-        equate(B @ r_b, c.head)
-        equate(P @ r_b + p.h * j, c.tail)
+    for b, c in enumerate(statement.ciphertexts):
+        equate(encryption.head(group, coins[b]), c.head)
+        equate(encryption.tail(group, b, coins[b], j), c.tail)
     return relation
+
+
+def add_coins(relation: Relation, p: Params) -> Affine:
+    """The coins of one ciphertext: a block of bits, or a block of trits for each digit."""
+    if not p.short_coins:
+        return relation.z(relation.add(Block(p.coins, BITS, p.piece)))
+    scales = weights(p.beta)
+    digits = [relation.add(Block(p.coins, TRITS, p.piece)) for _ in scales]
+    return relation.weighted(scales, np.array(digits))
 
 
 def tracing(group: Group, statement: Tracing) -> Relation:

@@ -3,18 +3,19 @@
 Each returns what has been proved, or raises `Invalid`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from . import compact, compact_relations, stern, stern_relations
+from . import compact, row_relations, slim, stern, stern_relations
 from .encoding import Reader, index_bits, plane
 from .epoch import Epoch, Member, read_membership
-from .errors import require
+from .errors import Invalid, require
 from .group import Group
 from .hashes import HASH_256
 from .header import Kind
 from .statement import Ciphertext, Signing, Tracing
 
-STERN, COMPACT = 1, 2
+STERN, COMPACT, SLIM = 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,20 @@ class Signature:
     c1: Ciphertext
 
 
-def verify(group: Group, epoch: Epoch, message: bytes, signature: bytes) -> Signature:
-    """Check that a member of the epoch signed the message."""
+def verify(
+    group: Group, epochs: Sequence[Epoch], message: bytes, signature: bytes, time: float
+) -> Signature:
+    """Check that a member signed the message, in one of these epochs that is current."""
+    number = group.open(signature, Kind.SIGNATURE).integer(64)
+    for epoch in epochs:
+        if epoch.number == number:
+            epoch.require_current(time)
+            return check_signature(group, epoch, message, signature)
+    raise Invalid(f"it is for epoch {number}, which was not given")
+
+
+def check_signature(group: Group, epoch: Epoch, message: bytes, signature: bytes) -> Signature:
+    """Check that a member of the epoch signed the message. As a judge does, ignore its dates."""
     p = group.params
     reader = group.open(signature, Kind.SIGNATURE)
     system = read_number_and_system(reader, epoch)
@@ -38,12 +51,8 @@ def verify(group: Group, epoch: Epoch, message: bytes, signature: bytes) -> Sign
 
     message_digest = HASH_256.long(message, "message")
     context = bind(group, epoch, message_digest, b"", reader.taken())
-    if system == STERN:
-        stern.check(group, stern_relations.signing(group, statement), context, reader)
-    else:
-        compact.check(p, compact_relations.signing(group, statement), context, reader)
-    reader.finish()
-    return Signature(group, epoch, message_digest, p.hash.long(signature, "signature"), c1)
+    check_proof(system, group, statement, context, reader)
+    return Signature(group, epoch, message_digest, p.hash.long(reader.data, "signature"), c1)
 
 
 def judge(signature: Signature, opening: bytes) -> Member:
@@ -52,7 +61,7 @@ def judge(signature: Signature, opening: bytes) -> Member:
 
 
 def judge_denial(signature: Signature, denial: bytes) -> Member:
-    """Check a denial, and return the member who did not sign."""
+    """Check a denial, and return the member who did not sign from that leaf."""
     return check_tracer(signature, denial, Kind.DENIAL)
 
 
@@ -65,19 +74,27 @@ def check_tracer(signature: Signature, data: bytes, kind: Kind) -> Member:
     statement = Tracing(signature.c1, index_bits(member.index, p.depth), kind is Kind.DENIAL)
 
     context = bind(group, epoch, signature.message_digest, signature.digest, reader.taken())
-    if system == STERN:
-        stern.check(group, stern_relations.tracing(group, statement), context, reader)
-    else:
-        compact.check(p, compact_relations.tracing(group, statement), context, reader)
-    reader.finish()
+    check_proof(system, group, statement, context, reader)
     return member
+
+
+def check_proof(
+    system: int, group: Group, statement: Signing | Tracing, context: bytes, proof: Reader
+) -> None:
+    """Check the proof with which a file ends."""
+    if system == STERN:
+        stern.check(group, stern_relations.relation_of(group, statement), context, proof)
+    else:
+        check = compact.check if system == COMPACT else slim.check
+        check(group.params, row_relations.relation_of(group, statement), context, proof)
+    proof.finish()
 
 
 def read_number_and_system(reader: Reader, epoch: Epoch) -> int:
     """Refuse a file made for another epoch, and return its proof system."""
     number, system = reader.integer(64), reader.integer(8)
     require(number == epoch.number, f"it is for epoch {number}, not {epoch.number}")
-    require(system in (STERN, COMPACT), "its proof system is unknown")
+    require(system in (STERN, COMPACT, SLIM), "its proof system is unknown")
     return system
 
 

@@ -26,6 +26,6 @@ def toy(clubs):
     return clubs("toy")
 
 
-@pytest.fixture(params=["toy", "odd"])
+@pytest.fixture(params=["toy", "odd", "lp-odd"])
 def club(request, clubs):
     return clubs(request.param)

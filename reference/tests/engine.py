@@ -5,9 +5,9 @@ from functools import cached_property
 
 from fdgs_reference.epoch import read_epoch_file
 from fdgs_reference.group import read_group
-from fdgs_reference.verifier import verify
+from fdgs_reference.verifier import check_signature
 
-SYSTEMS = ["stern", "compact"]
+SYSTEMS = ["stern", "compact", "slim"]
 MESSAGE = bytes(range(201))
 DEPTH = 3
 MEMBERS = 7
@@ -15,14 +15,17 @@ REVOKED = 2
 
 UNIFORM = '{ kind = "uniform", bound = 1 }'
 GAUSSIAN = '{ kind = "gaussian", sigma = 2, bound = 5 }'
+MINIMAL, PAPER, SHORT = 'samples = "minimal"', 'samples = "paper"', 'scheme = "lindner-peikert"'
 
-# All are insecure. Beside `toy`, they cover both lane widths, k = 16, nodes that end within a
-# byte, sorted pieces, both rules for m_E, both TurboSHAKEs and the three levels of ML-DSA.
+# All are insecure. Beside `toy` and `lp-toy`, they cover both lane widths, k = 16, nodes that end
+# within a byte, sorted pieces, all rules for m_E, short coins of several digits, both TurboSHAKEs
+# and the three levels of ML-DSA.
 SETS = {
-    # name: security, modulus, hash dimension, encryption dimension, samples, noise, stern
-    "odd": (16, 114689, 5, 13, "minimal", GAUSSIAN, "piece = 37\nopening_piece = 50"),
-    "over-128": (130, 61441, 3, 4, "paper", UNIFORM, "piece = 1"),
-    "over-192": (193, 1073479681, 2, 3, "paper", UNIFORM, "piece = 65536"),
+    # name: security, modulus, hash dimension, encryption dimension, encryption, noise, stern
+    "odd": (16, 114689, 5, 13, MINIMAL, GAUSSIAN, "piece = 37\nopening_piece = 50"),
+    "lp-odd": (16, 114689, 5, 13, SHORT, GAUSSIAN, "piece = 11"),
+    "over-128": (130, 61441, 3, 4, PAPER, UNIFORM, "piece = 1"),
+    "over-192": (193, 1073479681, 2, 3, PAPER, UNIFORM, "piece = 65536"),
 }
 SET_FILE = """name = "{}"
 security = {}
@@ -31,7 +34,7 @@ modulus = {}
 dimension = {}
 [encryption]
 dimension = {}
-samples = "{}"
+{}
 noise = {}
 [stern]
 {}
@@ -106,4 +109,4 @@ class Club:
 
     def verified(self, signature, epoch=1):
         """What the Python verifier makes of a signature file."""
-        return verify(self.group, self.epoch(epoch), MESSAGE, self.read(signature))
+        return check_signature(self.group, self.epoch(epoch), MESSAGE, self.read(signature))

@@ -1,5 +1,7 @@
 """Whatever the engine proves, the Python verifier accepts."""
 
+from itertools import permutations
+
 import numpy as np
 import pytest
 from engine import SYSTEMS
@@ -20,25 +22,35 @@ def check_all_three(club, signer, suspect, signing, tracing, epoch):
         assert np.array_equal(member.key, read_member_key(club.read(f"m{index}.pub"), club.group))
 
 
-@pytest.mark.parametrize("signing", SYSTEMS)
-@pytest.mark.parametrize("tracing", SYSTEMS)
+@pytest.mark.parametrize("system", SYSTEMS)
 @pytest.mark.parametrize(
     ("signer", "suspect", "epoch"),
     [(0b110, 0b011, 1), (0b000, 0b010, 1), (0b011, 0b100, 2)],
     ids=["mixed bits", "first leaf", "beside a revoked leaf"],
 )
-def test_every_pair_of_systems(toy, signer, suspect, signing, tracing, epoch):
-    check_all_three(toy, signer, suspect, signing, tracing, epoch)
+def test_every_system(toy, signer, suspect, system, epoch):
+    check_all_three(toy, signer, suspect, system, system, epoch)
+
+
+@pytest.mark.parametrize(("signing", "tracing"), list(permutations(SYSTEMS, 2)))
+def test_tracing_in_another_system(toy, signing, tracing):
+    check_all_three(toy, 0b110, 0b011, signing, tracing, epoch=1)
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
-@pytest.mark.parametrize("params", ["odd", "over-128"])
+@pytest.mark.parametrize("params", ["odd", "over-128", "lp-toy", "lp-odd"])
 def test_other_sets(clubs, params, system):
     check_all_three(clubs(params), 0b110, 0b011, system, system, epoch=2)
 
 
 def test_highest_level(clubs):
+    check_all_three(clubs("over-192"), 0b110, 0b011, "slim", "slim", epoch=2)
     check_all_three(clubs("over-192"), 0b110, 0b011, "stern", "compact", epoch=2)
+
+
+@pytest.mark.parametrize("system", ["compact", "slim"])
+def test_set_of_full_size(clubs, system):
+    check_all_three(clubs("lp-128"), 0b110, 0b011, system, system, epoch=2)
 
 
 @pytest.mark.parametrize("system", SYSTEMS)

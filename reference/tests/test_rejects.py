@@ -14,14 +14,13 @@ from fdgs_reference.encoding import Reader, pack, plane
 from fdgs_reference.epoch import read_epoch_file
 from fdgs_reference.errors import Invalid
 from fdgs_reference.group import read_group
-from fdgs_reference.member_key import read_member_key
 from fdgs_reference.params import Params
 from fdgs_reference.stern_blocks import BITS, TRITS, Block
-from fdgs_reference.verifier import judge, judge_denial, verify
+from fdgs_reference.verifier import check_signature, judge, judge_denial
 
 SIGNER, SUSPECT = 0b110, 0b011
 
-both_systems = pytest.mark.parametrize("system", SYSTEMS)
+every_system = pytest.mark.parametrize("system", SYSTEMS)
 
 
 def assert_only_the_original_passes(check, data, head, spread):
@@ -41,20 +40,20 @@ def assert_only_the_original_passes(check, data, head, spread):
         pytest.fail(f"accepted a changed copy: {change}")
 
 
-@both_systems
+@every_system
 def test_altered_signature(club, system):
-    check = partial(verify, club.group, club.epoch(), MESSAGE)
+    check = partial(check_signature, club.group, club.epoch(), MESSAGE)
     assert_only_the_original_passes(check, club.read(club.sign(SIGNER, system)), 32, 8)
 
 
-@both_systems
+@every_system
 def test_altered_opening(club, system):
     name = club.sign(SIGNER, system)
     check = partial(judge, club.verified(name))
     assert_only_the_original_passes(check, club.read(club.trace(name, system)), 80, 4)
 
 
-@both_systems
+@every_system
 def test_altered_denial(club, system):
     name = club.sign(SIGNER, system)
     check = partial(judge_denial, club.verified(name))
@@ -65,13 +64,9 @@ def test_altered_keys_and_epoch(club):
     assert_only_the_original_passes(read_group, club.read("club/group.pub"), 100, 50)
     check = partial(read_epoch_file, group=club.group)
     assert_only_the_original_passes(check, club.read("e1.epoch"), 50, 50)
-    line = club.read("m0.pub").strip()
-    assert_only_the_original_passes(
-        partial(read_member_key, group=club.group), line, len(line) - 1, 0
-    )
 
 
-@both_systems
+@every_system
 def test_other_message_epoch_or_group(clubs, toy, system):
     signature = toy.read(toy.sign(SIGNER, system))
     for group, epoch, message in [
@@ -81,10 +76,10 @@ def test_other_message_epoch_or_group(clubs, toy, system):
         (clubs("odd").group, clubs("odd").epoch(1), MESSAGE),
     ]:
         with pytest.raises(Invalid):
-            verify(group, epoch, message, signature)
+            check_signature(group, epoch, message, signature)
 
 
-@both_systems
+@every_system
 def test_proof_moved_to_another_signature_kind_or_member(toy, system):
     name = toy.sign(SIGNER, system)
     signature, other = toy.verified(name), toy.verified(toy.sign(0, system))
@@ -101,16 +96,20 @@ def test_proof_moved_to_another_signature_kind_or_member(toy, system):
             check(against, data)
 
 
-@both_systems
+@every_system
 def test_false_statement_under_the_true_context(toy, system, monkeypatch):
     """With the hashes unchanged, only the equations can tell."""
     name = toy.sign(SIGNER, system)
     signature, true_bind, true_root = toy.verified(name), verifier.bind, toy.epoch(1)
     monkeypatch.setattr(verifier, "bind", lambda g, _, *rest: true_bind(g, true_root, *rest))
-    complaint = {"stern": "open the commitments", "compact": "linear constraints"}[system]
+    complaint = {
+        "stern": "open the commitments",
+        "compact": "linear constraints",
+        "slim": "does not match",
+    }[system]
 
     with pytest.raises(Invalid, match=complaint):
-        verify(toy.group, replace(toy.epoch(2), number=1), MESSAGE, toy.read(name))
+        check_signature(toy.group, replace(toy.epoch(2), number=1), MESSAGE, toy.read(name))
 
     tail = (signature.c1.tail + toy.group.params.h) % toy.group.params.q
     flipped = replace(signature, c1=replace(signature.c1, tail=tail))
@@ -135,7 +134,7 @@ def test_response_to_other_challenges(toy, response, wrong_draw, monkeypatch):
 
     monkeypatch.setattr(Params, "draw", draw)
     with pytest.raises(Invalid, match=f"`{response}` does not match"):
-        verify(group, toy.epoch(), MESSAGE, signature)
+        check_signature(group, toy.epoch(), MESSAGE, signature)
 
 
 @pytest.mark.parametrize(

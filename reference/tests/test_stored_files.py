@@ -5,14 +5,14 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric import mldsa
 from engine import DEPTH, MEMBERS, REVOKED, SETS
 
-from fdgs_reference.arithmetic import ceil_div, dot
+from fdgs_reference.arithmetic import dot, zeros
 from fdgs_reference.authority import ml_dsa_level
-from fdgs_reference.encoding import Reader, index_bits, plane
+from fdgs_reference.encoding import Reader, index_bits
 from fdgs_reference.epoch import read_epoch, read_membership
-from fdgs_reference.group import read_node
 from fdgs_reference.hashes import HASH_256
-from fdgs_reference.header import Kind, read_header
+from fdgs_reference.header import File, Kind
 from fdgs_reference.member_key import member_line, read_member_key
+from fdgs_reference.roster import read_roster
 
 
 @pytest.fixture(params=["toy", *SETS])
@@ -21,7 +21,7 @@ def club(request, clubs):
 
 
 def secret_of(data, kind, owner):
-    assert read_header(Reader(data), kind) == owner[:16]
+    assert File(data, kind).id == owner[:16]
     header, secret, checksum = data[:22], data[22:-16], data[-16:]
     assert HASH_256.long(secret, "checksum", header)[:16] == checksum
     return secret
@@ -56,7 +56,7 @@ def test_manager_seed_gives_both_public_keys(club):
 
 def test_tracer_public_key_starts_the_group_key(club):
     data = club.read("tracer.pub")
-    assert read_header(Reader(data), Kind.TRACER_PUBLIC_KEY) == club.group.tracer_digest[:16]
+    assert File(data, Kind.TRACER_PUBLIC_KEY).id == club.group.tracer_digest[:16]
     assert HASH_256.long(data[22:], "tracer") == club.group.tracer_digest
 
 
@@ -85,18 +85,35 @@ def test_witness_is_an_epoch_and_a_membership(club):
 
 
 def test_roster_is_the_tree_of_the_members(club):
-    group = club.group
-    keys = {i: read_member_key(club.read(f"m{i}.pub"), group) for i in range(MEMBERS)}
-    empty = 0 * keys.pop(REVOKED)
+    roster = read_roster(club.read("e2.roster"), club.group)
+    assert roster.epoch.is_same(club.epoch(2))
+    lines = {i: member_line(key, club.group) + b"\n" for i, key in roster.keys.items()}
+    assert lines == {i: club.read(f"m{i}.pub") for i in range(MEMBERS) if i != REVOKED}
 
-    reader = group.open(club.read("e2.roster"), Kind.ROSTER)
+
+@pytest.mark.parametrize(("since", "changed"), [(0, range(MEMBERS)), (1, [REVOKED]), (2, [])])
+def test_update_leads_to_the_root(club, since, changed):
+    group, n = club.group, club.group.params.node_bits
+    club.run(f"group export club --epoch 2 --since {since} --out since{since}")
+    reader = group.open(club.read(f"since{since}.update"), Kind.UPDATE)
     epoch = read_epoch(reader, group)
-    assert (epoch.number, reader.integer(64), reader.integer(64)) == (2, MEMBERS, len(keys))
-    assert [reader.integer(32) for _ in keys] == sorted(keys, key=lambda i: plane(keys[i]))
-    level = np.array([keys.get(i, empty) for i in range(2**DEPTH)])
-    for height in range(DEPTH):
-        for node in level[: ceil_div(MEMBERS, 2**height)]:
-            assert np.array_equal(read_node(reader, group.params), node)
-        level = np.array([group.hash(pair) for pair in level.reshape(-1, group.params.m)])
+    assert (reader.integer(64), reader.integer(64)) == (since, len(changed))
+    assert [reader.integer(32) for _ in changed] == list(changed)
+
+    paths = [{index >> height for index in changed} for height in range(DEPTH + 1)]
+    places = [(0, index) for index in changed]
+    for height, path in enumerate(paths[:-1]):
+        places += [(height, i) for i in sorted({i ^ 1 for i in path} - path)]
+    flags = reader.plane(len(places))
+    nodes = dict(
+        zip(places, [reader.plane(n) if flag else zeros(n) for flag in flags], strict=True)
+    )
+    checksum = HASH_256.long(reader.taken(), "update/checksum")[:16]
+    assert reader.take(16) == checksum
     reader.finish()
-    assert np.array_equal(level[0], epoch.root)
+
+    for height, path in enumerate(paths[1:]):
+        for i in path:
+            children = np.concatenate([nodes[height, 2 * i], nodes[height, 2 * i + 1]])
+            nodes[height + 1, i] = group.hash(children)
+    assert not changed or np.array_equal(nodes[DEPTH, 0], epoch.root)

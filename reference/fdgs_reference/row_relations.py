@@ -1,13 +1,15 @@
-"""The three relations as the compact proof has them (compact.md, the last two sections)."""
+"""The three relations as the compact and the slim proof have them (rows.md, "Relations")."""
 
 import math
 
 import numpy as np
 
+from . import encryption
 from .arithmetic import Array, dot, ones
 from .encoding import weights
 from .group import Group
 from .linear import Affine, System
+from .rows import Size
 from .statement import Signing, Tracing
 
 
@@ -20,11 +22,21 @@ class Relation(System):
         self.N = self.T = self.draws = 0
         self.factors: list[tuple[Array, ...]] = []
 
+    @property
+    def size(self) -> Size:
+        """N, T and the count."""
+        return Size(self.N, self.T, self.count)
+
     def bits(self, *shape: int) -> Array:
         """The positions of new bits, which must all come before the first triple."""
         positions = self.columns(*shape)
         self.N += positions.size
         return positions
+
+    def bounded(self, bound: int, length: int) -> Affine:
+        """A new vector with entries from −bound to bound, as one vector of bits for each weight."""
+        scales = weights(2 * bound)
+        return self.weighted(scales, self.bits(len(scales), length)) - bound
 
     def triples(self, how_many: int) -> list[Affine]:
         """New vectors X, Y and Z, with X·Y = Z entry by entry."""
@@ -47,16 +59,26 @@ class Relation(System):
         return [np.ravel(math.prod(drawn[i] for i in factors)) % self.q for factors in self.factors]
 
 
+def relation_of(group: Group, statement: Signing | Tracing) -> Relation:
+    """The relation that a proof of the statement is about."""
+    if isinstance(statement, Signing):
+        return signing(group, statement)
+    return tracing(group, statement)
+
+
 def signing(group: Group, statement: Signing) -> Relation:
     """The signing relation. Levels count from 0 here, and from 1 in the specification."""
-    p, A, B, G = group.params, group.A, group.B, group.G
+    p, A, G = group.params, group.A, group.G
     relation = Relation(p.q, count=p.node_bits)
     z, draw, constrain = relation.z, relation.challenges, relation.constrain
 
     j = relation.bits(p.depth)
     nodes = relation.bits(p.depth, 2, p.node_bits)
     x = relation.bits(p.m)
-    r = relation.bits(2, p.m_E)
+    coins = [
+        relation.bounded(p.beta, p.coins) if p.short_coins else z(relation.bits(p.coins))
+        for _ in range(2)
+    ]
     selections = [relation.triples(p.n_H) for _ in range(p.depth)]
     leaf_selection, inversion = relation.triples(1), relation.triples(1)
 
@@ -82,8 +104,8 @@ def signing(group: Group, statement: Signing) -> Relation:
     constrain(product, 1, theta[3])
 
     for b, c in enumerate(statement.ciphertexts):
-        constrain(B @ z(r[b]), c.head, epsilon[b], psi)
-        constrain(group.P[b] @ z(r[b]) + p.h * z(j), c.tail, tau[b])
+        constrain(encryption.head(group, coins[b]), c.head, epsilon[b], psi)
+        constrain(encryption.tail(group, b, coins[b], z(j)), c.tail, tau[b])
     return relation
 
 
@@ -93,17 +115,15 @@ def tracing(group: Group, statement: Tracing) -> Relation:
     relation = Relation(p.q, count=p.depth if statement.denial else 0)
     z, draw, constrain = relation.z, relation.challenges, relation.constrain
 
-    key_weights, noise_weights = weights(2 * p.beta), weights(2 * p.Y)
-    key_bits = relation.bits(len(key_weights), p.depth, p.n_E + p.m_E)
-    noise_bits = relation.bits(len(noise_weights), p.depth)
+    width = p.n_E + p.m_E
+    key, noise = relation.bounded(p.beta, p.depth * width), relation.bounded(p.Y, p.depth)
     mu = relation.bits(p.depth) if statement.denial else None
 
     eta, alpha, tau, theta = draw(p.m_E), draw(p.depth), draw(p.depth), draw(2)
 
     for j in range(p.depth):
-        s = relation.weighted(key_weights, key_bits[:, j, : p.n_E]) - p.beta
-        e = relation.weighted(key_weights, key_bits[:, j, p.n_E :]) - p.beta
-        y = relation.weighted(noise_weights, noise_bits[:, j]) - p.Y
+        row, y = key[j * width : (j + 1) * width], noise[j : j + 1]
+        s, e = row[: p.n_E], row[p.n_E :]
         bit = int(delta[j]) if mu is None else z(mu[j])
         constrain(group.B.T @ s + e, group.P[0][j], alpha[j], eta)
         constrain(c1.head.reshape(1, -1) @ s + y + p.h * bit, c1.tail[j], tau[j])
