@@ -2,13 +2,12 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use crate::memory::Exhausted;
 use crate::{Buffer, Lane};
 
 /// A list of elements, in *planes*: coordinate 0 of each, then coordinate 1, and so on. So a vector
 /// register holds one coordinate of many elements, and one element is just its coordinates.
 ///
-/// A list of residues has one plane. It is wiped on drop, and derefs to all planes side by side.
+/// It is wiped on drop, and derefs to all planes side by side.
 #[derive(Clone, Debug, Default)]
 pub struct Elements<L: Lane> {
     planes: Buffer<L>,
@@ -19,11 +18,6 @@ impl<L: Lane> Elements<L> {
     /// `count` zeros, at least one, with this many coordinates each.
     pub fn zeros(degree: usize, count: usize) -> Self {
         Self { planes: Buffer::new(degree * count), count }
-    }
-
-    /// Like [`zeros`](Self::zeros), where memory may run out.
-    pub fn try_zeros(degree: usize, count: usize) -> Result<Self, Exhausted> {
-        Ok(Self { planes: Buffer::try_new(degree * count)?, count })
     }
 
     /// The list with these `planes`, which must have one length.

@@ -3,7 +3,7 @@
 //!
 //! Multiplying a list by one element is a σ × σ matrix product on its planes, and an inner product
 //! is a σ × σ Gram matrix, so both run on the product kernels. Products element by element have a
-//! kernel of their own. Wherever a list is asked for, a list of residues will do.
+//! kernel of their own.
 
 mod elements;
 mod irreducible;
@@ -72,46 +72,34 @@ impl<L: Lane> Extension<L> {
 
     /// Adds `terms` to `sums`.
     pub fn add(&self, sums: &mut Elements<L>, terms: &Elements<L>) {
-        assert_eq!(sums.count(), terms.count(), "lengths differ");
-        self.field.add_to(&mut sums[..terms.len()], terms);
+        self.field.add_to(sums, terms);
     }
 
     /// Subtracts `terms` from `sums`.
     pub fn sub(&self, sums: &mut Elements<L>, terms: &Elements<L>) {
-        assert_eq!(sums.count(), terms.count(), "lengths differ");
-        self.field.sub_from(&mut sums[..terms.len()], terms);
+        self.field.sub_from(sums, terms);
     }
 
-    /// The products of the elements in the same places, in two lists of one degree. A list times
-    /// itself takes half the time.
+    /// The products of the elements in the same places. A list times itself takes half the time.
     pub fn product(&self, left: &Elements<L>, right: &Elements<L>) -> Elements<L> {
-        assert!(left.count() == right.count() && left.len() == right.len(), "shapes differ");
-        let mut products = left.clone();
-        if left.degree() == 1 {
-            self.field.mul_by(&mut products, right);
-        } else {
-            assert_eq!(left.degree(), self.degree, "wrong degree");
-            let factors = (!std::ptr::eq(left, right)).then_some(&right[..]);
-            let Self { field, degree, constant } = self;
-            dispatch::multiply_planes(
-                field.backend(),
-                field,
-                *degree,
-                *constant,
-                &mut products,
-                factors,
-            );
-        }
+        self.check(left, right);
+        let (Self { field, degree, constant }, mut products) = (self, left.clone());
+        let factors = (!std::ptr::eq(left, right)).then_some(&right[..]);
+        dispatch::multiply_planes(
+            field.backend(),
+            field,
+            *degree,
+            *constant,
+            &mut products,
+            factors,
+        );
         products
     }
 
     /// Adds one element, `factor`, times `terms` to `sums`.
     pub fn add_scaled(&self, sums: &mut Elements<L>, terms: &Elements<L>, factor: &Elements<L>) {
-        assert!(sums.count() == terms.count() && factor.len() == self.degree, "shapes differ");
-        if terms.degree() == 1 {
-            let planes = sums.planes_mut().zip(factor.iter());
-            planes.for_each(|(plane, &factor)| self.field.add_scaled(plane, terms, factor));
-        } else if terms.count() == 1 {
+        self.check(sums, terms);
+        if terms.count() == 1 {
             self.add(sums, &self.product(terms, factor));
         } else {
             let multiples = self.multiples(factor);
@@ -128,14 +116,11 @@ impl<L: Lane> Extension<L> {
         products
     }
 
-    /// The inner product. `left` has all σ planes.
+    /// The inner product.
     pub fn dot(&self, left: &Elements<L>, right: &Elements<L>) -> Elements<L> {
-        assert!(left.count() == right.count() && left.degree() == self.degree, "shapes differ");
+        self.check(left, right);
         let mut sum = self.zeros(1);
-        if right.degree() == 1 {
-            let planes = sum.iter_mut().zip(left.planes());
-            planes.for_each(|(sum, plane)| *sum = self.field.dot(plane, right));
-        } else if left.count() < SHORT {
+        if left.count() < SHORT {
             for (sum, plane) in sum.iter_mut().zip(self.product(left, right).planes()) {
                 let total =
                     plane.iter().fold(0u64, |all, term| all.wrapping_add(term.get().into()));
@@ -176,6 +161,14 @@ impl<L: Lane> Extension<L> {
             multiple[0] = field.mul(multiple[0], self.constant);
         }
         list
+    }
+
+    fn check(&self, left: &Elements<L>, right: &Elements<L>) {
+        assert!(
+            left.len() == right.len()
+                && [left, right].map(|list| list.count() * self.degree) == [left.len(); 2],
+            "shapes differ"
+        );
     }
 
     /// The planes of `list`, as the rows of a matrix.

@@ -41,8 +41,7 @@ fn check<L: Lane>(field: Field<L>, degree: usize, count: usize, seed: u64) {
     let mut list = |degree: usize, count: usize| {
         Elements::from_planes(source.residues(&field, degree * count).chunks(count))
     };
-    let (left, right, residues, factor) =
-        (list(degree, count), list(degree, count), list(1, count), list(degree, 1));
+    let (left, right, factor) = (list(degree, count), list(degree, count), list(degree, 1));
 
     for other in [&right, &left] {
         let products = extension.product(&left, other);
@@ -53,8 +52,6 @@ fn check<L: Lane>(field: Field<L>, degree: usize, count: usize, seed: u64) {
                 "{field:?}"
             );
         }
-    }
-    for other in [&right, &residues] {
         let pairs = (0..count).map(|i| [element(&left, i), element(other, i)]).collect();
         assert_eq!(element(&extension.dot(&left, other), 0), sum_of(pairs), "{field:?}");
 

@@ -26,8 +26,8 @@ impl Layout {
         self.bit_rows() + 3 * self.triple_rows()
     }
 
-    /// The bits and the triples of a witness, or of weights for one, at each point. Either may run
-    /// short at the end, where the cells hold zeros.
+    /// The bits and the triples of a witness, or of weights for one, at each point. Both run short
+    /// towards the end, and then stay empty: those cells hold zeros.
     pub(in crate::proof) fn lines<'a, L>(
         &self,
         values: &'a [L],
@@ -35,7 +35,7 @@ impl Layout {
         let (bits, triples) = values.split_at(self.shape.bits);
         let mut bits = bits.chunks(self.bit_rows().max(1));
         let mut triples = triples.chunks(3 * self.triple_rows().max(1));
-        (0..self.points).map(move |_| [bits.next(), triples.next()].map(Option::unwrap_or_default))
+        std::iter::repeat_with(move || [bits.next(), triples.next()].map(Option::unwrap_or_default))
     }
 
     /// Writes what [`lines`](Self::lines) gives for one point into its `line` of a table.

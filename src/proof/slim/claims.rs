@@ -24,7 +24,7 @@ impl<L: Lane> Forms<L> {
     pub(super) fn new(extension: &Extension<L>, plan: &Plan, point: &Elements<L>) -> Self {
         let (field, one) = (extension.field(), extension.lift(L::ONE));
         let mut phi = extension.zeros(plan.code.size);
-        phi.write(0, &times_eq(extension, &one, point, 0).part(0..plan.layout.points));
+        phi.write(0, &times_eq(extension, &one, point).part(0..plan.layout.points));
         let last = point.at(plan.variables() - 1);
         let bump = extension.product(&last, &complement(extension, &last));
         phi.write(plan.phi_pad().start, &extension.multiples(&bump));
@@ -68,15 +68,13 @@ pub(super) fn eq<L: Lane>(
     sum
 }
 
-/// `list` times eq(`point`, x), for each x in turn, on the coordinates from the `first` on. That
-/// one is the highest bit of x.
+/// `list` times eq(`point`, x), for each x in turn. The first coordinate is the highest bit of x.
 pub(super) fn times_eq<L: Lane>(
     extension: &Extension<L>,
     list: &Elements<L>,
     point: &Elements<L>,
-    first: usize,
 ) -> Elements<L> {
-    (first..point.count()).rev().fold(list.clone(), |mut low, coordinate| {
+    (0..point.count()).rev().fold(list.clone(), |mut low, coordinate| {
         let high = extension.scaled(&low, &point.at(coordinate));
         extension.sub(&mut low, &high);
         Elements::join([&low, &high])

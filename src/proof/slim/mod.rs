@@ -16,6 +16,8 @@
 //! those, without the mask                →   fills in the mask from v, and checks the root
 //! ```
 
+mod band;
+mod blocks;
 mod claims;
 mod plan;
 mod prover;

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fdgs_kernels::extension::Elements;
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::work::Puzzle;
-use fdgs_kernels::{Buffer, Lane, Matrix, WideXof};
+use fdgs_kernels::{Buffer, Lane, Matrix, Transform, WideXof};
 use rayon::prelude::*;
 
 use super::Slim;
@@ -101,11 +101,11 @@ impl<L: Lane> Session<L> {
         let mut proof = [salt, committed.tree.root()].concat();
         let batching = self.after_commitment(transcript, &proof, relation)?;
 
-        let outcome = self.sumcheck(witness, &secrets.table, &batching, transcript)?;
-        outcome.messages.iter().for_each(|message| proof.extend(self.pack(message)));
+        let rounds = self.sumcheck(witness, &secrets.table, &batching, transcript)?;
+        rounds.messages.iter().for_each(|message| proof.extend(self.pack(message)));
 
         let table = Matrix::secret(self.field, self.width(), &secrets.table)?;
-        let forms = Forms::new(&self.extension, &self.plan, &outcome.point);
+        let forms = Forms::new(&self.extension, &self.plan, &rounds.point());
         let (phi, psi) =
             rayon::join(|| self.claim(&table, &forms.phi), || self.claim(&table, &forms.psi));
         let claims = Claims { phi, psi };
@@ -120,6 +120,19 @@ impl<L: Lane> Session<L> {
         Ok(proof)
     }
 
+    /// What every proof of this shape can use again: the transforms, and room on the heap.
+    fn prepare(&self) -> &[Transform<L>] {
+        self.evaluations.get().unwrap_or_else(|| {
+            // A proof takes a few megabytes in pieces. glibc would hand them back to the system each
+            // time, and faulting them in again costs a quarter of the work; but it keeps twice the
+            // largest block that it has seen freed. This one is never touched.
+            drop(std::hint::black_box(Buffer::<u8>::try_public(8 << 20)));
+            let cosets = (1..=self.plan.code.cosets as u32).into_par_iter();
+            let evaluations = cosets.map(|coset| self.columns.domain.evaluation(coset)).collect();
+            self.evaluations.get_or_init(|| evaluations)
+        })
+    }
+
     /// Encodes every lane, a coset at a time, and hashes the salted columns into a tree.
     #[inline(never)]
     fn commit(&self, Secrets { table, salts }: &Secrets<L>) -> Result<Committed<L>, Error> {
@@ -130,14 +143,14 @@ impl<L: Lane> Session<L> {
         let mut digests = vec![0; code.columns() * hashes.digest_len];
         let scratch = Pool::<(Buffer<L>, Buffer<u8>)>::default();
         let cosets = (
-            1..code.cosets as u32 + 1,
+            self.prepare(),
             salts.par_chunks(code.size * hashes.seed_len),
             digests.par_chunks_mut(code.size * hashes.digest_len),
         );
-        cosets.into_par_iter().with_max_len(1).try_for_each(|(coset, salts, digests)| {
+        cosets.into_par_iter().with_max_len(1).try_for_each(|(evaluation, salts, digests)| {
             scratch.with(|(values, leaves)| {
                 let values = values.try_reuse(coefficients.len())?;
-                columns.domain.evaluation(coset).apply_to(&coefficients, values);
+                evaluation.apply_to(&coefficients, values);
                 let leaves = leaves.try_reuse(code.size * columns.leaf_len(code.lanes))?;
                 columns.seal(salts, values, leaves, digests);
                 Ok::<_, Error>(())

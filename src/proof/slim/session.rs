@@ -1,9 +1,11 @@
 //! What prover and verifier share: each message's place in the transcript, and the challenge that
 //! answers it.
 
+use std::sync::OnceLock;
+
 use fdgs_kernels::extension::{Elements, Extension};
 use fdgs_kernels::work::Puzzle;
-use fdgs_kernels::{Buffer, Field, Lane, Matrix};
+use fdgs_kernels::{Buffer, Field, Lane, Matrix, Transform};
 
 use super::Plan;
 use super::transcript::Transcript;
@@ -23,6 +25,8 @@ pub(super) struct Session<L: Lane> {
     pub(super) hashes: Hashes,
     pub(super) plan: Plan,
     pub(super) columns: Columns<L>,
+    /// From coefficients to the values on each coset. Only a prover needs them.
+    pub(super) evaluations: OnceLock<Vec<Transform<L>>>,
 }
 
 /// The challenges that turn all constraints into one sum.
@@ -56,6 +60,7 @@ impl<L: Lane> Session<L> {
             hashes,
             plan,
             columns: Columns::new(field, hashes, plan.code)?,
+            evaluations: OnceLock::new(),
         })
     }
 

@@ -4,133 +4,40 @@
 //! P(x) = Σ aᵢ(x)·Fᵢ(x) + eq(τ, x)·Σ δ·(F_x(x)·F_y(x) − F_z(x))
 //! ```
 //!
-//! The rows are cut into *bands* that fit the cache and never meet, so threads take one each. A
-//! band's tables list its rows point by point, and each round binds the highest bit of the point,
-//! which pairs a table's two halves. Until the first is bound, the values are plain residues.
+//! The rows are cut into [bands](super::band) that fit the cache and never meet, so threads take
+//! one each. The first rounds run on their [blocks](super::blocks).
+
+use std::ops::RangeInclusive;
 
 use fdgs_kernels::Lane;
-use fdgs_kernels::extension::{Elements, Extension};
+use fdgs_kernels::extension::Elements;
 use fdgs_kernels::secrecy::declassify;
 use rayon::prelude::*;
 
-use super::claims::{complement, eq, times_eq};
+use super::band::Band;
+use super::blocks::{self, Blocks, Span};
+use super::claims::{complement, eq};
 use super::session::{Batching, Session};
 use super::transcript::Transcript;
 use crate::Error;
+use crate::ground::threads;
 
-/// The most rows in a band.
-const BAND: usize = 16;
+/// The rows in a band: enough to fill registers and pay for the calls, and few enough for the cache.
+const BAND: RangeInclusive<usize> = 16..=64;
 
-/// A table as a function of the next variable: `start` + X·`slope`.
-struct Line<L: Lane> {
-    start: Elements<L>,
-    slope: Elements<L>,
-}
-
-impl<L: Lane> Line<L> {
-    fn new(extension: &Extension<L>, table: &Elements<L>) -> Self {
-        let half = table.count() / 2;
-        let (start, mut slope) = (table.part(0..half), table.part(half..2 * half));
-        extension.sub(&mut slope, &start);
-        Self { start, slope }
-    }
-
-    /// The line in the variable after this one, once this one is `z`.
-    fn bind(&mut self, extension: &Extension<L>, z: &Elements<L>) {
-        let mut table = std::mem::take(&mut self.start);
-        if table.degree() == 1 {
-            let residues = std::mem::replace(&mut table, extension.zeros(self.slope.count()));
-            extension.add(&mut table, &residues);
-        }
-        extension.add_scaled(&mut table, &self.slope, z);
-        *self = Self::new(extension, &table);
-    }
-
-    /// The tables at X = 0, 1, 2 and so on.
-    fn at(&self, extension: &Extension<L>, x: usize) -> Elements<L> {
-        let mut table = self.start.clone();
-        (0..x).for_each(|_| extension.add(&mut table, &self.slope));
-        table
-    }
-}
-
-/// Some rows that play the same part in their products.
-struct Rows<L: Lane> {
-    /// F.
-    values: Line<L>,
-    /// a.
-    weights: Line<L>,
-    /// π.
-    pads: Elements<L>,
-}
-
-impl<L: Lane> Rows<L> {
-    /// F at X = `x`. Only in the last variable, where one point is left, does x·(1 − x)·π count.
-    fn values_at(&self, extension: &Extension<L>, x: usize) -> Elements<L> {
-        let mut values = self.values.at(extension, x);
-        if values.count() == self.pads.count() {
-            let bump = extension.field().reduce_signed(x as i64 * (1 - x as i64));
-            extension.field().add_scaled(&mut values, &self.pads, bump);
-        }
-        values
-    }
-}
-
-/// Rows of bits, which are their own x, y and z, or else the x, y and z of some triples.
-struct Band<L: Lane> {
-    parts: Vec<Rows<L>>,
-    /// δ times eq(τ, ·), in the variables after the next.
-    products: Elements<L>,
-}
-
-impl<L: Lane> Band<L> {
-    fn bind(&mut self, extension: &Extension<L>, z: &Elements<L>) {
-        for Rows { values, weights, .. } in &mut self.parts {
-            values.bind(extension, z);
-            weights.bind(extension, z);
-        }
-        // eq(τ, 0) + eq(τ, 1) = 1, so adding the halves takes a variable out.
-        let half = self.products.count() / 2;
-        let high = self.products.part(half..2 * half);
-        self.products = self.products.part(0..half);
-        extension.add(&mut self.products, &high);
-    }
-
-    /// Its share of Σ a·F at the first `count` values of X, and then of Σ δ·eq·(F_x·F_y − F_z).
-    #[inline(never)]
-    fn sums(&self, extension: &Extension<L>, count: usize) -> Elements<L> {
-        let mut sums = extension.zeros(2 * count);
-        for x in 0..count {
-            let values: Vec<_> =
-                self.parts.iter().map(|part| part.values_at(extension, x)).collect();
-            let mut linear = extension.zeros(1);
-            for (part, values) in self.parts.iter().zip(&values) {
-                extension.add(&mut linear, &extension.dot(&part.weights.at(extension, x), values));
-            }
-            let [f_x, f_y, f_z] = [0, 1, 2].map(|slot| values.get(slot).unwrap_or(&values[0]));
-            let mut defects = extension.product(f_x, f_y);
-            extension.sub(&mut defects, f_z);
-            sums.write(x, &linear);
-            sums.write(count + x, &extension.dot(&self.products, &defects));
-        }
-        sums
-    }
-}
-
-/// Where a band's rows lie: `count` bits, or triples, from this `first` one at each point.
-#[derive(Clone, Copy)]
-struct Span {
-    of_triples: bool,
-    first: usize,
-    count: usize,
-}
-
-/// What the sumcheck leaves.
-pub(super) struct Outcome<L: Lane> {
-    /// The padded message of each round.
+/// The rounds so far.
+#[derive(Default)]
+pub(super) struct Rounds<L: Lane> {
+    /// The padded message of each.
     pub(super) messages: Vec<Elements<L>>,
-    /// z.
-    pub(super) point: Elements<L>,
+    /// The coordinate of z that each has bound.
+    point: Vec<Elements<L>>,
+}
+
+impl<L: Lane> Rounds<L> {
+    pub(super) fn point(&self) -> Elements<L> {
+        Elements::join(&self.point)
+    }
 }
 
 impl<L: Lane> Session<L> {
@@ -142,99 +49,72 @@ impl<L: Lane> Session<L> {
         table: &[L],
         batching: &Batching<L>,
         transcript: &mut dyn Transcript,
-    ) -> Result<Outcome<L>, Error> {
+    ) -> Result<Rounds<L>, Error> {
         let (extension, layout) = (&self.extension, &self.plan.layout);
-        let spans = [(true, layout.triple_rows()), (false, layout.bit_rows())]
-            .into_iter()
-            .flat_map(|(of_triples, rows)| {
-                (0..rows).step_by(BAND).map(move |first| Span {
-                    of_triples,
-                    first,
-                    count: BAND.min(rows - first),
-                })
-            });
-        let bands = spans.collect::<Vec<_>>().into_par_iter().with_max_len(1);
-        let mut bands: Vec<_> = bands
-            .map(|span| self.band(span, witness, table, batching))
-            .collect::<Result<_, _>>()?;
+        let spans = |of_triples: bool, rows: usize| {
+            let even =
+                rows.div_ceil(rows.div_ceil(*BAND.end()).max(1).next_multiple_of(threads::count()));
+            let width = even.max(*BAND.start());
+            (0..rows).step_by(width).map(move |first| Span {
+                of_triples,
+                first,
+                count: width.min(rows - first),
+            })
+        };
+        let spans: Vec<_> =
+            spans(false, layout.bit_rows()).chain(spans(true, layout.triple_rows())).collect();
+        let start = |span: Span| {
+            let blocks = Blocks::new(self, span, witness, table, batching)?;
+            Ok::<_, Error>((blocks.sums(extension)?, blocks))
+        };
+        let (shares, all): (Vec<_>, Vec<_>) =
+            spans.into_par_iter().with_max_len(1).map(start).collect::<Result<_, _>>()?;
 
-        let pad_row = table[layout.rows()..].iter().step_by(self.width());
-        let (mut pads, mut messages, mut point) = (pad_row.copied(), Vec::new(), Vec::new());
+        let mut pads = table[layout.rows()..].iter().step_by(self.width()).copied();
         // eq(τ, z) in the variables that are bound.
         let mut bound = extension.lift(L::ONE);
-        for (round, degree) in self.plan.round_degrees().enumerate() {
-            let step = |band: &mut Band<L>| {
-                point.last().inspect(|z| band.bind(extension, z));
-                band.sums(extension, degree)
-            };
-            let mut sums = extension.zeros(2 * degree);
-            for share in bands.par_iter_mut().with_max_len(1).map(step).collect::<Vec<_>>() {
-                extension.add(&mut sums, &share);
-            }
-
-            let tau = batching.point.at(round);
-            let mut message = self.coefficients(sums, &bound, &tau);
-            for power in 0..degree {
-                for (plane, pad) in message.planes_mut().zip(&mut pads) {
-                    plane[power] = self.field.add(plane[power], pad);
-                }
-            }
-            // Declassified: each coefficient has a uniform pad of its own.
-            declassify(&mut message);
-            let z = self.after_round(transcript, &message);
-            bound = extension.product(&bound, &eq(extension, &tau, &z));
-            messages.push(message);
-            point.push(z);
-        }
-        Ok(Outcome { messages, point: Elements::join(&point) })
-    }
-
-    #[inline(never)]
-    fn band(
-        &self,
-        span: Span,
-        witness: &[L],
-        table: &[L],
-        batching: &Batching<L>,
-    ) -> Result<Band<L>, Error> {
-        let (extension, plan) = (&self.extension, &self.plan);
-        let (slots, before) = if span.of_triples { (3, plan.layout.bit_rows()) } else { (1, 0) };
-        let rows = |slot: usize| {
-            let first = slots * span.first + slot;
-            // Copies these rows from the lanes of a line that start with their kind.
-            let pick =
-                |lanes: &[L], own: &mut [L]| match (lanes.get(first..first + own.len()), slots) {
-                    (Some(run), 1) => own.copy_from_slice(run),
-                    _ => own
-                        .iter_mut()
-                        .zip(lanes.iter().skip(first).step_by(slots))
-                        .for_each(|(own, &value)| *own = value),
+        let mut run = |bands: &mut [Band<L>], rounds: &mut Rounds<L>, end: usize| {
+            let start = rounds.point.len();
+            for (round, degree) in self.plan.round_degrees().enumerate().take(end).skip(start) {
+                let step = |band: &mut Band<L>| {
+                    rounds.point[start..].last().inspect(|z| band.bind(extension, z));
+                    band.sums(extension, degree)
                 };
-            let gather = |planes: &[L]| {
-                let planes = planes.chunks_exact(witness.len());
-                let mut list = Elements::try_zeros(planes.len(), plan.code.size * span.count)?;
-                for (own, plane) in list.planes_mut().zip(planes) {
-                    for (own, line) in
-                        own.chunks_exact_mut(span.count).zip(plan.layout.lines(plane))
-                    {
-                        pick(line[usize::from(span.of_triples)], own);
+                let sums = self.total(bands.par_iter_mut().with_max_len(1).map(step).collect());
+                let tau = batching.point.at(round);
+                let mut message = self.coefficients(sums, &bound, &tau);
+                for power in 0..degree {
+                    for (plane, pad) in message.planes_mut().zip(&mut pads) {
+                        plane[power] = self.field.add(plane[power], pad);
                     }
                 }
-                Ok::<_, Error>(Line::new(extension, &list))
-            };
-            let mut pads = extension.zeros(span.count);
-            for (own, line) in
-                pads.planes_mut().zip(table.chunks_exact(self.width()).skip(plan.phi_pad().start))
-            {
-                pick(&line[before..], own);
+                // Declassified: each coefficient has a uniform pad of its own.
+                declassify(&mut message);
+                let z = self.after_round(transcript, &message);
+                bound = extension.product(&bound, &eq(extension, &tau, &z));
+                rounds.messages.push(message);
+                rounds.point.push(z);
             }
-            Ok(Rows { values: gather(witness)?, weights: gather(&batching.weights)?, pads })
         };
-        let deltas = batching.products.part(before + span.first..before + span.first + span.count);
-        Ok(Band {
-            parts: (0..slots).map(rows).collect::<Result<_, Error>>()?,
-            products: times_eq(extension, &deltas, &batching.point, 1),
-        })
+
+        let (mut rounds, tau) = (Rounds::default(), batching.point.part(0..blocks::VARIABLES));
+        run(
+            &mut [blocks::stand_in(extension, &self.total(shares), &tau)],
+            &mut rounds,
+            blocks::VARIABLES,
+        );
+        let point = rounds.point();
+        let bands = all.into_par_iter().with_max_len(1).map(|blocks| blocks.bind(self, &point));
+        run(&mut bands.collect::<Result<Vec<_>, _>>()?, &mut rounds, self.plan.variables());
+        Ok(rounds)
+    }
+
+    fn total(&self, shares: Vec<Elements<L>>) -> Elements<L> {
+        let add = |mut sums: Elements<L>, share: Elements<L>| {
+            self.extension.add(&mut sums, &share);
+            sums
+        };
+        shares.into_iter().reduce(add).unwrap_or_default()
     }
 
     /// All coefficients but the constant of linear(X) + `bound`·eq(`tau`, X)·quadratic(X), from the

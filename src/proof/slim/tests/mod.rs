@@ -55,7 +55,7 @@ fn real_proof<L: Lane>(plain: &Plain<L>, witness: &[L]) -> Vec<u8> {
 /// So it also fails if the real prover leaves out a pad or a salt, or takes any nonce but the least.
 fn the_real_prover_writes_what_the_specification_says<L: Width>() {
     // The last has more rows of bits than one band takes.
-    for (bits, triples) in [(150, 7), (1, 0), (0, 1), (2500, 250)] {
+    for (bits, triples) in [(150, 7), (1, 0), (0, 1), (6000, 250)] {
         let (plain, witness) = instance::<L>(Shape { bits, triples, ..SHAPE });
         let proof = plain.prove(&plain.table(&witness), Cheat::default());
         assert!(real_proof(&plain, &witness) == proof, "{bits} bits, {triples} triples");
