@@ -12,21 +12,9 @@ pub(crate) fn multiply_planes<L: Lane>(
     products: &mut [L],
     factors: Option<&[L]>,
 ) {
-    multiply_planes_from(field, degree, constant, products, factors, 0);
-}
-
-/// Goes on from element `start`.
-pub(crate) fn multiply_planes_from<L: Lane>(
-    field: &Field<L>,
-    degree: usize,
-    constant: L,
-    products: &mut [L],
-    factors: Option<&[L]>,
-    start: usize,
-) {
     let count = products.len() / degree;
     let (mut left, mut reversed) = ([L::ZERO; MAX_DEGREE], [L::ZERO; MAX_DEGREE]);
-    for element in start..count {
+    for element in 0..count {
         for power in 0..degree {
             left[power] = products[power * count + element];
             reversed[degree - 1 - power] = factors.unwrap_or(products)[power * count + element];

@@ -15,32 +15,33 @@ pub(crate) fn multiply_planes<S: Simd, L: Lane>(
     products: &mut [L],
     factors: Option<&[L]>,
 ) {
-    let (count, lanes) = (products.len() / degree, S::lanes::<L>());
-    let whole = count - count % lanes;
-    if whole > 0 {
-        let modular = Modular::new(simd, field);
-        let minus_radix = modular.factor(field, field.neg(field.radix));
-        let minus_constant = modular.factor(field, field.neg(constant));
-        let (left, right) = (&mut [simd.zero(); MAX_DEGREE], &mut [minus_radix; MAX_DEGREE]);
-        let (left, right) = (&mut left[..degree], &mut right[..degree]);
-        for at in (0..whole).step_by(lanes) {
-            for power in 0..degree {
-                left[power] = simd.load(&products[power * count + at..]);
-                let factor = simd.load(&factors.unwrap_or(products)[power * count + at..]);
-                right[power] = modular.prepare(modular.mul(factor, minus_radix));
-            }
-            // X^(σ + power) = X^(power + 1) + c·X^power.
-            let (mut carried, square) = (simd.zero(), factors.is_none());
-            for power in 0..degree {
-                let low = convolve(modular, &left[..=power], &right[..=power], square);
-                let high = convolve(modular, &left[power + 1..], &right[power + 1..], square);
-                let sum = modular.sub(modular.add(low, carried), modular.mul(high, minus_constant));
-                simd.store(&mut products[power * count + at..], sum);
-                carried = high;
-            }
+    let count = products.len() / degree;
+    if count == 1 {
+        return scalar::multiply_planes(field, degree, constant, products, factors);
+    }
+    let modular = Modular::new(simd, field);
+    let minus_radix = modular.factor(field, field.neg(field.radix));
+    let minus_constant = modular.factor(field, field.neg(constant));
+    let (left, right) = (&mut [simd.zero(); MAX_DEGREE], &mut [minus_radix; MAX_DEGREE]);
+    let (left, right) = (&mut left[..degree], &mut right[..degree]);
+    // A register that is not full still costs less than two elements do in scalar code.
+    for at in (0..count).step_by(S::lanes::<L>()) {
+        for power in 0..degree {
+            let rest = power * count + at..(power + 1) * count;
+            left[power] = simd.load_padded(&products[rest.clone()]);
+            let factor = simd.load_padded(&factors.unwrap_or(products)[rest]);
+            right[power] = modular.prepare(modular.mul(factor, minus_radix));
+        }
+        // X^(σ + power) = X^(power + 1) + c·X^power.
+        let (mut carried, square) = (simd.zero(), factors.is_none());
+        for power in 0..degree {
+            let low = convolve(modular, &left[..=power], &right[..=power], square);
+            let high = convolve(modular, &left[power + 1..], &right[power + 1..], square);
+            let sum = modular.sub(modular.add(low, carried), modular.mul(high, minus_constant));
+            simd.store_clipped(&mut products[power * count + at..(power + 1) * count], sum);
+            carried = high;
         }
     }
-    scalar::multiply_planes_from(field, degree, constant, products, factors, whole);
 }
 
 /// Σ left\[i\]·right\[n − 1 − i\], where `right` is negated, since subtracting is cheaper than adding.

@@ -6,16 +6,21 @@ use std::sync::OnceLock;
 use fdgs_kernels::extension::{Elements, Extension};
 use fdgs_kernels::work::Puzzle;
 use fdgs_kernels::{Buffer, Field, Lane, Matrix, Transform};
+use rayon::prelude::*;
 
 use super::Plan;
 use super::transcript::Transcript;
 use crate::Error;
 use crate::ground::hash::Hashes;
+
 use crate::lattice::{batch, batch_mut};
 use crate::proof::rows::{Columns, Relation};
 
 /// TurboSHAKE's domain byte for the proof of work.
 const WORK: u8 = 0x06;
+
+/// The columns that one thread evaluates at a time.
+const POINTS: usize = 24;
 
 /// All that follows from a set and the shape of a witness.
 #[derive(Debug)]
@@ -159,20 +164,29 @@ impl<L: Lane> Session<L> {
     /// multiplying by each point's powers beats any transform.
     #[inline(never)]
     pub(super) fn evaluate(&self, coefficients: &Matrix<L>, chosen: &[usize]) -> Buffer<L> {
-        let (field, size) = (&self.field, self.plan.code.size);
-        let mut powers = vec![L::ZERO; chosen.len() * size];
-        for (powers, column) in powers.chunks_exact_mut(size).zip(chosen) {
-            let mut step = self.columns.domain.point(1 + (column / size) as u32, column % size);
-            powers[0] = L::ONE;
-            for level in 0..self.plan.variables() {
-                let (known, next) = powers[..2 << level].split_at_mut(1 << level);
-                field.add_scaled(next, known, step);
-                step = field.mul(step, step);
-            }
-        }
-        let mut lines = Buffer::new(chosen.len() * coefficients.columns());
-        let mut sums = batch_mut(&mut lines, coefficients.columns());
-        coefficients.transposed_mul_add(&batch(&powers, size), &mut sums);
+        let (size, width) = (self.plan.code.size, coefficients.columns());
+        let mut lines = Buffer::new(chosen.len() * width);
+        let shares = chosen.par_chunks(POINTS).zip(lines.par_chunks_mut(POINTS * width));
+        shares.for_each(|(chosen, lines)| {
+            let mut powers = vec![L::ZERO; chosen.len() * size];
+            powers
+                .chunks_exact_mut(size)
+                .zip(chosen)
+                .for_each(|(powers, &column)| self.write_powers(column, powers));
+            coefficients.transposed_mul_add(&batch(&powers, size), &mut batch_mut(lines, width));
+        });
         lines
+    }
+
+    /// 1, x, x² and so on, for the point x of a `column`.
+    fn write_powers(&self, column: usize, powers: &mut [L]) {
+        let size = self.plan.code.size;
+        let mut step = self.columns.domain.point(1 + (column / size) as u32, column % size);
+        powers[0] = L::ONE;
+        for level in 0..self.plan.variables() {
+            let (known, next) = powers[..2 << level].split_at_mut(1 << level);
+            self.field.add_scaled(next, known, step);
+            step = self.field.mul(step, step);
+        }
     }
 }

@@ -57,7 +57,8 @@ impl<L: Lane> Session<L> {
         let query = threads::enter(|| self.check_claims(relation, &messages, transcript))?;
         let opened = self.columns.read(&query.chosen, self.plan.rows(), input)?;
         let root = &messages.commitment[self.hashes.digest_len..];
-        self.columns.check(root, &query.chosen, &self.fill_in(opened, &messages.response, &query)?)
+        let whole = threads::enter(|| self.fill_in(opened, &messages.response, &query))?;
+        self.columns.check(root, &query.chosen, &whole)
     }
 
     fn read(&self, input: &mut dyn Read) -> Result<Messages<L>, Error> {

@@ -251,13 +251,20 @@ impl<L: Lane> Relation<L> for Signing<'_, L> {
             let mut sums = batch_mut(&mut products, matrix.columns());
             matrix.par_transposed_mul_add(&vectors, &mut sums).map(|()| products)
         };
-        let through_a = through(&hash.matrix, sets.iter().map(|it| it.set.hash).collect())?;
-        let through_b = through(&encryption.matrix, sets.iter().map(|it| it.set.head).collect())?;
-        for (number, key) in keys.iter().enumerate() {
-            let tails: Vec<&[L]> = sets.iter().map(|it| it.set.tails[number]).collect();
-            let mut sums: Vec<_> = sets.iter_mut().map(|it| it.randomness(number)).collect();
-            key.transposed_mul_add(&tails, &mut sums);
-        }
+        let (for_a, for_b) = sets.iter().map(|it| (it.set.hash, it.set.head)).unzip();
+        let (through_b, through_a) = rayon::join(
+            || through(&encryption.matrix, for_b),
+            || {
+                for (number, key) in keys.iter().enumerate() {
+                    let tails: Vec<&[L]> = sets.iter().map(|it| it.set.tails[number]).collect();
+                    let mut sums: Vec<_> =
+                        sets.iter_mut().map(|it| it.randomness(number)).collect();
+                    key.transposed_mul_add(&tails, &mut sums);
+                }
+                through(&hash.matrix, for_a)
+            },
+        );
+        let (through_a, through_b) = (through_a?, through_b?);
 
         let through_a = batch(&through_a, hash.matrix.columns());
         let jobs = (sets, through_a, batch(&through_b, encryption.samples())).into_par_iter();
