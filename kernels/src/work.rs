@@ -45,7 +45,7 @@ impl Puzzle {
     }
 
     /// The least of these `nonces` that solves it.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub fn solve(&self, nonces: Range<u64>) -> Option<u64> {
         let (mut state, mut firsts) = (State::new(), nonces.clone().step_by(LANES));
         let found = firsts.find_map(|first| first.checked_add(self.try_eight(&mut state, first)?));

@@ -41,7 +41,7 @@ impl<L: Lane> Commitment<L> {
     }
 
     /// Commits to each digest with its blinder.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(crate) fn commit(&self, openings: &[(Buffer<u8>, &[u8])]) -> Result<Vec<u8>, Error> {
         let (rows, columns) = (self.matrix.rows(), self.matrix.columns());
         let mut bits = Buffer::try_new(openings.len() * columns)?;

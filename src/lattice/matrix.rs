@@ -87,7 +87,7 @@ impl<L: Lane> SeededMatrix<L> {
         Ok(self.transpose.get_or_init(|| transpose))
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn expand_panel(&self, number: usize, mut panel: PanelMut<'_, L>) {
         let number = (number as u32).to_le_bytes();
         panel.sample(&mut self.hashes.stream(self.label, &[&self.seed, &number]));

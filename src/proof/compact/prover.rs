@@ -68,7 +68,7 @@ impl<L: Lane> Compact<L> {
 
 impl<L: Lane> Session<'_, L> {
     /// Lays out the witness, and draws its padding, the masks and the salts.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn rows(&self, witness: &[L], coins: &mut WideXof) -> Result<Rows<L>, Error> {
         let (field, plan) = (&self.field, &self.plan);
         let (width, rows, sets) = (self.columns.width(plan.column_len()), plan.rows(), plan.sets);
@@ -103,7 +103,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// Encodes every row, and hashes the salted columns into a tree.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn commit(
         &self,
         Rows { on_subgroup, upper, salts }: Rows<L>,
@@ -146,7 +146,7 @@ impl<L: Lane> Session<'_, L> {
         Ok(Committed { on_subgroup, on_coset, leaves, tree: Tree::new(&self.hashes, digests) })
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn respond(
         &self,
         committed: &Committed<L>,

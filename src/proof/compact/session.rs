@@ -66,7 +66,7 @@ impl<L: Lane> Session<'_, L> {
         self.hashes.digest("compact/commitment", &[context, salt, root])
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn challenges(&self, digest: &[u8]) -> Result<Challenges<L>, Error> {
         let (plan, mut stream) = (&self.plan, self.hashes.stream("compact/challenges", &[digest]));
         let rows = Matrix::uniform(self.field, plan.rows(), plan.sets, &mut stream);
@@ -94,7 +94,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// `low` at each of `lines`: mask + Σ γᵢ·fᵢ.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn low_at(&self, challenges: &Challenges<L>, lines: &[&[L]]) -> Buffer<L> {
         let mut sums = self.start_from_masks(lines, 0);
         let rows: Vec<&[L]> = lines.iter().map(|line| &line[..self.plan.rows()]).collect();
@@ -103,7 +103,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// `quad` at each of `lines`: mask + Σ δ·(f_x·f_y − f_z), where a row of bits is its own x, y and z.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn quad_at(&self, challenges: &Challenges<L>, lines: &[&[L]]) -> Buffer<L> {
         let (field, bit_rows, count) =
             (&self.field, self.plan.layout().bit_rows(), challenges.products.rows());

@@ -52,7 +52,7 @@ struct Coset<L: Lane> {
 }
 
 impl<L: Lane> Evaluator<L> {
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn new(session: &Session<'_, L>, columns: &[usize]) -> Self {
         let size = session.plan.size;
         let cosets = columns.chunk_by(|a, b| a / size == b / size).map(|own| {
@@ -71,7 +71,7 @@ impl<L: Lane> Evaluator<L> {
 
     /// What `keep` makes of each column's rank and its line of values, from a table of
     /// `coefficients`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn evaluate<T: Send>(
         &self,
         coefficients: &[L],
@@ -151,7 +151,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// The opened columns as a table, if they lie under `root`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn read_columns(
         &self,
         root: &[u8],
@@ -167,7 +167,7 @@ impl<L: Lane> Session<'_, L> {
     /// A polynomial of degree below 2K is G₀ + μ·(G₁ − G₀), where G₀ and G₁, of degree below K,
     /// agree with it on H and on coset 1, and μ is the linear function of x^K that is 0 on H and 1
     /// on coset 1.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn responses_at(
         &self,
         responses: &Responses<L>,

@@ -14,7 +14,7 @@ const NODE: u8 = 0x05;
 const SHARE: usize = 512;
 
 /// Hashes each salted column of `leaf_len` bytes to its digest.
-#[inline(never)]
+#[inline(never)] // `fdgs profile` finds it by name.
 pub(super) fn hash_leaves(hashes: &Hashes, leaves: &[u8], leaf_len: usize, digests: &mut [u8]) {
     hash_each(
         hashes.backend,
@@ -37,7 +37,7 @@ pub(in crate::proof) struct Tree {
 
 impl Tree {
     /// The tree over `digests`, whose number is a power of two.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(in crate::proof) fn new(hashes: &Hashes, digests: Vec<u8>) -> Self {
         let (share, mut levels) = (SHARE * hashes.digest_len, vec![digests]);
         while let Some(children) = levels.last().filter(|level| level.len() > hashes.digest_len) {

@@ -74,7 +74,7 @@ impl<L: Lane> Band<L> {
         Self { parts, products: sum_out(extension, products) }
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn bind(&mut self, extension: &Extension<L>, z: &Elements<L>) {
         for Rows { values, weights, .. } in &mut self.parts {
             values.bind(extension, z);
@@ -84,7 +84,7 @@ impl<L: Lane> Band<L> {
     }
 
     /// Its share of Σ a·F at X = 0, 1, … up to `count`, and then of Σ δ·eq·(F_x·F_y − F_z).
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn sums(&self, extension: &Extension<L>, count: usize) -> Elements<L> {
         let (field, mut sums) = (extension.field(), extension.zeros(2 * count));
         let mut values: Vec<_> = self.parts.iter().map(|part| part.values.start.clone()).collect();

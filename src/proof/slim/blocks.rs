@@ -67,7 +67,7 @@ pub(super) struct Blocks<L: Lane> {
 
 impl<L: Lane> Blocks<L> {
     /// From the `witness`, and the `table` that has its pads.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn new(
         session: &Session<L>,
         span: Span,
@@ -110,7 +110,7 @@ impl<L: Lane> Blocks<L> {
     }
 
     /// Its share of `linear`, and then of `quadratic`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn sums(&self, extension: &Extension<L>) -> Result<Elements<L>, Error> {
         let (field, degree, len) = (extension.field(), extension.degree(), self.products.count());
         // For each v, the planes of its sums with each u.
@@ -140,7 +140,7 @@ impl<L: Lane> Blocks<L> {
     }
 
     /// The band that is left once the first variables are bound to this `point`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn bind(self, session: &Session<L>, point: &Elements<L>) -> Result<Band<L>, Error> {
         let extension = &session.extension;
         let on_blocks = times_eq(extension, &extension.lift(L::ONE), point);

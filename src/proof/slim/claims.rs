@@ -20,7 +20,7 @@ pub(super) struct Forms<L: Lane> {
 }
 
 impl<L: Lane> Forms<L> {
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn new(extension: &Extension<L>, plan: &Plan, point: &Elements<L>) -> Self {
         let (field, one) = (extension.field(), extension.lift(L::ONE));
         let mut phi = extension.zeros(plan.code.size);

@@ -64,7 +64,7 @@ impl<L: Lane> Slim<L> {
 
 impl<L: Lane> Session<L> {
     /// Lays out the witness, and draws the pads, the mask and the salts.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn secrets(&self, witness: &[L], coins: &mut WideXof) -> Result<Secrets<L>, Error> {
         let (plan, width, pad_row) = (&self.plan, self.width(), self.plan.layout.rows());
         let mut table = Buffer::try_new(plan.code.size * width)?;
@@ -134,7 +134,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// Encodes every lane, a coset at a time, and hashes the salted columns into a tree.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn commit(&self, Secrets { table, salts }: &Secrets<L>) -> Result<Committed<L>, Error> {
         let (code, columns, hashes) = (&self.plan.code, &self.columns, &self.hashes);
         let mut coefficients = Buffer::try_new(table.len())?;
@@ -166,7 +166,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// A `form` of the mask, and of each row.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn claim(&self, table: &Matrix<L>, form: &Elements<L>) -> Elements<L> {
         let (lanes, rows) = (self.combine_lines(table, form), self.plan.rows());
         let mask = self.extension.assemble(&lanes.part(rows..rows + self.plan.degree));
@@ -178,7 +178,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// v = mask + Σ γᵢ·rowᵢ on H, where lane j of the mask counts Xʲ.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn respond(&self, table: &Matrix<L>, gammas: &Elements<L>) -> Elements<L> {
         let powers = self.extension.multiples(&self.extension.lift(L::ONE));
         let mut response = self.combine_lanes(table, &Elements::join([gammas, &powers]));
@@ -201,7 +201,7 @@ impl<L: Lane> Session<L> {
 }
 
 /// The least nonce that solves `puzzle`, however many threads look for it.
-#[inline(never)]
+#[inline(never)] // `fdgs profile` finds it by name.
 fn work(puzzle: &Puzzle) -> u64 {
     let (next, least) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
     (0..threads::count()).into_par_iter().for_each(|_| {

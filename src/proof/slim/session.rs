@@ -86,7 +86,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// `commitment` is the salt and the root.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn after_commitment(
         &self,
         transcript: &mut dyn Transcript,
@@ -162,7 +162,7 @@ impl<L: Lane> Session<L> {
 
     /// The lines at the `chosen` columns, from a table of `coefficients`. They are so few that
     /// multiplying by each point's powers beats any transform.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn evaluate(&self, coefficients: &Matrix<L>, chosen: &[usize]) -> Buffer<L> {
         let (size, width) = (self.plan.code.size, coefficients.columns());
         let mut lines = Buffer::new(chosen.len() * width);

@@ -42,7 +42,7 @@ impl<L: Lane> Rounds<L> {
 
 impl<L: Lane> Session<L> {
     /// Runs all rounds on the rows in `table`, of which `witness` is the witness points.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn sumcheck(
         &self,
         witness: &[L],

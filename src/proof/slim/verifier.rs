@@ -118,7 +118,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// Σ aᵢ(z)·Fᵢ(z), from the `values` Fᵢ(z). Each plane of the weights takes one product.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn linear_part(
         &self,
         batching: &Batching<L>,
@@ -164,7 +164,7 @@ impl<L: Lane> Session<L> {
 
     /// The whole leaves: each with v − Σ γᵢ·rowᵢ where the mask was left out. So they lie under the
     /// root only if the response is right in every opened column.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn fill_in(
         &self,
         opened: Opened,

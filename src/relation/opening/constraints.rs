@@ -30,7 +30,7 @@ pub(crate) fn shape(params: &Params, dimensions: &Dimensions, claim: Claim) -> S
     }
 }
 
-#[inline(never)]
+#[inline(never)] // `fdgs profile` finds it by name.
 pub(super) fn witness<L: Lane>(
     statement: &Opening<'_, L>,
     tracer: &Tracer<L>,
@@ -148,7 +148,7 @@ impl<L: Lane> Relation<L> for Opening<'_, L> {
         shape(self.params, self.dimensions, self.claim)
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
         let encryption = self.encryption;
         let (dimension, depth) = (encryption.dimension(), encryption.message_bits);

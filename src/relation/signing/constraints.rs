@@ -33,7 +33,7 @@ pub(crate) fn shape(params: &Params, dimensions: &Dimensions) -> Shape {
     }
 }
 
-#[inline(never)]
+#[inline(never)] // `fdgs profile` finds it by name.
 pub(super) fn witness<L: Lane>(
     statement: &Signing<'_, L>,
     signer: &Signer<L>,
@@ -236,7 +236,7 @@ impl<L: Lane> Relation<L> for Signing<'_, L> {
         shape(self.params, self.dimensions)
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
         let Self { hash, encryption, keys, .. } = self;
         let set_len = self.challenge_lengths().iter().sum();

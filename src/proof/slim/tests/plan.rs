@@ -29,7 +29,8 @@ fn the_built_in_sets_have_the_modelled_plans() {
         );
         for (kind, size) in PROOFS.into_iter().zip(sizes) {
             let found = model.proof(kind, ProofSystem::Slim).unwrap().expected() as f64 / 1000.0;
-            assert!((found - size).abs() < 0.15, "{name}: {found}");
+            // That model leaves out the padding of bit planes.
+            assert!((found / size - 1.0).abs() < 0.003, "{name}: {found}");
         }
     }
 }
