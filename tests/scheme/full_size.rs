@@ -1,4 +1,4 @@
-//! Every operation on every built-in set, in both proof systems. Proofs go through temporary files,
+//! Every operation on every built-in set, in every proof system. Proofs go through temporary files,
 //! and are never held in memory. A Stern opening's cost grows with the depth, so the larger sets
 //! get shallow trees.
 //!
@@ -10,7 +10,7 @@ use std::io::{Read, Seek, Write};
 use fdgs::{Params, ProofSystem};
 
 use crate::testing::assert_fails;
-use crate::{Group, MESSAGE};
+use crate::{Group, MESSAGE, SHORT};
 
 fn rewound(mut file: &File) -> &File {
     file.rewind().unwrap();
@@ -28,9 +28,9 @@ fn run(name: &str, depth: u32) -> [u64; 3] {
     let mut group = Group::new(&Params::builtin(name).unwrap(), depth, 2);
     let Group { tracer, keys, roster, rng, .. } = &mut group;
     let (epoch, witness) = (roster.epoch().clone(), roster.witness(1).unwrap());
-    let systems = [ProofSystem::Stern, ProofSystem::Compact];
+    let systems = [ProofSystem::Stern, ProofSystem::Slim, ProofSystem::Compact];
     // The rest uses the compact signature, since every step verifies it again.
-    let [_, signature] = systems.map(|system| {
+    let [.., signature] = systems.map(|system| {
         let signature = written(|file| keys[1].sign(&witness, MESSAGE, system, file, rng).unwrap());
         assert_eq!(epoch.verify(MESSAGE, rewound(&signature)).unwrap(), system);
         assert_fails(epoch.verify(MESSAGE, rewound(&signature).take(4000)), "cut short");
@@ -38,7 +38,7 @@ fn run(name: &str, depth: u32) -> [u64; 3] {
     });
     assert_fails(epoch.verify("another", rewound(&signature)), "the signature is not valid");
 
-    let [_, sizes] = systems.map(Some).map(|system| {
+    let [.., sizes] = systems.map(Some).map(|system| {
         let opening = written(|file| {
             let signer = tracer.trace(roster, MESSAGE, rewound(&signature), system, file, rng);
             assert!(signer.unwrap().is(1));
@@ -86,6 +86,14 @@ fn lattice_256() {
 
 #[test]
 #[ignore = "full size"]
+fn short_randomness() {
+    for (name, depth) in [("lp-128", 20), ("lp-192", 2), ("lp-256", 2)] {
+        run(name, depth);
+    }
+}
+
+#[test]
+#[ignore = "full size"]
 fn paper() {
     run("paper", 1);
 }
@@ -98,11 +106,13 @@ fn toy() {
 
 #[test]
 #[ignore = "full size"]
-fn compact_proofs_work_at_the_least_and_the_greatest_depth() {
-    for name in ["lattice-128", "lattice-192", "lattice-256"] {
-        for depth in [1, 32] {
+fn short_proofs_work_at_the_least_and_the_greatest_depth() {
+    for name in ["lattice-128", "lattice-192", "lattice-256", "lp-128", "lp-192", "lp-256"] {
+        for (depth, system) in
+            [1, 32].into_iter().flat_map(|depth| SHORT.map(|system| (depth, system)))
+        {
             let mut group = Group::new(&Params::builtin(name).unwrap(), depth, 2);
-            let [signature, opening, denial] = group.files(ProofSystem::Compact);
+            let [signature, opening, denial] = group.files(system);
             let epoch = group.roster.epoch();
             assert!(epoch.judge(MESSAGE, &signature[..], &opening[..]).unwrap().is(1));
             epoch.judge_denial(MESSAGE, &signature[..], &denial[..], 0).unwrap();

@@ -3,13 +3,13 @@
 use fdgs::{Epoch, GroupKey, Manager, MemberKey, Params, ProofSystem, TracerKey, Witness};
 
 use crate::testing::{assert_fails, odd, toy, toy_with};
-use crate::{Group, MESSAGE};
+use crate::{Group, MESSAGE, SHORT};
 
-/// Either kind of opening and denial, on either kind of signature.
+/// Each kind of opening and denial, on each kind of signature.
 fn run_everything(params: &Params, depth: u32) {
     let mut group = Group::new(params, depth, 2);
     let (epoch, keys) = (group.roster.epoch().clone(), group.keys.clone());
-    for (signer, &system) in (0..).zip(ProofSystem::ALL) {
+    for (signer, &system) in (0..2).cycle().zip(ProofSystem::ALL) {
         let signature = &group.sign(signer, system).unwrap()[..];
         assert_eq!(epoch.verify(MESSAGE, signature).unwrap(), system);
         for &system in ProofSystem::ALL {
@@ -39,23 +39,28 @@ fn everything_works_on_32_bit_lanes_with_gaussian_noise_and_odd_sizes() {
 }
 
 #[test]
+fn everything_works_with_short_randomness() {
+    run_everything(&Params::builtin("lp-toy").unwrap(), 3);
+}
+
+#[test]
 fn everything_works_with_blocks_permuted_whole() {
     run_everything(&toy().with_piece(65536).unwrap(), 3);
 }
 
 #[test]
 fn everything_works_at_the_top_of_either_lane_width() {
-    // The greatest primes below 2¹⁶ and 2³⁰ that have a subgroup of order 32, and the least above 2¹⁶.
-    for (modulus, bound) in [(65_089, 2), (65_537, 3), (1_073_741_441, 100)] {
+    // The greatest primes below 2¹⁶ and 2³⁰ that have a subgroup of order 256, and the least above 2¹⁶.
+    for (modulus, bound) in [(64_513, 2), (65_537, 3), (1_073_738_753, 100)] {
         run_everything(&toy_with(modulus, bound).unwrap(), 2);
     }
 }
 
 #[test]
-fn compact_proofs_work_at_every_depth() {
-    for depth in 1..=32 {
+fn short_proofs_work_at_every_depth() {
+    for (depth, system) in (1..=32).flat_map(|depth| SHORT.map(|system| (depth, system))) {
         let mut group = Group::new(&toy(), depth, 2);
-        let [signature, opening, denial] = group.files(ProofSystem::Compact);
+        let [signature, opening, denial] = group.files(system);
         let epoch = group.roster.epoch();
         assert_eq!(epoch.judge(MESSAGE, &signature[..], &opening[..]).unwrap().index, 1);
         epoch.judge_denial(MESSAGE, &signature[..], &denial[..], 0).unwrap();
@@ -66,7 +71,7 @@ fn compact_proofs_work_at_every_depth() {
 fn every_member_of_a_full_group_is_traced_to_itself() {
     let mut group = Group::new(&toy(), 4, 16);
     for signer in 0..16 {
-        let signature = group.sign(signer, ProofSystem::ALL[signer.count_ones() as usize % 2]);
+        let signature = group.sign(signer, ProofSystem::ALL[signer.count_ones() as usize % 3]);
         let (traced, _) = group.trace(&signature.unwrap(), ProofSystem::Compact).unwrap();
         assert_eq!((traced.index, &traced.key), (signer, group.keys[signer as usize].public()));
     }
@@ -79,14 +84,16 @@ fn a_modulus_with_no_subgroup_keeps_stern_and_is_told_one_that_works() {
     group.roster.epoch().judge(MESSAGE, &signature[..], &opening[..]).unwrap();
 
     let (witness, mut output) = (group.roster.witness(0).unwrap(), Vec::new());
-    let refusal =
-        group.keys[0].sign(&witness, MESSAGE, ProofSystem::Compact, &mut output, &mut group.rng);
-    let refusal = refusal.unwrap_err().to_string();
-    assert!(refusal.starts_with("modulus: ") && output.is_empty(), "{refusal}");
-    let advice = refusal.rsplit_once("try modulus = ").unwrap().1;
-    assert_fails(group.trace(&signature, ProofSystem::Compact), advice);
-    assert_fails(group.deny(&signature, 0, ProofSystem::Compact), advice);
-    run_everything(&toy_with(advice.parse().unwrap(), 1).unwrap(), 2);
+    for system in SHORT {
+        let refusal = group.keys[0].sign(&witness, MESSAGE, system, &mut output, &mut group.rng);
+        let refusal = refusal.unwrap_err().to_string();
+        assert!(refusal.starts_with(&format!("modulus: the {system} proof needs")), "{refusal}");
+        assert!(output.is_empty());
+        let advice = refusal.rsplit_once("try modulus = ").unwrap().1;
+        assert_fails(group.trace(&signature, system), advice);
+        assert_fails(group.deny(&signature, 0, system), advice);
+        run_everything(&toy_with(advice.parse().unwrap(), 1).unwrap(), 2);
+    }
 }
 
 #[test]

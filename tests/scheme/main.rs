@@ -1,4 +1,4 @@
-//! The scheme through its public interface, with both proof systems.
+//! The scheme through its public interface, with every proof system.
 
 mod determinism;
 mod expiry;
@@ -15,6 +15,9 @@ use fdgs::{Backend, Error, Manager, Member, MemberKey, Params, ProofSystem, Rost
 use testing::Seeded;
 
 const MESSAGE: &str = "the minutes are approved";
+
+/// The proof systems that commit to rows.
+const SHORT: [ProofSystem; 2] = [ProofSystem::Compact, ProofSystem::Slim];
 
 /// A group in which everyone is honest.
 struct Group {
