@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints llvm-mca's cycles for the compiled inner loops of the NEON kernels.
 
-These figures are modelled, not measured: the model knows pipes and latencies, and nothing of caches.
+These figures are modelled, not measured: the model knows pipes, but not caches.
 
 Usage: .ci/neon_model.py [OTHER], where OTHER is a second checkout to compare with. It needs
 Debian's llvm-19, and fails if a loop is not found or a product misses its target.
@@ -52,13 +52,15 @@ class Kernel:
 
 def product(name: str, function: str, sums: str) -> Kernel:
     """A product whose sums have the arrangement `sums`."""
-    return Kernel(name, function, "multiply", lambda loop: count(loop, rf"(smlal2?|mla) v\d+\.{sums}"))
+    return Kernel(
+        name, function, "multiply", lambda loop: count(loop, rf"(smlal2?|mla) v\d+\.{sums}")
+    )
 
 
 def butterflies(loop: Loop) -> float:
     """Registers of 16-bit butterflies that write both halves."""
     products = count(loop, r"mul v\d+\.8h")
-    return products if count(loop, r"cm(hi|hs)") == 3 * products else 0
+    return products if count(loop, r"(cmh[is]|umin) v") == 3 * products else 0
 
 
 KERNELS = [
@@ -113,7 +115,9 @@ def cycles(text: str, kernel: Kernel, core: Core) -> float:
     """The modelled cycles for one unit of work."""
     loop = choose(text, kernel, core)
     # The model makes a store's step to the next address wait for the data, which no core does.
-    source = re.sub(r"^(st.*\[(x\d+)\]), (#\d+)$", r"\1\nadd \2, \2, \3", "\n".join(loop), flags=re.M)
+    source = re.sub(
+        r"^(st.*\[(x\d+)\]), (#\d+)$", r"\1\nadd \2, \2, \3", "\n".join(loop), flags=re.M
+    )
     model = ["llvm-mca-19", "-mtriple=aarch64", f"-mcpu={core.name}", "-mattr=+sha3"]
     model += [f"-iterations={ITERATIONS}", "-all-views=false", "-summary-view"]
     report = subprocess.run(model, input=source, text=True, stdout=subprocess.PIPE, check=True)

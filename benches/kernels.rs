@@ -59,6 +59,7 @@ fn arithmetic<L: Lane>(suite: &mut Suite, field: Field<L>) {
     let (mut sums, terms) = (uniform(field, LEN), uniform(field, LEN));
     let mut xof = stream(field.backend());
     suite.run("add", elements(LEN), || field.add_to(black_box(&mut sums), &terms));
+    suite.run("add_if", elements(LEN), || field.add_if(black_box(&mut sums), &terms, L::ONE));
     suite.run("subtract", elements(LEN), || field.sub_from(black_box(&mut sums), &terms));
     suite.run("add_scaled", elements(LEN), || {
         field.add_scaled(black_box(&mut sums), &terms, terms[0])
@@ -75,7 +76,7 @@ fn arithmetic<L: Lane>(suite: &mut Suite, field: Field<L>) {
 fn products<L: Lane>(suite: &mut Suite, field: Field<L>) {
     let (rows, columns) = (768, 12791);
     let matrix = Matrix::uniform(field, rows, columns, &mut stream(field.backend()));
-    for batch in [1, 12] {
+    for batch in [1, 12, 48] {
         let (mut long, mut short) = (uniform(field, batch * columns), uniform(field, batch * rows));
         let work = elements(batch * rows * columns);
         let vectors: Vec<_> = long.chunks(columns).collect();
@@ -124,6 +125,10 @@ fn permutations<L: Lane>(suite: &mut Suite, field: Field<L>) {
     xof.fill(&mut plane);
     suite.run("swap_where", elements(LEN), || {
         field.swap_where(black_box(&mut left), &mut right, &plane)
+    });
+    let mut chosen = vec![L::ZERO; LEN];
+    suite.run("select", elements(LEN), || {
+        field.select(black_box(&mut chosen), &left, &right, &plane)
     });
     let mut shuffle = Shuffle::new(field.backend());
     for len in [256, 2047] {

@@ -66,6 +66,25 @@ impl<L: Lane> Field<L> {
         bytes
     }
 
+    /// Packs the `count` residues that `write` makes: in `room`, or in `bytes` if that is the same.
+    #[doc(hidden)]
+    pub fn pack_with(
+        &self,
+        bytes: &mut [u8],
+        count: usize,
+        room: &mut Buffer<L>,
+        write: impl FnOnce(&mut [L]),
+    ) {
+        match bytemuck::try_cast_slice_mut(bytes) {
+            Ok(values) if self.packs_as_is() && values.len() == count => write(values),
+            _ => {
+                let values = room.reuse(count);
+                write(values);
+                self.pack(values, bytes);
+            }
+        }
+    }
+
     /// The `count` residues that [`unpack`](Self::unpack) makes of `bytes`: in `room`, or where
     /// they lie if it is the same.
     #[doc(hidden)]

@@ -69,6 +69,7 @@ impl Simd for Avx2 {
         fn shift_right16(self, v: V, bits: u32) -> V { _mm256_sra_epi16(v, _mm_cvtsi32_si128(bits as i32)) }
 
         fn add<L>(self, a: V, b: V) -> V { by_width!(L: _mm256_add_epi16(a, b), _mm256_add_epi32(a, b)) }
+        fn add_saturating16(self, a: V, b: V) -> V { _mm256_adds_epu16(a, b) }
         fn sub<L>(self, a: V, b: V) -> V { by_width!(L: _mm256_sub_epi16(a, b), _mm256_sub_epi32(a, b)) }
         fn min<L>(self, a: V, b: V) -> V { by_width!(L: _mm256_min_epu16(a, b), _mm256_min_epu32(a, b)) }
         fn max<L>(self, a: V, b: V) -> V { by_width!(L: _mm256_max_epu16(a, b), _mm256_max_epu32(a, b)) }

@@ -44,6 +44,7 @@ fn mul_high16(a: V, b: V) -> V {
 impl Simd for Avx512 {
     type V = V;
     const REGISTERS: usize = 32;
+    const MASKED: bool = true;
 
     instructions! {
         fn splat<L>(self, value: L) -> V {
@@ -62,6 +63,7 @@ impl Simd for Avx512 {
         fn shift_right16(self, v: V, bits: u32) -> V { _mm512_sra_epi16(v, _mm_cvtsi32_si128(bits as i32)) }
 
         fn add<L>(self, a: V, b: V) -> V { by_width!(L: _mm512_add_epi16(a, b), _mm512_add_epi32(a, b)) }
+        fn add_saturating16(self, a: V, b: V) -> V { _mm512_adds_epu16(a, b) }
         fn sub<L>(self, a: V, b: V) -> V { by_width!(L: _mm512_sub_epi16(a, b), _mm512_sub_epi32(a, b)) }
         fn min<L>(self, a: V, b: V) -> V { by_width!(L: _mm512_min_epu16(a, b), _mm512_min_epu32(a, b)) }
         fn max<L>(self, a: V, b: V) -> V { by_width!(L: _mm512_max_epu16(a, b), _mm512_max_epu32(a, b)) }

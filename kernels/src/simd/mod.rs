@@ -29,6 +29,8 @@ pub(crate) trait Simd: Copy {
     type V: Pod;
     /// How many registers there are.
     const REGISTERS: usize;
+    /// Whether masks have registers of their own, so that a conditional addition is one instruction.
+    const MASKED: bool = false;
 
     #[inline(always)]
     fn lanes<T>() -> usize {
@@ -110,6 +112,8 @@ pub(crate) trait Simd: Copy {
     fn shift_right16(self, v: Self::V, bits: u32) -> Self::V;
 
     fn add<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
+    /// Adds unsigned 16-bit lanes, stopping at the largest value.
+    fn add_saturating16(self, a: Self::V, b: Self::V) -> Self::V;
     fn sub<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
     fn min<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;
     fn max<L: Lane>(self, a: Self::V, b: Self::V) -> Self::V;

@@ -95,6 +95,7 @@ impl Simd for Neon {
         fn shift_right16(self, v: V, bits: u32) -> V { cast(vshlq_s16(cast(v), vdupq_n_s16(-(bits as i16)))) }
 
         fn add<L>(self, a: V, b: V) -> V { lanewise!(L: vaddq_u16, vaddq_u32, a, b) }
+        fn add_saturating16(self, a: V, b: V) -> V { cast(vqaddq_u16(cast(a), cast(b))) }
         fn sub<L>(self, a: V, b: V) -> V { lanewise!(L: vsubq_u16, vsubq_u32, a, b) }
         fn min<L>(self, a: V, b: V) -> V { lanewise!(L: vminq_u16, vminq_u32, a, b) }
         fn max<L>(self, a: V, b: V) -> V { lanewise!(L: vmaxq_u16, vmaxq_u32, a, b) }

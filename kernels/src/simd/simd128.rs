@@ -38,6 +38,7 @@ impl Simd for Simd128 {
         fn shift_right16(self, v: V, bits: u32) -> V { i16x8_shr(v, bits) }
 
         fn add<L: Lane>(self, a: V, b: V) -> V { by_width!(L: u16x8_add(a, b), u32x4_add(a, b)) }
+        fn add_saturating16(self, a: V, b: V) -> V { u16x8_add_sat(a, b) }
         fn sub<L: Lane>(self, a: V, b: V) -> V { by_width!(L: u16x8_sub(a, b), u32x4_sub(a, b)) }
         fn min<L: Lane>(self, a: V, b: V) -> V { by_width!(L: u16x8_min(a, b), u32x4_min(a, b)) }
         fn max<L: Lane>(self, a: V, b: V) -> V { by_width!(L: u16x8_max(a, b), u32x4_max(a, b)) }

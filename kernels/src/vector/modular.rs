@@ -35,19 +35,25 @@ impl<S: Simd, L: Lane> Modular<S, L> {
     /// a − b, for a < q and b ≤ q.
     #[inline(always)]
     pub(super) fn sub(self, a: S::V, b: S::V) -> S::V {
-        let (simd, difference) = (self.simd, self.simd.sub::<L>(a, b));
-        if L::BITS == 16 {
-            simd.add_where_less::<L>(difference, self.modulus, a, b)
-        } else {
-            // With q < 2³⁰, a difference that wrapped is the larger of the two.
-            simd.min::<L>(difference, simd.add::<L>(difference, self.modulus))
-        }
+        self.difference(a, b, self.simd.sub::<L>(self.modulus, b))
     }
 
     /// a + b, as a − (q − b), which cannot overflow the lane.
     #[inline(always)]
     pub(super) fn add(self, a: S::V, b: S::V) -> S::V {
-        self.sub(a, self.simd.sub::<L>(self.modulus, b))
+        self.difference(a, self.simd.sub::<L>(self.modulus, b), b)
+    }
+
+    /// a − b, given also q − b. It is the smaller of a − b and a + (q − b): the former is too large
+    /// if it wraps, and the latter is at least q if the former does not.
+    #[inline(always)]
+    fn difference(self, a: S::V, b: S::V, negated: S::V) -> S::V {
+        let (simd, difference) = (self.simd, self.simd.sub::<L>(a, b));
+        match L::BITS {
+            16 if S::MASKED => simd.add_where_less::<L>(difference, self.modulus, a, b),
+            16 => simd.min::<L>(difference, simd.add_saturating16(a, negated)),
+            _ => simd.min::<L>(difference, simd.add::<L>(difference, self.modulus)),
+        }
     }
 
     /// The representatives in (−q/2, q/2), in two's complement.

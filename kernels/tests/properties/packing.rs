@@ -35,6 +35,12 @@ fn check_packing<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     assert_eq!(field.unpacked(&bytes, len, &mut room), Ok(&values[..]));
     assert_eq!(field.unpacked(&shifted[1..], len, &mut room), Ok(&values[..]));
 
+    for start in [0, 1] {
+        let mut again = vec![0xff; start + bytes.len()];
+        field.pack_with(&mut again[start..], len, &mut room, |room| room.copy_from_slice(&values));
+        assert_eq!(again[start..], bytes);
+    }
+
     if k != 16 && !len.is_multiple_of(8) {
         *bytes.last_mut().unwrap() |= 1 << (len % 8);
         assert_eq!(field.unpack(&bytes, &mut unpacked), Err(Error::Padding));

@@ -51,7 +51,7 @@ impl<L: Lane> Permuter<L> {
     }
 
     /// Draws the next block's permutation from `stream`, and applies it.
-    #[inline(never)] // A phase of `fdgs profile`.
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn permute(
         &mut self,
         field: &Field<L>,

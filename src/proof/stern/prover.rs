@@ -91,7 +91,7 @@ impl<'a, L: Lane> Prover<'a, L> {
         Ok(commitments)
     }
 
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     fn commit(&self, rounds: Range<usize>, scratch: &mut Scratch<L>) -> Result<Vec<u8>, Error> {
         let Self { session, coins, .. } = self;
         session.make_room(scratch, rounds.len())?;
@@ -171,7 +171,7 @@ impl<'a, L: Lane> Prover<'a, L> {
     }
 
     /// Writes the response to `challenge`, given the round's three `commitments`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn respond(
         &self,
         round: usize,
@@ -224,10 +224,11 @@ impl<'a, L: Lane> Prover<'a, L> {
                     field.write_plane(shown, symbol, plane);
                 }
             } else {
-                let masked = scratch.masked.reuse(span(placed));
-                field.sample(&mut mask, masked);
-                session.add_shown(placed, shown, &mut scratch.selectors, masked);
-                field.pack(masked, &mut bytes[placed.masked.clone()]);
+                let bytes = &mut bytes[placed.masked.clone()];
+                field.pack_with(bytes, span(placed), &mut scratch.masked, |masked| {
+                    field.sample(&mut mask, masked);
+                    session.add_shown(placed, shown, &mut scratch.selectors, masked);
+                });
             }
         }
     }

@@ -128,7 +128,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// M times each of the `count` inputs in `inputs`.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn apply<'o>(
         &self,
         count: usize,

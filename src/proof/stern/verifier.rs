@@ -112,7 +112,7 @@ impl<L: Lane> Session<'_, L> {
     }
 
     /// C1, C2 and C3 of each round from `first` on, as its response in `bytes` implies them.
-    #[inline(never)]
+    #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn recompute(
         &self,
         first: usize,

@@ -64,7 +64,7 @@ pub(super) use for_shape;
 /// The limbs of a block of a batch, tile by tile.
 pub(super) struct Limbs<'a, L: Lane> {
     field: &'a Field<L>,
-    storage: Buffer<Limb>,
+    storage: Buffer<u32>,
     /// The most vectors in a tile.
     widest: usize,
     vectors: usize,
@@ -84,7 +84,7 @@ impl<'a, L: Lane> Limbs<'a, L> {
         let widest = if L::BITS == 16 && field.modulus() > MAX_TRIPLE_MODULUS { 2 } else { widest };
         let limbs = vectors + (height::<L>() - 1) * vectors.div_ceil(widest.min(3));
         let runs = block.div_ceil(RUN * height::<L>());
-        Self { field, storage: Buffer::new(limbs * runs), widest, vectors, runs }
+        Self { field, storage: Buffer::new(limbs * runs * RUN), widest, vectors, runs }
     }
 
     pub(super) fn runs(&self) -> usize {
@@ -96,7 +96,7 @@ impl<'a, L: Lane> Limbs<'a, L> {
     pub(super) fn split<S: Simd>(&mut self, simd: S, vectors: &[&[L]], taken: &Range<usize>) {
         (self.vectors, self.runs) = (vectors.len(), taken.len().div_ceil(RUN * height::<L>()));
         let (modular, mut storage, mut done) =
-            (Modular::new(simd, self.field), &mut self.storage[..], 0);
+            (Modular::new(simd, self.field), self.storage.as_chunks_mut::<RUN>().0, 0);
         for count in widths(self.vectors, self.widest) {
             let (limbs, rest) = storage.split_at_mut(tile_limbs::<L>(count) * self.runs);
             let vectors = &vectors[done..][..count];
@@ -111,7 +111,7 @@ impl<'a, L: Lane> Limbs<'a, L> {
 
     #[inline(always)]
     pub(super) fn tiles(&self) -> impl Iterator<Item = Tile<'_>> {
-        let (mut storage, mut done) = (&self.storage[..], 0);
+        let (mut storage, mut done) = (self.storage.as_chunks::<RUN>().0, 0);
         widths(self.vectors, self.widest).map(move |count| {
             let (limbs, rest) = storage.split_at(tile_limbs::<L>(count) * self.runs);
             (storage, done) = (rest, done + count);
