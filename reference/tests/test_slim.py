@@ -1,6 +1,9 @@
-"""Each part of a slim proof is checked."""
+"""The slim proof's plan is the engine's, and each part of a proof is checked."""
 
+import json
+import tomllib
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,10 +12,22 @@ from engine import MESSAGE
 from fdgs_reference import slim
 from fdgs_reference.encoding import pack, u64, weights
 from fdgs_reference.errors import Invalid
-from fdgs_reference.params import MINIMAL, Params
+from fdgs_reference.params import MINIMAL, PAPER, SQUARE, Params
 from fdgs_reference.plans import slim_plan
 from fdgs_reference.rows import Size
 from fdgs_reference.verifier import check_signature
+
+BUILT_IN = sorted((Path(__file__).parents[2] / "params").glob("*.toml"))
+
+
+def built_in(path, depth):
+    """A built-in set, but for the values on which no plan depends."""
+    file = tomllib.loads(path.read_text())
+    encryption = file["encryption"]
+    samples = {"minimal": MINIMAL, "paper": PAPER, None: SQUARE}[encryption.get("samples")]
+    dimensions = file["hash"]["dimension"], encryption["dimension"]
+    beta = encryption["noise"]["bound"]
+    return Params(file["security"], file["modulus"], *dimensions, samples, 0, beta, 0, 1, 1, depth)
 
 
 def sizes(p):
@@ -25,6 +40,24 @@ def sizes(p):
         "opening": Size(key, 0, 0),
         "denial": Size(key + p.depth, 1, p.depth),
     }
+
+
+@pytest.mark.parametrize("depth", [1, 20, 32])
+@pytest.mark.parametrize("path", BUILT_IN, ids=lambda path: path.stem)
+def test_plan_is_the_engines(toy, path, depth):
+    shown = json.loads(toy.attempt(f"params show {path.stem} --depth {depth} --json").stdout)
+    p = built_in(path, depth)
+    for name, size in sizes(p).items():
+        plan = slim_plan(p, size)
+        ours = {
+            "subgroup": plan.K,
+            "cosets": plan.c,
+            "queries": plan.t,
+            "extension_degree": plan.sigma,
+            "work_bits": plan.g,
+            "rows": plan.R + 1,  # With the pad row.
+        }
+        assert {key: shown["slim"][name][key] for key in ours} == ours
 
 
 def test_modulus_without_a_subgroup_has_no_plan():
