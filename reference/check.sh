@@ -1,5 +1,6 @@
 #!/bin/sh
-# Lints the Python verifier, and tests it against the engine whose binary FDGS names.
+# Lints the Python verifier and CI's scripts, and tests the verifier against the engine whose
+# binary FDGS names.
 set -eu
 
 : "${FDGS:?set FDGS to the path of the fdgs binary}"
@@ -15,4 +16,7 @@ python=$venv/bin/python
 "$python" -m ruff check
 "$python" -m ruff format --check
 "$python" -m mypy
+"$python" -m ruff check --config pyproject.toml ../.ci
+"$python" -m ruff format --check --config pyproject.toml ../.ci
+"$python" -m mypy ../.ci/neon_model.py
 "$python" -m pytest --quiet
