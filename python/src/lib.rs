@@ -1,4 +1,4 @@
-//! The Python package of fdgs. `docs/python.md` is its manual, and `fdgs.pyi` has its types.
+//! The Python package of fdgs. `docs/python.md` is its manual, and `fdgs/` has its types.
 //!
 //! Doc comments on what is exported are the docstrings. Whatever may take time runs detached from
 //! the interpreter, through `error::work`.
