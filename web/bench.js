@@ -1,7 +1,7 @@
 // Times signing and verifying at depth 20. Usage: node bench.js [SET [PROOF]]
 
 import { readFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, gzipSync } from "node:zlib";
 
 import { Manager, MemberKey, TracerKey, backend } from "./node.js";
 
@@ -28,4 +28,7 @@ const module = readFileSync(new URL("dist/fdgs_bg.wasm", import.meta.url));
 console.log(`${set}, ${proof}, ${backend()}`);
 console.log(`sign    ${milliseconds(sign).toFixed(2)} ms`);
 console.log(`verify  ${milliseconds(() => epoch.verify("hello", signature)).toFixed(2)} ms`);
-console.log(`module  ${module.length} bytes, ${gzipSync(module, { level: 9 }).length} with gzip`);
+const [brotli, gzip] = [brotliCompressSync(module), gzipSync(module, { level: 9 })];
+console.log(
+  `module  ${module.length} bytes: ${brotli.length} with Brotli, ${gzip.length} with gzip`,
+);

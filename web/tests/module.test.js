@@ -1,8 +1,9 @@
-// The module gives the library's known answers, byte for byte. tests/vectors/main.rs makes them.
+// The module is small, and gives the known answers of tests/vectors/main.rs, byte for byte.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import { brotliCompressSync } from "node:zlib";
 
 import { turboshake128 } from "@noble/hashes/sha3-addons";
 import { Manager, MemberKey, TracerKey } from "fdgs";
@@ -41,8 +42,14 @@ function answers({ params, depth }) {
   return files;
 }
 
+test("it is at most 400 kB to download", () => {
+  const module = readFileSync(new URL(import.meta.resolve("fdgs/fdgs_bg.wasm")));
+  const { length } = brotliCompressSync(module);
+  assert.ok(length <= 400_000, `${length} bytes with Brotli`);
+});
+
 for (const set of ["toy", "odd", "lp-toy", "lp-odd"]) {
-  test(set, (context) => {
+  test(`known answers of ${set}`, (context) => {
     // Every byte of draw n is n, from 1.
     let draws = 0;
     context.mock.method(crypto, "getRandomValues", (bytes) => bytes.fill(++draws));
