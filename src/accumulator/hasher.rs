@@ -9,7 +9,7 @@ use subtle::{Choice, ConditionallySelectable};
 
 use super::Path;
 use crate::ground::hash::Hashes;
-use crate::ground::lanes::{self, Lanes, on_lanes};
+use crate::ground::lanes::{Lanes, on_lanes};
 use crate::ground::secret::declassify_equal;
 use crate::lattice::SisHash;
 use crate::{Error, Params};
@@ -26,20 +26,10 @@ impl Hasher {
     pub fn new(params: &Params, seed: &[u8], backend: Backend) -> Result<Self, Error> {
         let (hashes, dimension) =
             (Hashes::new(params.security(), backend), params.hash_dimension());
-        let hasher = Self(if lanes::is_narrow(params) {
-            Lanes::Narrow(Arc::new(SisHash::new(
-                lanes::field(params, backend)?,
-                hashes,
-                seed,
-                dimension,
-            )))
+        let hasher = Self(if params.is_narrow() {
+            Lanes::Narrow(Arc::new(SisHash::new(params.field(backend)?, hashes, seed, dimension)))
         } else {
-            Lanes::Wide(Arc::new(SisHash::new(
-                lanes::field(params, backend)?,
-                hashes,
-                seed,
-                dimension,
-            )))
+            Lanes::Wide(Arc::new(SisHash::new(params.field(backend)?, hashes, seed, dimension)))
         });
         // So that `verify`, which has no way to report it, cannot run out of memory.
         on_lanes!(&hasher.0, hash => hash.matrix.expand().map(drop))?;

@@ -12,6 +12,7 @@ mod advice;
 pub(crate) mod attacks;
 mod binary;
 mod dimensions;
+mod field;
 mod file;
 mod hardness;
 mod key;

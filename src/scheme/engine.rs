@@ -5,7 +5,6 @@ use std::sync::Arc;
 use fdgs_kernels::{Backend, Buffer, Field, Lane, Matrix};
 
 use crate::ground::hash::Hashes;
-use crate::ground::lanes;
 use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
@@ -40,8 +39,7 @@ impl<L: Lane> Engine<L> {
         backend: Backend,
         mut rows: impl FnMut(&Encryption<L>) -> Result<Buffer<L>, Error>,
     ) -> Result<Self, Error> {
-        let (field, hashes) =
-            (lanes::field(params, backend)?, Hashes::new(params.security(), backend));
+        let (field, hashes) = (params.field(backend)?, Hashes::new(params.security(), backend));
         let seed = Hashes::strongest(backend).digest("setup", &[setup]);
         let encryption = Encryption::new(field, hashes, &seed, params, &dimensions);
         let mut key = || {

@@ -14,7 +14,7 @@ use super::key_file;
 use crate::accumulator::Hasher;
 use crate::ground::codec::{Header, ReadFields};
 use crate::ground::hash::Hashes;
-use crate::ground::lanes::{self, Lanes, on_lanes};
+use crate::ground::lanes::{Lanes, on_lanes};
 use crate::ground::secret::{SEED_LEN, fresh};
 use crate::ground::threads;
 use crate::lattice::{DecryptionKey, Encryption};
@@ -69,7 +69,7 @@ impl TracerKey {
         // Declassified: this is the seed of the public matrices.
         declassify(&mut seed);
         setup.extend(seed);
-        if lanes::is_narrow(params) {
+        if params.is_narrow() {
             Self::build(backend, params, dimensions, setup, Lanes::Narrow, |encryption| {
                 encryption.generate(&mut coins)
             })
@@ -165,10 +165,10 @@ impl TracerPublicKey {
         input.append(&mut body, SEED_LEN)?;
 
         let (setup_len, entries) = (body.len(), dimensions.depth * dimensions.encryption_samples);
-        input.append(&mut body, 2 * lanes::field::<u32>(&params, backend)?.packed_len(entries))?;
+        input.append(&mut body, 2 * params.field::<u32>(backend)?.packed_len(entries))?;
         let (setup, keys) = body.split_at(setup_len);
         let unpack = || {
-            if lanes::is_narrow(&params) {
+            if params.is_narrow() {
                 unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Narrow)
             } else {
                 unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Wide)

@@ -8,7 +8,6 @@ use fdgs_kernels::Field;
 use serde::Serialize;
 
 use crate::ground::codec::Header;
-use crate::ground::lanes;
 use crate::ground::secret::SEED_LEN;
 use crate::params::Dimensions;
 use crate::proof::rows::merkle::most_siblings;
@@ -127,7 +126,7 @@ impl<'a> Model<'a> {
         Ok(Self {
             params,
             dimensions: params.at_depth(depth)?,
-            field: lanes::field(params, Backend::SCALAR)?,
+            field: params.field(Backend::SCALAR)?,
             stern: Stern::new(params, &[], Backend::SCALAR)?,
         })
     }

@@ -1,6 +1,5 @@
 //! The room that a case takes, on disk and in memory.
 
-use crate::ground::lanes;
 use crate::params::Dimensions;
 use crate::sizes::Model;
 use crate::{Error, Kind, ProofSystem};
@@ -17,7 +16,7 @@ impl Model<'_> {
 
     /// The bytes that a residue takes in memory.
     pub(crate) fn lane_len(&self) -> u64 {
-        if lanes::is_narrow(self.params) { 2 } else { 4 }
+        if self.params.is_narrow() { 2 } else { 4 }
     }
 
     /// The memory that A, the commitment's matrix, B, P₁ and P₂ take once expanded.

@@ -13,7 +13,6 @@ use serde::Serialize;
 
 use super::results::median;
 use super::{Case, Operation, Workload, machine, parties};
-use crate::ground::lanes;
 use crate::lab::estimate::work::Work;
 use crate::lab::table::Table;
 use crate::lab::units::{count, ratio, seconds};
@@ -62,7 +61,7 @@ impl Floor {
         let case = workload.state.case.clone();
         let model = Model::new(&case.params, case.depth)?;
         let work = unavoidable(&model, &case, operation)?;
-        let price = if lanes::is_narrow(&case.params) { price::<u16> } else { price::<u32> };
+        let price = if case.params.is_narrow() { price::<u16> } else { price::<u32> };
 
         let (start, mut prices, mut times) = (Instant::now(), Vec::new(), Vec::new());
         while times.len() < LEAST_TURNS || start.elapsed() < duration {
@@ -120,7 +119,7 @@ fn price<L: Lane>(
     case: &Case,
     has_transforms: bool,
 ) -> Result<Work, Error> {
-    let field: Field<L> = lanes::field(&case.params, case.backend)?;
+    let field: Field<L> = case.params.field(case.backend)?;
     let stream = || WideXof::new(case.backend, model.strength(), b"floor");
     let uniform = |len: usize| {
         let mut values = vec![L::ZERO; len];

@@ -26,7 +26,7 @@ use round::Session;
 
 use crate::ground::codec::{ReadFields, VERSION};
 use crate::ground::hash::Hashes;
-use crate::ground::{lanes, secret};
+use crate::ground::secret;
 use crate::lattice::Commitment;
 use crate::{Error, Params};
 
@@ -83,8 +83,7 @@ impl<L: Lane> Stern<L> {
     /// The engine whose commitment matrices are expanded from a public `seed`. Lanes of `u16` need
     /// a modulus below 2¹⁶; prover and verifier must use the same lane type.
     pub fn new(params: &Params, seed: &[u8], backend: Backend) -> Result<Self, Error> {
-        let (field, hashes) =
-            (lanes::field(params, backend)?, Hashes::new(params.security(), backend));
+        let (field, hashes) = (params.field(backend)?, Hashes::new(params.security(), backend));
         let commitment = Commitment::new(field, hashes, seed, params.hash_dimension());
         let mut encoded = Vec::new();
         params.encode(&mut encoded);
