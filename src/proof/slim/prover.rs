@@ -125,8 +125,10 @@ impl<L: Lane> Session<L> {
         self.evaluations.get().unwrap_or_else(|| {
             // A proof takes a few megabytes in pieces. glibc would hand them back to the system each
             // time, and faulting them in again costs a quarter of the work; but it keeps twice the
-            // largest block that it has seen freed. This one is never touched.
-            drop(std::hint::black_box(Buffer::<u8>::try_public(8 << 20)));
+            // largest block that it has seen freed. This one is not zeroed, so it is never touched.
+            let mut room = Vec::<u8>::new();
+            _ = room.try_reserve_exact(8 << 20);
+            drop(std::hint::black_box(room));
             let cosets = (1..=self.plan.code.cosets as u32).into_par_iter();
             let evaluations = cosets.map(|coset| self.columns.domain.evaluation(coset)).collect();
             self.evaluations.get_or_init(|| evaluations)
