@@ -10,6 +10,8 @@ mod lane;
 #[doc(hidden)]
 pub mod memory;
 pub mod secrecy;
+#[doc(hidden)]
+pub mod stack;
 
 // Instruction sets, and what the kernels work on.
 mod backend;

@@ -2,6 +2,7 @@
 
 use std::{panic, thread};
 
+use fdgs_kernels::stack;
 use ml_dsa::{
     EncodedSignature, EncodedVerifyingKey, ExpandedSigningKey, MlDsa44, MlDsa65, MlDsa87,
     Signature, VerifyingKey,
@@ -11,6 +12,9 @@ use crate::Error;
 
 /// Ample for ML-DSA-87, even unoptimised. Only what is touched takes memory.
 const STACK: usize = 4 << 20;
+
+/// The room on the caller's stack that spares a thread, whose start costs as much as a signature.
+const ROOM: usize = if cfg!(debug_assertions) { STACK } else { 3 << 19 };
 
 /// A message, and ML-DSA's context string for it.
 pub(super) struct Signed {
@@ -53,17 +57,17 @@ pub(crate) fn strip_signature(bytes: &[u8]) -> Option<&[u8]> {
         let (rest, signature) = bytes.split_at(bytes.len().checked_sub(signature_len(security))?);
         at_level!(security, Set => Signature::<Set>::try_from(signature).is_ok()).then_some(rest)
     };
-    on_own_stack(|| [256, 192, 128].into_iter().find_map(at))
+    with_room(|| [256, 192, 128].into_iter().find_map(at))
 }
 
 pub(super) fn public_key(security: u32, seed: &[u8; 32]) -> Vec<u8> {
-    at_level!(security, Set => on_own_stack(|| {
+    at_level!(security, Set => with_room(|| {
         ExpandedSigningKey::<Set>::from_seed(seed.into()).verifying_key().encode().to_vec()
     }))
 }
 
 pub(super) fn sign(security: u32, seed: &[u8; 32], signed: &Signed) -> Result<Vec<u8>, Error> {
-    at_level!(security, Set => on_own_stack(|| {
+    at_level!(security, Set => with_room(|| {
         let key = ExpandedSigningKey::<Set>::from_seed(seed.into());
         let signature = key.sign_deterministic(&signed.message, signed.context.as_bytes());
         Ok(signature.map_err(Error::malformed)?.encode().to_vec())
@@ -71,7 +75,7 @@ pub(super) fn sign(security: u32, seed: &[u8; 32], signed: &Signed) -> Result<Ve
 }
 
 pub(super) fn verify(security: u32, key: &[u8], signed: &Signed, signature: &[u8]) -> bool {
-    at_level!(security, Set => on_own_stack(|| {
+    at_level!(security, Set => with_room(|| {
         let (Ok(key), Ok(signature)) = (key.try_into(), Signature::<Set>::try_from(signature)) else {
             return false;
         };
@@ -81,15 +85,16 @@ pub(super) fn verify(security: u32, key: &[u8], signed: &Signed, signature: &[u8
 }
 
 /// `ml-dsa` keeps its matrices on the stack, hundreds of kilobytes of them, and a caller's thread
-/// may have 128 KiB. So `work` gets a thread to itself, or the caller's where none can be started.
-fn on_own_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
+/// may have 128 KiB. So unless that is known to have room, `work` gets a thread to itself, if one
+/// can be started.
+fn with_room<T: Send>(work: impl Fn() -> T + Sync) -> T {
     /// Not inlined, or the caller's frame would have room for the work that it does not do.
     #[inline(never)]
     fn run<T>(work: &impl Fn() -> T) -> T {
         work()
     }
 
-    if cfg!(target_family = "wasm") {
+    if cfg!(target_family = "wasm") || stack::remaining().is_some_and(|left| left >= ROOM) {
         return run(&work);
     }
     thread::scope(|scope| {
