@@ -21,7 +21,7 @@ def shadow(operand: str, bits: int) -> int:
         name = re.sub(r"^e?(si|di|bp)l?$", r"r\1", name)
         return int(gdb.parse_and_eval(f"${name}s1")) & ((1 << bits) - 1)
     offset, inside = operand.rstrip(")").replace("%", "$").split("(")
-    base, index, scale = (inside.split(",") + ["0", "0"])[:3]
+    base, index, scale = [*inside.split(","), "0", "0"][:3]
     address = int(gdb.parse_and_eval(f"{offset or 0} + (long) {base} + {index} * {scale}"))
     answer = gdb.execute(f"monitor get_vbits {address:#x} {bits // 8}", to_string=True)
     return int("".join(answer.split()), 16)
@@ -36,6 +36,7 @@ def width(suffix: str, operand: str) -> int:
 
 
 def main() -> int:
+    """Runs the program to its end or to the first leak, and returns the exit status."""
     gdb.execute("set breakpoint always-inserted on")
     program = gdb.current_progspace().filename or ""
     command = ["objdump", "--disassemble", "--no-show-raw-insn", program]
