@@ -112,6 +112,23 @@ static void a_child_cannot_use_the_store(void) {
     fdgs_manager_free(manager);
 }
 
+/* Processes share the offset of a file that they inherit, so no lookup may depend on it. */
+static void children_share_an_open_roster(void) {
+    FdgsRoster *roster;
+    FdgsWitness *own;
+    FILE *stored = fopen("roster", "wb");
+    CHECK(stored && fwrite(roster_file.data, 1, roster_file.len, stored) == roster_file.len);
+    CHECK(fclose(stored) == 0);
+    /* The library's descriptor is the lowest that is free. */
+    int descriptor = dup(0);
+    CHECK(descriptor >= 0 && close(descriptor) == 0);
+    OK(fdgs_roster_open(group, "roster", &roster));
+    CHECK(lseek(descriptor, 1, SEEK_SET) == 1);
+    OK(fdgs_witness_find(roster, "0", &own));
+    OK(fdgs_roster_check(roster));
+    CHECK(lseek(descriptor, 0, SEEK_CUR) == 1);
+}
+
 static void forking(void) {
     FdgsManager *again;
     OK(fdgs_set_threads(3));
@@ -119,6 +136,7 @@ static void forking(void) {
     sign_and_verify();
     forked(a_child_has_as_many_threads_as_its_parent);
     forked(a_child_can_choose_its_threads);
+    forked(children_share_an_open_roster);
     CHECK(system("cp toy/store.redb before") == 0);
     forked(a_child_cannot_use_the_store);
     CHECK(system("cmp toy/store.redb before") == 0);

@@ -1,6 +1,7 @@
 //! Rosters: an epoch with its whole tree, read a few nodes at a time.
 
 mod layout;
+mod source;
 
 use std::fmt;
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
@@ -10,6 +11,7 @@ use fdgs_kernels::memory;
 
 use layout::Layout;
 pub(crate) use layout::write;
+use source::Source;
 
 use super::membership::Membership;
 use super::{Epoch, GroupKey, Member, MemberRef, Message, Witness};
@@ -21,9 +23,6 @@ use crate::{Dearmor, Error, Kind};
 const CHECKED_AT_ONCE: u64 = 1024;
 
 const MISMATCH: Error = Error::RootMismatch(Kind::Roster);
-
-trait Source: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Source for T {}
 
 /// The paper's info_τ: an epoch and its tree. It is public, so that members find their witnesses
 /// without telling anyone, and the tracer needs it to name a signer's key.
@@ -50,7 +49,8 @@ impl Roster {
     /// Opens a roster of `group` that fills `source`, such as a `File` or a `Cursor`.
     ///
     /// This checks the manager's signature and the length, and for up to 1024 leaves the whole tree.
-    /// A roster in armor is held in memory.
+    /// A roster in armor is held in memory. A bare `File` is read by position, so forked processes
+    /// can share the roster.
     pub fn open(
         group: &GroupKey,
         mut source: impl Read + Seek + Send + 'static,
@@ -59,7 +59,7 @@ impl Roster {
         let mut source: Box<dyn Source> =
             match Dearmor::of(Kind::Roster, &mut source).decode_whole()? {
                 Some(bytes) => Box::new(Cursor::new(bytes)),
-                None => Box::new(source),
+                None => source::private(source),
             };
         source.rewind()?;
         let epoch = Epoch::read_start(group, Kind::Roster, &mut source)?;
