@@ -110,6 +110,7 @@ fn a_baseline_gives_each_matching_row_its_ratio() {
     let (table, warnings) = compare("toy");
     assert_has(&table, &["faster, beyond the spread", "within the spread"]);
     assert_has(&warnings, &["another machine", "an abacus"]);
+    assert_has(&compare("lp-toy").1, &["2 of 2 rows", "an abacus"]);
 
     // The first release wrote neither the machine nor the fingerprint.
     for row in &mut old {
@@ -119,4 +120,16 @@ fn a_baseline_gives_each_matching_row_its_ratio() {
     let (csv, warnings) = compare("toy --csv");
     assert_has(&csv, &[",baseline_ratio,baseline_change\n", ",faster\n"]);
     assert_has(&warnings, &["does not say which machine"]);
+}
+
+#[test]
+fn an_operation_with_no_proof_matches_a_baseline_of_any_proof() {
+    let folder = tempdir().unwrap();
+    let bench = "bench toy --depth 1 --operation setup --turns 1 --no-memory";
+    let old = rows(folder.path(), &format!("{bench} --proof stern,slim"));
+    fs::write(folder.path().join("old.json"), Value::from(old).to_string()).unwrap();
+    let compare = format!("{bench} --proof compact --baseline old.json --report out");
+    let (table, warnings) = expect(0, folder.path(), &compare);
+    assert!(table.contains("the spread") && !warnings.contains("no match"), "{table}{warnings}");
+    assert_has(&fs::read_to_string(folder.path().join("out/index.html")).unwrap(), &["baseline"]);
 }

@@ -110,6 +110,9 @@ fn show_knows_short_randomness_the_slim_proof_and_the_cheapest_attack() {
         assert!((number(&shown, key) - figure).abs() < 0.3, "{key}");
     }
     assert!((45e3..46.5e3).contains(&number(&shown, "sizes.slim.signature")));
+    let [classical, quantum] =
+        ["", "quantum_"].map(|kind| number(&shown, &format!("lwe.{kind}dual_hybrid_bits")));
+    assert!(0.265 / 0.292 * classical <= quantum && quantum < classical - 5.0);
     assert!(number(&shown, "sis.quantum_core_svp_bits") < number(&shown, "sis.core_svp_bits"));
     assert_has(
         &text(here(), "params show lp-128"),
@@ -125,7 +128,9 @@ fn list_sets_ones_own_files_side_by_side() {
     let names: Vec<_> = table.lines().skip(1).filter_map(|line| line.split("  ").next()).collect();
     assert_eq!(names, ["toy #2", "lp-128", "toy"]);
     assert_has(&warnings, &["not the built-in set"]);
-    assert_eq!(rows(folder.path(), "params list set.toml toy")[0]["encryption_dimension"], 13);
+    let sets = rows(folder.path(), "params list set.toml toy");
+    assert_eq!([&sets[0]["label"], &sets[1]["label"]], ["toy #2", "toy"]);
+    assert_eq!(sets[0]["encryption_dimension"], 13);
 }
 
 #[test]

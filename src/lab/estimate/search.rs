@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use crate::ground::threads;
-use crate::params::attacks::{Lwe, Sis, core_svp_bits, first};
+use crate::params::attacks::{Lwe, SIEVE_TIME, Sis, core_svp_bits, first};
 use crate::params::{MAX_DEPTH, Scheme, is_odd_prime};
 use crate::sizes::Model;
 use crate::{Error, Kind, Params, ProofSystem};
@@ -139,7 +139,7 @@ impl Search {
             {
                 return None;
             }
-            let bits = lwe(dimension).dual_hybrid_bits();
+            let bits = lwe(dimension).dual_hybrid_bits(SIEVE_TIME);
             if bits >= required {
                 return Some(dimension);
             }

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::plans::{Line, Plan, Plans, soundness};
+use crate::lab::labels::{Labelled, fingerprint, labelled};
 use crate::lab::table::Table;
 use crate::lab::units::{bytes, percent};
 use crate::params::{Hardness, Noise};
@@ -18,6 +19,9 @@ use crate::{Error, Kind, Params, ProofSystem};
 #[non_exhaustive]
 pub struct Summary {
     name: String,
+    /// The name, numbered if another set of its list has the same.
+    label: String,
+    params_id: String,
     security: u32,
     depth: u32,
     modulus: u32,
@@ -68,6 +72,12 @@ struct Memory {
 }
 
 impl Summary {
+    /// The summary of each distinct one of `sets`, labelled so that no two are taken for one.
+    pub fn of_each(sets: &[Params], depth: u32) -> Result<Vec<Self>, Error> {
+        let one = |Labelled { label, params }| Ok(Self { label, ..Self::new(&params, depth)? });
+        labelled(sets).into_iter().map(one).collect()
+    }
+
     /// Works everything out, in a few milliseconds.
     pub fn new(params: &Params, depth: u32) -> Result<Self, Error> {
         let model = Model::new(params, depth)?;
@@ -78,6 +88,8 @@ impl Summary {
             (dimension(Kind::Signature)?, dimension(Kind::Opening)?);
         Ok(Self {
             name: params.name().into(),
+            label: params.name().into(),
+            params_id: fingerprint(params),
             security: params.security(),
             depth,
             modulus,
@@ -213,7 +225,10 @@ impl Summary {
             lwe.core_svp_bits,
             lwe.quantum_core_svp_bits,
         ));
-        table.row(other("LWE, dual hybrid", lwe.dual_hybrid_bits));
+        let hybrid = |name: &str, classical, quantum| {
+            [other(name, classical), vec![figure(quantum)]].concat()
+        };
+        table.row(hybrid("LWE, dual hybrid", lwe.dual_hybrid_bits, lwe.quantum_dual_hybrid_bits));
         table.row(lattice(
             "SIS, lattice reduction",
             sis.block_size,
@@ -230,8 +245,9 @@ impl Summary {
                 peer.core_svp_bits,
                 peer.quantum_core_svp_bits,
             ));
-            let note = ["", if peer.reached { "reached" } else { "not reached" }].map(String::from);
-            table.row(other(&dual, peer.dual_hybrid_bits).into_iter().chain(note));
+            let note = if peer.reached { "reached" } else { "not reached" };
+            let figures = hybrid(&dual, peer.dual_hybrid_bits, peer.quantum_dual_hybrid_bits);
+            table.row(figures.into_iter().chain([note.into()]));
         }
         table
     }

@@ -70,20 +70,22 @@ impl Baseline {
         for row in &mut results.rows {
             let matches: Vec<&Row> = self.rows.iter().filter(|old| old.matches(row)).collect();
             // Without fingerprints, two sets of one name cannot be told apart.
-            let is_one_set = |old: &&&Row| old.params_id.is_some() || matches.len() == 1;
+            let twins = |old: &Row| matches.iter().filter(|other| other.proof == old.proof).count();
+            let is_one_set = |old: &&&Row| old.params_id.is_some() || twins(old) == 1;
             let old = matches.first().filter(is_one_set);
             row.baseline_ratio = old.map(|old| row.median_seconds / old.median_seconds);
             row.baseline_change = old.map(|old| old.change(row));
-            match old.map(|old| &old.machine) {
-                None => unmatched += 1,
-                Some(None) => {
-                    warnings.push("the baseline does not say which machine it is from".into())
-                }
-                Some(Some(machine)) if *machine != row.machine => warnings.push(format!(
+            unmatched += usize::from(old.is_none());
+        }
+        // On another machine, often no row matches at all.
+        for (old, new) in self.rows.iter().zip(results.rows.first().into_iter().cycle()) {
+            match &old.machine {
+                None => warnings.push("the baseline does not say which machine it is from".into()),
+                Some(machine) if *machine != new.machine => warnings.push(format!(
                     "the baseline is from another machine, {machine:?}; this one is {:?}",
-                    row.machine
+                    new.machine
                 )),
-                Some(Some(_)) => {}
+                Some(_) => {}
             }
         }
         if unmatched > 0 {
@@ -105,7 +107,7 @@ impl Row {
         };
         same_set
             && (self.depth, self.threads) == (new.depth, new.threads)
-            && self.proof == new.proof.name()
+            && (self.proof == new.proof.name() || !new.operation.has_proof())
             && self.backend == new.backend.name()
             && self.operation == new.operation.name()
     }

@@ -18,7 +18,10 @@ pub(crate) fn processor() -> Option<String> {
     };
     // Arm processors give only numbers.
     let numbers = || Some(format!("Arm {} {}", field("CPU implementer")?, field("CPU part")?));
-    field("model name").or_else(numbers)
+    // Virtual machines of several generations may go by one name.
+    let generation =
+        || Some(format!(" (family {} model {})", field("cpu family")?, field("model\t")?));
+    field("model name").map(|name| name + &generation().unwrap_or_default()).or_else(numbers)
 }
 
 pub(crate) fn cores() -> Option<usize> {

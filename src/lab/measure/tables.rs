@@ -104,7 +104,7 @@ impl Results {
         self.tabulate(["median", "speed-up"], rows)
     }
 
-    fn baseline_table(&self) -> Table {
+    pub(crate) fn baseline_table(&self) -> Table {
         let rows = self.shown().filter_map(|row| {
             let (times, change) = row.baseline_ratio.zip(row.baseline_change)?;
             let (new, old) = (row.median_seconds, row.median_seconds / times);
@@ -134,7 +134,10 @@ impl fmt::Display for Results {
         write!(f, "{}", self.table())?;
         let comparisons = [
             ("Stern against the other proofs (medians and expected sizes)", self.ratios()),
-            ("Vector back ends against the scalar one", self.speed_up_table()),
+            (
+                "Vector back ends against the scalar one, whose Keccak may use BMI, AVX-512 or SHA-3 instructions",
+                self.speed_up_table(),
+            ),
             ("This run's time over the baseline's", self.baseline_table()),
         ];
         let mut filled = comparisons.iter().filter(|(_, table)| !table.is_empty());

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{E, LN_2, PI};
 
-use super::{Lwe, MIN_BLOCK, SIEVE_VECTORS, core_svp_bits, log_delta, minimum};
+use super::{Lwe, MIN_BLOCK, SIEVE_VECTORS, log_delta, minimum};
 
 /// The parts' lengths are tried in steps of this many coordinates, as lattice-estimator tries them.
 const STEP: usize = 10;
@@ -27,19 +27,22 @@ struct Split {
 }
 
 impl Lwe {
-    /// log₂ of the cost of the dual-hybrid attack, with the best split and block size.
-    pub(crate) fn dual_hybrid_bits(&self) -> f64 {
+    /// log₂ of the cost of the dual-hybrid attack, with the best split and block size, if a sieve in
+    /// dimension b takes 2^(`sieve`·b).
+    pub(crate) fn dual_hybrid_bits(&self, sieve: f64) -> f64 {
         let lengths = |room: usize| (0..room).step_by(STEP);
         valley((2..self.modulus as usize).map(|radix| {
             valley(lengths(self.dimension).map(|guessed| {
                 let split = |transformed| Split { guessed, transformed, radix };
-                valley(lengths(self.dimension - guessed).map(|length| self.dual(split(length))))
+                valley(
+                    lengths(self.dimension - guessed).map(|length| self.dual(split(length), sieve)),
+                )
             }))
         }))
     }
 
     /// log₂ of the cost with this split and the best block size for it.
-    fn dual(&self, split: Split) -> f64 {
+    fn dual(&self, split: Split, sieve: f64) -> f64 {
         let (sigma, log_q) = (self.deviation, f64::from(self.modulus).ln());
         let Split { guessed, transformed, radix } = split;
         // The lattice has a row for each coordinate that is left, and for as many samples as n.
@@ -60,7 +63,7 @@ impl Lwe {
             let b = block as f64;
             let noise = b.sqrt() * (log_noise + (rank as f64 - b) * log_delta(block)).exp();
             let vectors = (4.0 * (PI * noise).powi(2) + log_rounding + log_choices) / LN_2;
-            let sieving = core_svp_bits(block) + (vectors - SIEVE_VECTORS * b).max(0.0);
+            let sieving = sieve * b + (vectors - SIEVE_VECTORS * b).max(0.0);
             add(sieving, guesses + add(transform, ENTRY_GATES.log2() + vectors))
         };
         minimum(MIN_BLOCK, rank.max(MIN_BLOCK), cost).1
@@ -100,6 +103,7 @@ fn valley(costs: impl Iterator<Item = f64>) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use super::super::{SIEVE_TIME, core_svp_bits};
     use super::*;
 
     /// From `LWE.estimate.rough` of malb/lattice-estimator at 27a581b.
@@ -124,7 +128,7 @@ mod tests {
             (1024, 3329, 1024, 1.0, 241.8),
         ] {
             let lwe = Lwe { dimension, modulus, samples, deviation };
-            let found = lwe.dual_hybrid_bits();
+            let found = lwe.dual_hybrid_bits(SIEVE_TIME);
             assert!((found - bits).abs() < 0.5, "{lwe:?}: {found}, not {bits}");
         }
     }
@@ -134,7 +138,8 @@ mod tests {
         for modulus in [139, 12289, 67104769, 1073741789] {
             for deviation in [0.46, 3.2, 24.0] {
                 let costs = [1, 32, 500, 2000, 8192].map(|dimension| {
-                    Lwe { dimension, modulus, samples: dimension + 1, deviation }.dual_hybrid_bits()
+                    Lwe { dimension, modulus, samples: dimension + 1, deviation }
+                        .dual_hybrid_bits(SIEVE_TIME)
                 });
                 assert!(costs[4].is_finite() && costs[2..].is_sorted(), "{modulus}: {costs:?}");
                 assert!(costs.iter().all(|&bits| bits >= core_svp_bits(MIN_BLOCK)), "{costs:?}");

@@ -11,7 +11,7 @@ use std::f64::consts::{E, PI, SQRT_2};
 use libm::erf;
 
 /// A sieve in dimension b takes time 2^(0.292·b), or 2^(0.265·b) on a quantum computer.
-pub(super) const SIEVE_TIME: f64 = 0.292;
+pub(crate) const SIEVE_TIME: f64 = 0.292;
 pub(super) const QUANTUM_SIEVE_TIME: f64 = 0.265;
 
 /// A sieve in dimension b ends with 2^(0.2075·b) short vectors.

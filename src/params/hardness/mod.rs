@@ -17,7 +17,7 @@ const OMITTED_ATTACKS: &[&str] = &[
     "BKW and Arora-Ge",
     "attacks on SIS by representations, or by lattice reduction joined to Wagner's lists",
     "attacks on many keys at once",
-    "quantum attacks, beyond a faster sieve in the primal attack and on SIS",
+    "quantum attacks, beyond a faster sieve",
 ];
 
 /// Estimates of the cost of breaking a set, from [`Params::hardness`].
@@ -51,7 +51,7 @@ pub struct Hardness {
 pub struct LweHardness {
     /// n_E.
     pub dimension: usize,
-    /// m_E.
+    /// Those that an attacker has: m_E, or n_E + ℓ under Lindner and Peikert's encryption.
     pub samples: usize,
     /// The standard deviation of the secret and of the error.
     pub deviation: f64,
@@ -63,6 +63,8 @@ pub struct LweHardness {
     pub quantum_core_svp_bits: f64,
     /// log₂ of the cost of the dual-hybrid attack, with classical sieves priced alike.
     pub dual_hybrid_bits: f64,
+    /// The same with a quantum sieve, and classical guessing.
+    pub quantum_dual_hybrid_bits: f64,
 }
 
 /// The search for a collision in the hash or the commitment.
@@ -99,6 +101,8 @@ pub struct Reference {
     pub quantum_core_svp_bits: f64,
     /// log₂ of the cost of the dual-hybrid attack, with classical sieves priced alike.
     pub dual_hybrid_bits: f64,
+    /// The same with a quantum sieve, and classical guessing.
+    pub quantum_dual_hybrid_bits: f64,
     /// Whether every attack estimated on our set costs at least as much as the cheapest on it.
     pub reached: bool,
 }
@@ -166,7 +170,8 @@ impl LweHardness {
             block_size,
             core_svp_bits: core_svp_bits(block_size),
             quantum_core_svp_bits: QUANTUM_SIEVE_TIME * block_size as f64,
-            dual_hybrid_bits: problem.dual_hybrid_bits(),
+            dual_hybrid_bits: problem.dual_hybrid_bits(SIEVE_TIME),
+            quantum_dual_hybrid_bits: problem.dual_hybrid_bits(QUANTUM_SIEVE_TIME),
         }
     }
 
@@ -217,6 +222,7 @@ fn references(weakest_bits: f64) -> Vec<Reference> {
             core_svp_bits: lwe.core_svp_bits,
             quantum_core_svp_bits: lwe.quantum_core_svp_bits,
             dual_hybrid_bits: lwe.dual_hybrid_bits,
+            quantum_dual_hybrid_bits: lwe.quantum_dual_hybrid_bits,
             reached: weakest_bits >= lwe.bits(),
         }
     };

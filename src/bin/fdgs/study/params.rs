@@ -64,8 +64,7 @@ pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
             given.iter().for_each(|set| print::warn_if_weak(set, depth));
             let sets = if given.is_empty() { Params::builtins() } else { given };
             if json {
-                let summaries = sets.iter().map(|set| Summary::new(set, depth));
-                print_json(&summaries.collect::<Result<Vec<_>, _>>()?)
+                print_json(&Summary::of_each(&sets, depth)?)
             } else {
                 print_text(lab::overview(&sets, depth)?)
             }

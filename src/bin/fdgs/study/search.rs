@@ -33,7 +33,7 @@ pub struct Arguments {
     margin: f64,
 
     /// The parameter file to write, or - for standard output
-    #[arg(long, value_name = "FILE.toml", required_unless_present_any = ["front", "plot"])]
+    #[arg(long, value_name = "FILE.toml", required_unless_present_any = ["front", "plot", "json"])]
     out: Option<PathBuf>,
 
     /// Show the front of size against hardness: the best set at each of several larger margins

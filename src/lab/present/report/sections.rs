@@ -114,6 +114,11 @@ pub(super) fn measurements(page: &mut Document, results: &Results) {
         page.text("Stern against the other proofs, by median time and expected size:");
         page.table(ratios);
     }
+    let changes = results.baseline_table();
+    if !changes.is_empty() {
+        page.text("This run's time over the baseline's:");
+        page.table(changes);
+    }
 }
 
 pub(super) fn depths(page: &mut Document, sets: &[Labelled], results: &Results, case: &Case) {
