@@ -42,7 +42,7 @@ impl Plan {
         });
         let plan = plans
             .min_by_key(|plan| plan.cost(security, modulus))
-            .ok_or_else(|| shape.refuse("compact", modulus, least, COSETS))?;
+            .ok_or_else(|| shape.refuse("compact", modulus, least, least.max(4096), COSETS))?;
         let table = plan.columns() as u64 * plan.column_len() as u64;
         if table > MAX_TABLE {
             let problem = format!(

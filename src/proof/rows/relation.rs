@@ -48,15 +48,16 @@ impl Shape {
     }
 
     /// The refusal of a `modulus` that has no subgroup of the `least` order with room for so many
-    /// `cosets`. It names a prime nearby, above it if there is room, that gives a good choice of K.
+    /// `cosets`. It names a prime nearby, above it if there is room, with a subgroup of order `step`.
     pub(in crate::proof) fn refuse(
         &self,
         proof: &str,
         modulus: u32,
         least: usize,
+        step: usize,
         cosets: usize,
     ) -> Error {
-        let (step, limit) = (least.max(4096), 1 << 30);
+        let limit = 1 << 30;
         let bit_len = |q: usize| q.ilog2() as usize + 1;
         let start = (modulus as usize).next_multiple_of(step) + 1;
         let mut candidates =

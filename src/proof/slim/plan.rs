@@ -162,7 +162,9 @@ impl Plan {
                 let fewest = COSETS[COSETS.len() - 1];
                 let least =
                     sizes().find(|&size| search.best([(size, fewest)].into_iter()).is_some());
-                shape.refuse("slim", modulus, least.unwrap_or(4096), fewest)
+                // The nearest modulus costs the least hardness.
+                let least = least.unwrap_or(4096);
+                shape.refuse("slim", modulus, least, least, fewest)
             },
         )
     }
