@@ -274,3 +274,22 @@ fn a_sealed_key_is_needed_only_to_sign() {
     fs::write(&path, testing::flipped(&fs::read(&path).unwrap(), 60, 1)).unwrap();
     assert_fails(Store::open(&folder), "manager.key: it is malformed: its checksum is wrong");
 }
+
+#[cfg(feature = "passphrase")]
+#[test]
+fn the_managers_passphrase_is_set_and_removed() {
+    let (folder, mut store, _) = twins(2);
+    let (before, rng) = (contents(&folder), &mut Seeded::new(2));
+    let passphrase = fdgs::Passphrase::new("open sesame").unwrap();
+    fs::write(folder.path().join(".fdgs-manager.key-staged"), "left by a kill").unwrap();
+    store.set_passphrase(Some(&passphrase), rng).unwrap();
+    drop(store);
+
+    assert_fails(Store::open_read_only(&folder).unwrap().set_passphrase(None, rng), "read");
+    let mut store = Store::open(&folder).unwrap();
+    assert_fails(store.set_passphrase(None, rng), "sealed");
+    store.unlock(&passphrase).unwrap();
+    store.set_passphrase(None, rng).unwrap();
+    let (after, key) = (contents(&folder), OsString::from("manager.key"));
+    assert!(after.keys().eq(before.keys()) && after[&key] == before[&key]);
+}

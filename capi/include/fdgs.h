@@ -193,6 +193,9 @@ FdgsStatus fdgs_key_unseal(const FdgsSource *key, FdgsText passphrase, FdgsSink 
 // Streams a public file or a proof as text that survives mail and chat. Every reader takes it.
 FdgsStatus fdgs_armor(const FdgsSource *source, FdgsSink *out);
 
+// Streams a file as it was before `fdgs_armor`: its one spelling, to hash or to store.
+FdgsStatus fdgs_dearmor(const FdgsSource *source, FdgsSink *out);
+
 // Reads a group's public key.
 FdgsStatus fdgs_group_read(const FdgsSource *source, FdgsGroup **out);
 
@@ -205,6 +208,10 @@ FdgsStatus fdgs_group_prepare(const FdgsGroup *group);
 // What to tell the user if the group's parameter set is insecure or weaker than it claims, or else
 // null. The text lives as long as `group`.
 FdgsStatus fdgs_group_warning(const FdgsGroup *group, const char **out);
+
+// Fails if the group's parameter set claims fewer than so many `bits` of security, or is weaker
+// than it claims. The tracer chose the set, so a judge should ask.
+FdgsStatus fdgs_group_require_security(const FdgsGroup *group, uint32_t bits);
 
 // The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
 // `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
@@ -269,6 +276,13 @@ FdgsStatus fdgs_manager_open_read_only(FdgsText folder, FdgsManager **out);
 // Unseals the manager's key, in memory. Until then, a folder with a sealed key gives
 // `FDGS_PASSPHRASE` for all that it would sign: epochs, rosters and updates.
 FdgsStatus fdgs_manager_unlock(const FdgsManager *manager, FdgsText passphrase);
+
+// Seals the manager's key on disk under a new `passphrase`. A sealed one must have been unlocked.
+// No failure or kill loses the key.
+FdgsStatus fdgs_manager_set_passphrase(const FdgsManager *manager, FdgsText passphrase);
+
+// Like `fdgs_manager_set_passphrase`, but leaves the key with none.
+FdgsStatus fdgs_manager_remove_passphrase(const FdgsManager *manager);
 
 // Verifies every page, record, node and root of the store. Damage gives `FDGS_BAD_INPUT`.
 FdgsStatus fdgs_manager_check(const FdgsManager *manager);
@@ -342,6 +356,10 @@ FdgsStatus fdgs_witness_write(const FdgsWitness *witness, FdgsSink *out);
 // The epoch that a witness lets its member sign for, as a handle of its own.
 FdgsStatus fdgs_witness_epoch(const FdgsWitness *witness, FdgsEpoch **out);
 
+// Gives 1 if the witness shows that its member is the epoch's only one, whose signatures hide
+// nobody, and otherwise 0. Only a checked roster counts the crowd.
+FdgsStatus fdgs_witness_is_alone(const FdgsWitness *witness, uint32_t *out);
+
 // Frees a witness.
 void fdgs_witness_free(FdgsWitness *witness);
 
@@ -399,6 +417,9 @@ FdgsStatus fdgs_update_read(const FdgsGroup *group, const FdgsSource *source, Fd
 
 // The epoch that an update leads to, as a handle of its own.
 FdgsStatus fdgs_update_epoch(const FdgsUpdate *update, FdgsEpoch **out);
+
+// The earliest epoch that an update can start from, or 0 if it holds everyone.
+FdgsStatus fdgs_update_since(const FdgsUpdate *update, uint64_t *out);
 
 // The new witness of the member who holds the `old` one. A revoked member gets
 // `FDGS_NOT_A_MEMBER`, and a witness from outside the update's span `FDGS_STALE`.

@@ -38,11 +38,23 @@ pub extern "C" fn fdgs_armor(
     out: Option<&mut FdgsSink>,
 ) -> FdgsStatus {
     guard(|| {
-        let mut source = Dearmor::new(reader(source, "source")?);
+        let source = Dearmor::new(reader(source, "source")?);
         fill(out, "out", |out| {
             let mut text = Armor::new(out);
-            std::io::copy(&mut source, &mut text)?;
+            source.copy_to(&mut text)?;
             text.finish().map(drop)
         })
+    })
+}
+
+/// Streams a file as it was before `fdgs_armor`: its one spelling, to hash or to store.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_dearmor(
+    source: Option<&FdgsSource>,
+    out: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    guard(|| {
+        let source = reader(source, "source")?;
+        fill(out, "out", |out| Dearmor::new(source).copy_to(out))
     })
 }

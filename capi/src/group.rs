@@ -87,6 +87,16 @@ pub extern "C" fn fdgs_group_warning(
     })
 }
 
+/// Fails if the group's parameter set claims fewer than so many `bits` of security, or is weaker
+/// than it claims. The tracer chose the set, so a judge should ask.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_group_require_security(group: Option<&FdgsGroup>, bits: u32) -> FdgsStatus {
+    guard(|| {
+        let key = &given(group, "group")?.key;
+        Ok(key.params().require_security(key.depth(), bits)?)
+    })
+}
+
 /// The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
 /// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
 #[unsafe(no_mangle)]

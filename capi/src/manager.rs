@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use fdgs::{Store, SysRng, TracerPublicKey, Validity};
 
+use crate::call::{answer, create, given, guard};
 use crate::group::FdgsGroup;
 use crate::io::{FdgsSink, FdgsSource, fill, reader, save};
 use crate::status::{Failure, FdgsStatus};
@@ -20,7 +21,6 @@ pub const FDGS_COUNT_JOINING: u32 = 1;
 pub const FDGS_COUNT_LEAVING: u32 = 2;
 /// Likewise, how many more can ever join.
 pub const FDGS_COUNT_FREE: u32 = 3;
-use crate::call::{answer, create, given, guard};
 
 /// A group's folder, the same as that of `fdgs group`. Each change is all or nothing, and is on
 /// disk when it returns. Calls from several threads take turns. In a forked child, the handle
@@ -86,6 +86,22 @@ pub extern "C" fn fdgs_manager_unlock(
     passphrase: FdgsText,
 ) -> FdgsStatus {
     guard(|| Ok(store(manager)?.unlock(&passphrase.passphrase()?)?))
+}
+
+/// Seals the manager's key on disk under a new `passphrase`. A sealed one must have been unlocked.
+/// No failure or kill loses the key.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_manager_set_passphrase(
+    manager: Option<&FdgsManager>,
+    passphrase: FdgsText,
+) -> FdgsStatus {
+    guard(|| Ok(store(manager)?.set_passphrase(Some(&passphrase.passphrase()?), &mut SysRng)?))
+}
+
+/// Like `fdgs_manager_set_passphrase`, but leaves the key with none.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_manager_remove_passphrase(manager: Option<&FdgsManager>) -> FdgsStatus {
+    guard(|| Ok(store(manager)?.set_passphrase(None, &mut SysRng)?))
 }
 
 /// Verifies every page, record, node and root of the store. Damage gives `FDGS_BAD_INPUT`.
@@ -209,7 +225,10 @@ pub extern "C" fn fdgs_manager_write_update(
     number: u64,
     out: Option<&mut FdgsSink>,
 ) -> FdgsStatus {
-    save(out, || Ok(store(manager)?.update(since, number)?.to_bytes()))
+    guard(|| {
+        let update = store(manager)?.update(since, number)?;
+        fill(out, "out", |out| update.write_to(out))
+    })
 }
 
 /// Closes the folder, and wipes the manager's key from memory.

@@ -115,6 +115,16 @@ pub extern "C" fn fdgs_witness_epoch(
     create(out, || Ok(FdgsEpoch(given(witness, "witness")?.0.epoch().clone())))
 }
 
+/// Gives 1 if the witness shows that its member is the epoch's only one, whose signatures hide
+/// nobody, and otherwise 0. Only a checked roster counts the crowd.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_witness_is_alone(
+    witness: Option<&FdgsWitness>,
+    out: Option<&mut MaybeUninit<u32>>,
+) -> FdgsStatus {
+    answer(out, || Ok(given(witness, "witness")?.0.is_alone().into()))
+}
+
 /// Frees a witness.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_witness_free(witness: Option<Box<FdgsWitness>>) {

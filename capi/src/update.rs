@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 
 use fdgs::Update;
 
-use crate::call::{create, given, guard};
+use crate::call::{answer, create, given, guard};
 use crate::group::{FdgsEpoch, FdgsGroup, FdgsRoster};
 use crate::io::{FdgsSink, FdgsSource, fill, reader};
 use crate::member::FdgsWitness;
@@ -33,6 +33,15 @@ pub extern "C" fn fdgs_update_epoch(
     out: Option<&mut MaybeUninit<Option<Box<FdgsEpoch>>>>,
 ) -> FdgsStatus {
     create(out, || Ok(FdgsEpoch(given(update, "update")?.0.epoch().clone())))
+}
+
+/// The earliest epoch that an update can start from, or 0 if it holds everyone.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_update_since(
+    update: Option<&FdgsUpdate>,
+    out: Option<&mut MaybeUninit<u64>>,
+) -> FdgsStatus {
+    answer(out, || Ok(given(update, "update")?.0.since()))
 }
 
 /// The new witness of the member who holds the `old` one. A revoked member gets

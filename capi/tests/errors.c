@@ -43,10 +43,14 @@ static void updates(const FdgsManager *manager, const FdgsGroup *group, const Fd
     FdgsWitness *old, *revoked, *refreshed, *joined, *none;
     FdgsRoster *second;
     FdgsEpoch *epoch;
+    uint64_t since;
+    uint32_t is_alone;
     OK(fdgs_witness_find(first, "1", &old));
     OK(fdgs_witness_find(first, "0", &revoked));
     EACH(fdgs_manager_write_update(P(manager), 1, 2, P(&file)));
     EACH(fdgs_update_read(P(group), P(FROM(file)), P(&update)));
+    EACH(fdgs_update_since(P(update), P(&since)));
+    CHECK(since == 1);
     file.data[file.len - 1] ^= 1;
     CHECK(fdgs_update_read(group, FROM(file), &founding) == FDGS_BAD_INPUT);
 
@@ -60,6 +64,10 @@ static void updates(const FdgsManager *manager, const FdgsGroup *group, const Fd
     CHECK(same(file, wanted));
 
     EACH(fdgs_update_refresh(P(update), P(old), P(&refreshed)));
+    EACH(fdgs_witness_is_alone(P(old), P(&is_alone)));
+    CHECK(!is_alone);
+    OK(fdgs_witness_is_alone(refreshed, &is_alone));
+    CHECK(is_alone);
     FAILS(FDGS_NOT_A_MEMBER, "revoked", fdgs_update_refresh(update, revoked, &none));
     OK(fdgs_manager_write_update(manager, 0, 1, &file));
     OK(fdgs_update_read(group, FROM(file), &founding));
@@ -145,7 +153,14 @@ static void passphrases(const FdgsGroup *group, const FdgsMemberKey *key, const 
     OK(fdgs_manager_open("sealed", &manager));
     FAILS(FDGS_PASSPHRASE, "sealed", fdgs_manager_publish_dated(manager, 1, 1, &number));
     EACH(fdgs_manager_unlock(P(manager), P("sesame")));
+    EACH(fdgs_manager_remove_passphrase(P(manager)));
+    fdgs_manager_free(manager);
+    OK(fdgs_manager_open("sealed", &manager));
     OK(fdgs_manager_publish_dated(manager, 1, 1, &number));
+    EACH(fdgs_manager_set_passphrase(P(manager), P("barley")));
+    fdgs_manager_free(manager);
+    OK(fdgs_manager_open("sealed", &manager));
+    FAILS(FDGS_PASSPHRASE, "sealed", fdgs_manager_remove_passphrase(manager));
     fdgs_manager_free(manager);
 }
 
@@ -285,6 +300,9 @@ static void *call_everything(void *set) {
     EACH(fdgs_armor(P(FROM(signature)), P(&text_form)));
     CHECK(text_form.data[0] == '-');
     OK(fdgs_verify(epoch, &message, FROM(text_form)));
+    EACH(fdgs_dearmor(P(FROM(text_form)), P(&file)));
+    CHECK(same(file, signature));
+    FAILS(FDGS_BAD_INPUT, "fdgs file", fdgs_dearmor(&message, &file));
     OK(fdgs_manager_write_roster(manager, 1, &file));
     OK(fdgs_armor(FROM(file), &text_form));
     fdgs_roster_free(in_memory);
@@ -292,6 +310,8 @@ static void *call_everything(void *set) {
     OK(fdgs_member_key_write(key, &file));
     FAILS(FDGS_BAD_ARGUMENT, "secret", fdgs_armor(FROM(file), &text_form));
 
+    FAILS(FDGS_NULL_POINTER, "group", fdgs_group_require_security(NULL, 1));
+    CHECK((fdgs_group_require_security(group, 192) == FDGS_OK) == (strcmp(set, "toy") != 0));
     updates(manager, group, roster);
     expiry(manager, group, key, epoch);
     /* Under valgrind, which runs the toy set, they would take minutes. */

@@ -1,6 +1,7 @@
 //! Arguments that Python may give in more than one form.
 
 use std::fmt::Display;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::str::FromStr;
 
 use pyo3::exceptions::PyValueError;
@@ -50,6 +51,11 @@ impl<T> Several<T> {
             Self::Many(values) => values,
         }
     }
+}
+
+/// What `__hash__` returns for an object that is equal to those with the same `content`.
+pub fn hash_of(content: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(content)
 }
 
 /// What `__reduce__` returns: a function, and the arguments with which it rebuilds the object.

@@ -4,7 +4,7 @@ use fdgs::MemberRef;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use crate::arguments::{Recipe, recipe};
+use crate::arguments::{Recipe, hash_of, recipe};
 use crate::error::{raise, warn, work};
 use crate::io::Source;
 use crate::params::Params;
@@ -118,6 +118,10 @@ impl TracerPublicKey {
         self.to_bytes() == other.to_bytes()
     }
 
+    fn __hash__(&self) -> u64 {
+        hash_of(self.to_bytes())
+    }
+
     fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Vec<u8>,)> {
         recipe::<Self, _>(py, "read", (self.to_bytes(),))
     }
@@ -178,6 +182,10 @@ impl GroupKey {
 
     fn __eq__(&self, other: &Self) -> bool {
         self.to_bytes() == other.to_bytes()
+    }
+
+    fn __hash__(&self) -> u64 {
+        hash_of(self.to_bytes())
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Vec<u8>,)> {

@@ -146,7 +146,8 @@ pub fn produce<'py, T: Send>(
     Ok(Produced { result, bytes: keep.then(|| to_python(py, &memory.0)).transpose()? })
 }
 
-/// Writes beside `path` and then renames, so that a failure leaves whatever was there.
+/// Writes beside `path` and then renames, so that a failure leaves whatever was there. A key or a
+/// store is never replaced.
 fn replace<T>(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> Result<T, Error>,
@@ -155,6 +156,7 @@ fn replace<T>(
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return write(&mut File::create(path).map_err(fault)?);
     }
+    old.as_ref().map(|_| fdgs::refuse_irreplaceable(path)).transpose().map_err(fault)?;
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path)).map_err(fault)?;
     let folder = target.parent().unwrap_or(&target);
     let draft = tempfile::Builder::new().make_in(folder, |name| File::create_new(name));
@@ -208,7 +210,7 @@ pub fn about(path: &Path, error: io::Error) -> io::Error {
 pub fn armor(py: Python<'_>, source: Source, out: Option<Sink>) -> PyResult<Option<String>> {
     let produced = produce(py, out, |out| {
         let mut text = fdgs::Armor::new(out);
-        io::copy(&mut fdgs::Dearmor::new(source), &mut text)?;
+        fdgs::Dearmor::new(source).copy_to(&mut text)?;
         text.finish().map(drop)
     })?;
     Ok(produced.bytes.map(|text| String::from_utf8_lossy(text.as_bytes()).into_owned()))

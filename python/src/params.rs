@@ -7,7 +7,7 @@ use fdgs::params::DEFAULT_DEPTH;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arguments::{Recipe, recipe};
+use crate::arguments::{Recipe, hash_of, recipe};
 use crate::error::{raise, work};
 
 /// A validated parameter set. Wherever one is expected, a built-in name or a path will do too.
@@ -84,6 +84,12 @@ impl Params {
         py.detach(|| self.0.warning(depth))
     }
 
+    /// Raises unless the set claims at least so many `bits`, and is as strong as it claims.
+    #[pyo3(signature = (bits, *, depth = DEFAULT_DEPTH))]
+    fn require_security(&self, py: Python<'_>, bits: u32, depth: u32) -> PyResult<()> {
+        work(py, || self.0.require_security(depth, bits))
+    }
+
     /// Dimensions, soundness, sizes, memory and hardness: the dict of `fdgs params show --json`.
     #[pyo3(signature = (depth = DEFAULT_DEPTH))]
     fn summary<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
@@ -100,6 +106,10 @@ impl Params {
     #[pyo3(signature = (depth = DEFAULT_DEPTH))]
     fn hardness<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
         as_json(py, &work(py, || self.0.hardness(depth))?)
+    }
+
+    fn __hash__(&self) -> u64 {
+        hash_of((self.0.name(), self.0.modulus()))
     }
 
     fn __repr__(&self) -> String {

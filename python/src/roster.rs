@@ -195,6 +195,12 @@ impl Witness {
         self.0.member().into()
     }
 
+    /// Whether it shows that the member is the epoch's only one, whose signatures hide nobody.
+    #[getter]
+    fn is_alone(&self) -> bool {
+        self.0.is_alone()
+    }
+
     fn __repr__(&self) -> String {
         format!("<fdgs.Witness for epoch {}>", self.0.epoch().number())
     }

@@ -113,6 +113,13 @@ impl Store {
         Self::new(py, store?)
     }
 
+    /// Seals the manager's key on disk under a new passphrase, or with None leaves it bare.
+    fn set_passphrase(&self, py: Python<'_>, passphrase: Option<Passphrase>) -> PyResult<()> {
+        self.with(py, |store| {
+            store.set_passphrase(passphrase.as_ref().map(|it| &it.0), &mut SysRng)
+        })
+    }
+
     /// Admits one key or several from the next epoch on, all or none, and returns their indices.
     fn join(&self, py: Python<'_>, keys: Several<MemberPublicKey>) -> PyResult<Indices> {
         self.change(py, keys, |store, keys| {

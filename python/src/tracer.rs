@@ -136,6 +136,15 @@ impl TracerKey {
 
 #[pymethods]
 impl Traced {
+    #[new]
+    fn new(member: &Member, opening: Py<PyBytes>) -> Self {
+        Self { member: member.clone(), opening }
+    }
+
+    fn __getnewargs__(&self, py: Python<'_>) -> (Member, Py<PyBytes>) {
+        (self.member.clone(), self.opening.clone_ref(py))
+    }
+
     fn __repr__(&self) -> String {
         format!("<fdgs.Traced to member {}>", self.member.index)
     }

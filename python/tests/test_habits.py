@@ -28,7 +28,9 @@ def test_public_objects_pickle(club):
         member,
         member.key,
     ):
-        assert copy(thing) == thing
+        assert copy(thing) in {thing}
+    traced = club.tracer.trace(club.roster, b"hello", club.signature)
+    assert (copy(traced).member, copy(traced).opening) == (member, traced.opening)
     for thing in (club.roster, club.witness, club.manager.update(0, 1)):
         assert copy(thing).to_bytes() == thing.to_bytes()
     assert copy(fdgs.Window(club.epoch)).verify(b"hello", club.signature) == club.epoch

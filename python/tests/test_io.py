@@ -90,3 +90,11 @@ def test_a_stern_proof_streams(club, tmp_path):
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
     assert peak < path.stat().st_size / 2
+
+
+def test_no_output_replaces_a_key(club, tmp_path):
+    key = tmp_path / "alice.key"
+    club.alice.save(key)
+    with pytest.raises(FileExistsError, match="never overwrites"):
+        club.alice.sign(club.witness, b"hello", proof="slim", out=key)
+    assert key.read_bytes() == club.alice.to_bytes()

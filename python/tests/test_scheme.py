@@ -134,3 +134,24 @@ def test_a_store_lives_in_its_folder(club, tmp_path):
             store.epoch(1)
     with fdgs.Store.open(folder, passphrase="sesame") as store:
         assert store.roster(store.epoch_count).epoch == epoch
+
+
+def test_verify_many_takes_more_than_a_batch(club):
+    pairs = ((b"hello" if number % 7 else b"other", club.signature) for number in range(200))
+    assert club.epoch.verify_many(pairs) == [number % 7 != 0 for number in range(200)]
+
+
+def test_a_member_can_vet_the_set_and_the_crowd(club):
+    club.group.params.require_security(16, depth=4)
+    with pytest.raises(fdgs.Error, match="17"):
+        club.group.params.require_security(17, depth=4)
+    club.manager.revoke(1)
+    alone = club.manager.update(1, club.manager.publish().number).refresh(club.witness)
+    assert (club.witness.is_alone, alone.is_alone) == (False, True)
+
+
+def test_a_store_changes_its_passphrase(club, tmp_path):
+    with fdgs.Store.create(tmp_path, club.tracer.public) as store:
+        store.set_passphrase("sesame")
+    with fdgs.Store.open(tmp_path) as store, pytest.raises(fdgs.PassphraseError):
+        store.set_passphrase(None)

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Iterator
 
 from .errors import Invalid, require
 
@@ -14,7 +15,7 @@ def spaced(word: str) -> bytes:
     return GAP.join(letter.encode() for letter in word)
 
 
-BEGIN = re.compile(spaced("BEGINFDGSV1") + rb"[^a-z]{0,256}?" + spaced("RkRH"))
+BEGIN = spaced("BEGINFDGSV1") + rb"[^a-z]{0,256}?"
 DIGITS = re.compile(rb"[A-Za-z0-9+/" + re.escape(SKIPPED) + rb"]*+")
 END = re.compile(spaced("ENDFDGS"))
 
@@ -24,19 +25,25 @@ def is_binary(data: bytes) -> bool:
     return data.startswith(b"FDGS") and any(b < 32 and b not in b"\r\n" for b in data[4:6])
 
 
-def unarmor(data: bytes, kind: int) -> bytes:
-    """The binary file that an input is, or the first of this kind that it holds."""
-    if is_binary(data):
-        return data
-    for begin in BEGIN.finditer(data):
+def blocks(data: bytes, first: str, start: bytes) -> Iterator[bytes]:
+    """Each file in a text whose armor has these first digits, and which has this start."""
+    for begin in re.finditer(BEGIN + spaced(first), data):
         if begin.start() >= 2**24:
             break
         run = DIGITS.match(data, begin.end())
         assert run is not None  # The pattern matches the empty string.
-        digits = b"RkRH" + run[0].translate(None, SKIPPED)
-        if len(digits) < 8 or base64.b64decode(digits[:8])[4] != kind:
+        digits = first.encode() + run[0].translate(None, SKIPPED)
+        if len(digits) < 8 or not base64.b64decode(digits[:8]).startswith(start):
             continue
         require(END.search(data, run.end(), run.end() + 256), "its armor has no end")
         require(len(digits) % 4 != 1, "its armor is cut short")
-        return base64.b64decode(digits + b"==")
+        yield base64.b64decode(digits + b"==")
+
+
+def unarmor(data: bytes, kind: int) -> bytes:
+    """The binary file that an input is, or the first of this kind that it holds."""
+    if is_binary(data):
+        return data
+    for file in blocks(data, "RkRH", b"FDGS" + bytes([kind])):
+        return file
     raise Invalid("it is not an fdgs file, and holds none of the kind needed")

@@ -6,6 +6,7 @@ import re
 from itertools import islice
 
 from .arithmetic import Array, zeros
+from .armor import blocks
 from .encoding import Reader, plane
 from .errors import Invalid, require
 from .group import Group, read_node
@@ -35,6 +36,15 @@ def lines_of(data: bytes) -> list[str]:
 
 
 def read_member_key(data: bytes, group: Group) -> Array:
+    """The one key in a text, in armor or not."""
+    if lines_of(data) and b"fdgs-member-" not in data.replace(b"\0", b""):
+        files = list(blocks(data, "ZmRn", b"fdgs-m"))
+        require(len(files) <= 1, "it holds several keys")
+        data = files[0] if files else data
+    return read_plain_key(data, group)
+
+
+def read_plain_key(data: bytes, group: Group) -> Array:
     """The one key in a text, in which it may be quoted, broken or followed by a comment."""
     text = "\n".join(lines_of(data))
     require(PIECE.match(text), "it does not start with a key")

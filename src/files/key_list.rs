@@ -5,7 +5,7 @@ use std::io::Read;
 use rayon::prelude::*;
 
 use crate::ground::codec::Header;
-use crate::ground::text::{Lines, TextError};
+use crate::ground::text::{Enclosure, Lines, MAX_LEAD, TextError};
 use crate::ground::threads;
 use crate::{Error, Kind, MemberPublicKey};
 
@@ -20,25 +20,51 @@ const BATCH: usize = 4096;
 /// The text is UTF-8 or UTF-16, with any line ends. Each key starts a line, and is written in any
 /// way that [`MemberPublicKey`] reads. Blank lines and comments from `#` on are skipped. A single
 /// `.pub` file is a list of one.
+///
+/// Or else all its keys are in [armor](crate::Armor), with any text around them, in under 16 MiB.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KeyList {
     /// The keys, in the order of the text.
     pub keys: Vec<MemberPublicKey>,
-    /// The line that each key starts in, counted from 1.
+    /// The line that each key starts in, or that its armor ends in, counted from 1.
     pub lines: Vec<usize>,
 }
 
 impl KeyList {
     /// Reads up to 2²² keys. The first bad line is reported as [`Error::Line`].
     pub fn read(mut input: impl Read) -> Result<Self, Error> {
-        let start = Kind::read_start(&mut input)?;
+        let mut start = Kind::read_start(&mut input)?;
         let expected = Kind::MemberPublicKey;
         if let Some(found) = Kind::of(&start).filter(|&found| found != expected) {
             return Err(Error::WrongKind { expected, found });
         }
-        let mut lines =
-            Lines::new(start.chain(input), MemberPublicKey::MAX_LINE).without_comments(b'#');
+        let is_whole = input.by_ref().take(MAX_LEAD).read_to_end(&mut start)? < MAX_LEAD as usize;
+        // A terminal ends its input once, and would wait if it were asked again.
+        let rest = input.take(if is_whole { 0 } else { u64::MAX });
+        match Self::of_lines(start.chain(rest)) {
+            Err(fault @ Error::Line { .. }) if is_whole => {
+                Some(Self::of_armor(&start)?).filter(|list| !list.keys.is_empty()).ok_or(fault)
+            }
+            list => list,
+        }
+    }
+
+    fn of_armor(text: &[u8]) -> Result<Self, Error> {
+        let mut list = Self::default();
+        for Enclosure { line, file } in MemberPublicKey::enclosed(text)? {
+            let inner = Self::of_lines(&file[..]).map_err(|error| match error {
+                Error::Line { cause, .. } => Error::Line { line, cause },
+                error => error,
+            })?;
+            list.keys.extend(inner.keys);
+            list.lines.resize(list.keys.len(), line);
+        }
+        Ok(list)
+    }
+
+    fn of_lines(input: impl Read) -> Result<Self, Error> {
+        let mut lines = Lines::new(input, MemberPublicKey::MAX_LINE).without_comments(b'#');
         let (mut list, mut batch) = (Self::default(), Vec::new());
         loop {
             let next = fill(&mut lines, &mut batch);

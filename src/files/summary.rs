@@ -56,7 +56,7 @@ impl Summary {
         // Text is armor or a list of keys, and either may begin with anything.
         input.by_ref().take(MAX_LEAD).read_to_end(&mut start)?;
         let found = Kind::read_start(&mut Dearmor::new(&start[..]))?;
-        if Kind::of(&found).is_some() {
+        if Kind::of(&found).is_some_and(|kind| kind != Kind::MemberPublicKey) {
             return Self::of_binary(Dearmor::new(start.chain(input)));
         }
         Self::of_list(&KeyList::read(start.chain(input)).or_else(|error| match error {
@@ -140,14 +140,5 @@ impl Summary {
             summary.member = Some(input.u32()?);
         }
         Ok(summary)
-    }
-}
-
-impl Kind {
-    /// Reads as much as [`of`](Self::of) needs, which stops short of any secret.
-    pub(crate) fn read_start(input: &mut impl Read) -> Result<Vec<u8>, Error> {
-        let mut start = Vec::new();
-        input.take(Header::TEXT_MAGIC.len() as u64).read_to_end(&mut start)?;
-        Ok(start)
     }
 }

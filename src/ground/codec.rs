@@ -76,6 +76,13 @@ impl Kind {
         }
     }
 
+    /// Reads as much as [`of`](Self::of) needs, which stops short of any secret.
+    pub(crate) fn read_start(input: &mut impl Read) -> Result<Vec<u8>, Error> {
+        let mut start = Vec::new();
+        input.take(Header::TEXT_MAGIC.len() as u64).read_to_end(&mut start)?;
+        Ok(start)
+    }
+
     /// Whether it is a secret key.
     pub fn is_secret(self) -> bool {
         matches!(self, Self::TracerKey | Self::ManagerKey | Self::MemberKey)

@@ -153,6 +153,11 @@ impl Epoch {
         current.map_err(|cause| cause.invalid(Kind::Signature))
     }
 
+    /// Gives [`Error::Expired`] if, by the clock, members can no longer sign in this epoch.
+    pub fn check_signable(&self) -> Result<(), Error> {
+        self.check_unexpired(Clock::System)
+    }
+
     /// For a signer, who leaves the allowance for skew to the verifier's clock.
     pub(super) fn check_unexpired(&self, clock: Clock) -> Result<(), Error> {
         let Some(validity) = self.validity() else { return Ok(()) };

@@ -9,6 +9,7 @@ use fdgs_kernels::Backend;
 use super::GroupKey;
 use crate::ground::codec::{Header, VERSION};
 use crate::ground::hash::Hashes;
+use crate::ground::text::{Enclosure, enclosures};
 use crate::{Error, GroupId, Kind};
 
 const CHECKSUM_LEN: usize = 6;
@@ -19,7 +20,8 @@ const TOO_LONG: &str = "it is longer than any member's public key";
 ///
 /// It is written, with `Display`, and read, with `FromStr`, as one line of text that names its
 /// group and has a checksum. The checksum also tells where the key ends, so it is read as people
-/// pass it on: wrapped, quoted, behind `> `, or followed by a comment.
+/// pass it on: wrapped, quoted, behind `> `, or followed by a comment. In [armor](crate::Armor), it
+/// is also found amid other text.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct MemberPublicKey {
     group: GroupId,
@@ -86,6 +88,30 @@ impl FromStr for MemberPublicKey {
 
     /// Reads a text that holds one key.
     fn from_str(text: &str) -> Result<Self, Error> {
+        Self::from_plain(text).or_else(|fault| match &Self::enclosed(text.as_bytes())?[..] {
+            [] => Err(fault),
+            [only] => Self::from_plain(&String::from_utf8_lossy(&only.file)),
+            _ => Err(Error::malformed("a second key follows its armor")),
+        })
+    }
+}
+
+impl MemberPublicKey {
+    /// The files of keys that `text` holds in armor. What stands around them is passed over, so a
+    /// key there is an error.
+    pub(crate) fn enclosed(text: &[u8]) -> Result<Vec<Enclosure>, Error> {
+        let files = enclosures(Kind::MemberPublicKey, text)?;
+        // Without its zeros, UTF-16 reads like UTF-8.
+        let narrow = || text.iter().copied().filter(|&byte| byte != 0).collect::<Vec<_>>();
+        if !files.is_empty()
+            && memchr::memmem::find(&narrow(), Header::TEXT_MAGIC.as_bytes()).is_some()
+        {
+            return Err(Error::malformed("it has keys both in armor and outside it"));
+        }
+        Ok(files)
+    }
+
+    fn from_plain(text: &str) -> Result<Self, Error> {
         let mut lines = text.split(['\n', '\r']).filter_map(Self::unquoted);
         let key = Self::from_lines(&mut lines)?;
         match lines.next() {
@@ -93,9 +119,7 @@ impl FromStr for MemberPublicKey {
             Some(_) => Err(Error::malformed("another line follows the key")),
         }
     }
-}
 
-impl MemberPublicKey {
     /// A line from its first word on, or `None` if it has none or is the fence of a code block.
     ///
     /// Only quoting is dropped. A key behind `//` or `-` may be meant as struck out.

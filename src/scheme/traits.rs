@@ -1,7 +1,9 @@
 //! The traits of the `signature` crate, which hold a whole signature in memory.
 
 use std::fmt;
+use std::io::{self, Write};
 
+use fdgs_kernels::memory;
 use rand_core::TryCryptoRng;
 use signature::{RandomizedSigner, SignatureEncoding, Signer, Verifier};
 
@@ -52,11 +54,25 @@ impl RandomizedSigner<Signature> for GroupSigner {
         rng: &mut R,
         message: &[u8],
     ) -> signature::Result<Signature> {
-        let mut bytes = Vec::new();
+        let mut bytes = Growing(Vec::new());
         self.key
             .sign(&self.witness, message, self.system, &mut bytes, rng)
             .map_err(signature::Error::from_source)?;
-        Ok(Signature(bytes))
+        Ok(Signature(bytes.0))
+    }
+}
+
+/// A vector whose failure to grow is an error, as a Stern signature takes tens of megabytes.
+struct Growing(Vec<u8>);
+
+impl Write for Growing {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        memory::reserve(&mut self.0, bytes.len()).map_err(Error::from).map_err(io::Error::other)?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -87,14 +87,20 @@ impl Database {
         guard(|| query(&self.file()?.begin_read()?))
     }
 
+    /// Fails unless this process holds the writer's lock.
+    pub(super) fn check_writable(&self) -> Result<(), Error> {
+        match self.access {
+            Access::Read => Err(Error::StoreReadOnly),
+            Access::Write => self.locked.file().map(drop),
+        }
+    }
+
     /// Commits all that `change` does to the tables and the state, or on an error none of it.
     pub(super) fn write<T>(
         &mut self,
         change: impl FnOnce(&WriteTransaction, &mut State) -> Result<T, Fault>,
     ) -> Result<T, Error> {
-        if self.access == Access::Read {
-            return Err(Error::StoreReadOnly);
-        }
+        self.check_writable()?;
         guard(|| {
             let transaction = begin(self.file()?)?;
             let mut state = State::read(&transaction.open_table(META)?)?;

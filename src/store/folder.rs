@@ -1,9 +1,9 @@
-//! The manager's folder: making it, and reading the two keys in it.
+//! The manager's folder: making it, and the two keys in it.
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fdgs_kernels::Backend;
 use redb::{BackendError, StorageBackend};
@@ -28,6 +28,7 @@ pub(super) fn create(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(
         Err(error) => Err(error.into()),
         // It cannot be swapped for another: it may be a mount point, or a shell's current folder.
         Ok(names) if names.is_empty() || is_unfinished(&names) => {
+            sweep(&draft_beside(&folder.canonicalize()?, group));
             fill(folder, group, secret)?;
             sync(folder).map_err(Error::Unsynced)
         }
@@ -38,9 +39,9 @@ pub(super) fn create(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(
 /// Builds the folder under another name, and moves it into place when all of it is on disk.
 fn make(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(), Error> {
     let folder = std::path::absolute(folder)?;
-    let draft = folder.with_file_name(format!("{DRAFT}{}", group.id()));
+    let draft = draft_beside(&folder, group);
     let parent = draft.parent().unwrap_or(&folder);
-    sweep(parent, &draft);
+    sweep(&draft);
     fs::create_dir(&draft)?;
     let build = || {
         // Elsewhere, a folder cannot be renamed while a file in it is open.
@@ -53,9 +54,14 @@ fn make(folder: &Path, group: &GroupKey, secret: &[u8]) -> Result<(), Error> {
     sync(parent).map_err(Error::Unsynced)
 }
 
-/// Removes the drafts in `parent` whose makers were killed. Each is first renamed to `spare`, so
+fn draft_beside(folder: &Path, group: &GroupKey) -> PathBuf {
+    folder.with_file_name(format!("{DRAFT}{}", group.id()))
+}
+
+/// Removes the drafts beside `spare` whose makers were killed. Each is first renamed to `spare`, so
 /// that no misjudged one can become a group's folder while it is being emptied.
-fn sweep(parent: &Path, spare: &Path) {
+fn sweep(spare: &Path) {
+    let parent = spare.parent().unwrap_or(spare);
     for name in names(parent).unwrap_or_default() {
         let draft = parent.join(&name);
         if is_draft(&name) && is_abandoned(&draft) && fs::rename(&draft, spare).is_ok() {
@@ -127,6 +133,27 @@ pub(super) fn read_keys(backend: Backend, folder: &Path) -> Result<Key, Error> {
     let group = group.map_err(|cause| blame(GROUP_KEY, cause))?;
     let key = open(MANAGER_KEY).and_then(|file| Key::read(group, file));
     key.map_err(|cause| blame(MANAGER_KEY, cause))
+}
+
+/// Gives the manager's key another form. At every moment the name has one or the other, whole.
+/// The caller holds the store's lock, and so has the draft's name to itself.
+#[cfg(feature = "passphrase")]
+pub(super) fn replace_secret(folder: &Path, secret: &[u8]) -> Result<(), Error> {
+    let replace = || {
+        let key = folder.join(MANAGER_KEY).canonicalize()?;
+        // `fdgs key passphrase` names its drafts alike, and so removes this one if a kill leaves it.
+        let draft = key.with_file_name(format!("{DRAFT}{MANAGER_KEY}-staged"));
+        let _ = fs::remove_file(&draft);
+        let steps = || {
+            write_secret(&draft, secret)?;
+            // Not every file system keeps modes.
+            let _ = fs::set_permissions(&draft, key.metadata()?.permissions());
+            fs::rename(&draft, &key)
+        };
+        steps().inspect_err(|_| _ = fs::remove_file(&draft)).map(|()| key)
+    };
+    let key = replace().map_err(|error| blame(MANAGER_KEY, Error::Io(error)))?;
+    sync(key.parent().unwrap_or(folder)).map_err(Error::Unsynced)
 }
 
 fn names(folder: &Path) -> io::Result<Vec<OsString>> {

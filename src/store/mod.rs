@@ -15,7 +15,7 @@ mod tree;
 
 use std::fmt;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use fdgs_kernels::{Backend, memory};
 use rand_core::TryCryptoRng;
@@ -65,6 +65,8 @@ const PAGE: u64 = 1024;
 pub struct Store {
     key: Key,
     database: Database,
+    #[cfg_attr(not(feature = "passphrase"), expect(dead_code, reason = "nothing changes the key"))]
+    folder: PathBuf,
 }
 
 /// How a group stands. Counts of members are of keys.
@@ -143,7 +145,8 @@ impl Store {
     }
 
     fn with(key: Key, folder: &Path, access: Access) -> Result<Self, Error> {
-        Ok(Self { database: Database::open(folder, key.group().id(), access)?, key })
+        let database = Database::open(folder, key.group().id(), access)?;
+        Ok(Self { key, database, folder: std::path::absolute(folder.join("."))? })
     }
 
     /// Whether the manager's key is under a passphrase that has not been given. Until it is,
@@ -157,6 +160,25 @@ impl Store {
     #[cfg(feature = "passphrase")]
     pub fn unlock(&mut self, passphrase: &Passphrase) -> Result<(), Error> {
         self.key.unlock(passphrase)
+    }
+
+    /// Seals the manager's key on disk under a `new` passphrase, or with `None` leaves it bare. The
+    /// store must be unlocked, and stays so. No failure or kill loses the key.
+    #[cfg(feature = "passphrase")]
+    pub fn set_passphrase<R: TryCryptoRng + ?Sized>(
+        &mut self,
+        new: Option<&Passphrase>,
+        rng: &mut R,
+    ) -> Result<(), Error> {
+        self.database.check_writable()?;
+        let bare = self.key.secret()?.to_bytes();
+        // The path may lead elsewhere by now, and another group's key must not be replaced.
+        let found = folder::read_keys(self.group().backend(), &self.folder)?;
+        self.group().id().check(crate::Kind::ManagerKey, found.group().id())?;
+        match new {
+            Some(passphrase) => folder::replace_secret(&self.folder, &passphrase.seal(&bare, rng)?),
+            None => folder::replace_secret(&self.folder, &bare),
+        }
     }
 
     /// The group's public key.

@@ -11,7 +11,7 @@ const LIFE: &str = r#"
     done; }
     fdgs tracer keygen --params toy --depth 3 --armor --out tracer;  post tracer.pub
     fdgs group init club --tracer tracer.pub --armor;  post club/group.pub
-    for name in alice bob; do fdgs member keygen $G --armor --out $name; done
+    for name in alice bob; do fdgs member keygen $G --armor --out $name; post $name.pub; done
     fdgs group join club alice.pub;  fdgs group publish club
     fdgs group export club --armor --out e0;  post e0.roster
     fdgs witness $G --roster e0.roster --member 0 --armor --out alice.witness;  post alice.witness
@@ -22,7 +22,7 @@ const LIFE: &str = r#"
     echo hello > m
     fdgs sign $ALICE --armor --out m.sig m;  post m.sig
     fdgs trace $TRACER --signature m.sig --armor --out m.opening m;  post m.opening
-    fdgs deny $TRACER --signature m.sig --member 1 --armor --out m.denial m;  post m.denial"#;
+    fdgs deny $TRACER --signature m.sig --member bob.pub --armor --out m.denial m;  post m.denial"#;
 
 #[test]
 fn every_public_file_travels_as_text() {
@@ -59,10 +59,34 @@ fn bad_armor_is_judged_like_the_file_in_it() {
         &format!("sed '9s/^/[...]/' epoch > bad; {verify}"),
         &["bad: ", "armor breaks off"],
     );
-    for file in ["alice.key", "alice.pub", "m"] {
+    for (file, cause) in [("alice.key", "public files"), ("m", "not start like")] {
         for form in ["", "--remove"] {
             let run = desk.run(&format!("fdgs armor {form} {file} --out -")).exits(2);
-            assert!(run.stdout.is_empty() && run.stderr.contains("public binary files"));
+            assert!(run.stdout.is_empty() && run.stderr.contains(cause));
         }
     }
+}
+
+#[test]
+fn members_keys_in_armor_are_found_in_a_letter() {
+    let desk = Desk::founded(3);
+    desk.ok("for name in alice bob carol; do
+            fdgs member keygen $G --out $name; fdgs armor $name.pub --out $name.txt
+        done
+        fdgs armor --remove alice.txt --out - | cmp - alice.pub
+        fdgs key public $G alice.key --armor --out - | cmp - alice.txt
+        { echo Hi,; cat alice.txt; echo and; tr '\\n' ' ' < bob.txt; printf -- '\\n-- \\nA.'; } > letter");
+    assert_eq!(desk.ok("fdgs inspect --json letter").json()["keys"], 2);
+    desk.refused("cat letter carol.pub | fdgs group join club -", &["both in armor and outside"]);
+    desk.refused("sed 4d letter | fdgs group join club -", &["standard input"]);
+    desk.refused("fdgs key public $G alice.key --out alice.txt", &["never overwrites"]);
+    assert_eq!(desk.ok("fdgs group join club letter").stdout, "0\n1\n");
+    assert_eq!(
+        desk.ok("{ cat carol.pub; sed 's/^/# /' bob.txt; } | fdgs group join club -").stdout,
+        "2\n"
+    );
+
+    let parse = |name| desk.line(name).parse::<fdgs::MemberPublicKey>();
+    assert_eq!(parse("bob.txt").unwrap(), parse("bob.pub").unwrap());
+    assert!(parse("letter").unwrap_err().to_string().contains("a second key"));
 }

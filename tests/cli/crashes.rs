@@ -169,6 +169,11 @@ fn a_killed_founding_leaves_no_secret_behind_for_good() {
         let secrets = desk.ok("find . -name '*manager.key*' | sort").stdout;
         assert_eq!(secrets, "./club/manager.key\n./new/manager.key\n");
     }
+    // The second try may find a folder where the first found none.
+    desk.run(&format!("rm -rf new; strace -o /dev/null -e inject=/^rename:signal=KILL {init}"));
+    assert!(desk.names().contains(".fdgs-"));
+    desk.ok(&format!("mkdir new; {init}"));
+    assert!(!desk.names().contains(".fdgs-"));
 }
 
 #[test]

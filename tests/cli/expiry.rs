@@ -54,9 +54,15 @@ fn an_expired_epoch_stops_signers_and_verifiers_but_not_judges() {
     let mut store = Store::open(desk.path("club")).unwrap();
     store.publish_dated(Validity::new(yesterday, HOUR).unwrap()).unwrap();
     drop(store);
-    desk.ok("fdgs group export club --out e1
-        fdgs witness $G --roster e1.roster --member 0 --out alice.witness");
-    desk.refused("fdgs sign $ALICE --out s m", &["alice.witness: ", "expired", "fdgs witness"]);
+    let run = desk.ok("cp e1.roster old.roster; fdgs group export club --out e1
+        fdgs witness $G --roster e1.roster --member 0 --out alice.witness
+        fdgs witness $G --roster old.roster --witness alice.witness --out old.witness");
+    assert!(run.stderr.contains("cannot sign") && run.stderr.contains("back from epoch 2"));
+    // It is refused before the message is opened.
+    desk.refused(
+        "fdgs sign $ALICE --out s absent",
+        &["alice.witness: ", "expired", "fdgs witness"],
+    );
 
     let group = GroupKey::read(&desk.read("club/group.pub")[..]).unwrap();
     let key = MemberKey::read(&group, &desk.read("alice.key")[..]).unwrap();

@@ -49,10 +49,12 @@ fn a_passphrase_is_set_changed_and_removed() {
     assert_ne!(sealed, plain);
 
     desk.write("utf16", b"t\0w\0o\0");
+    desk.write("tab", "a\tb");
     desk.write("long", "x".repeat(2000));
     for (arguments, words) in [
         ("--passphrase-file two --remove", ["link: ", "passphrase is wrong"]),
         ("--passphrase-file one --new-passphrase-file /dev/null", ["/dev/null: ", "empty"]),
+        ("--passphrase-file one --new-passphrase-file tab", ["tab: ", "control character"]),
         ("--passphrase-file utf16 --remove", ["utf16: ", "UTF-8"]),
         ("--passphrase-file long --remove", ["long: ", "1024 bytes"]),
     ] {
@@ -90,6 +92,15 @@ fn no_kill_and_no_failure_loses_a_key_whose_passphrase_changes() {
         desk.ok("fdgs key passphrase alice.key --passphrase-file pw --remove; cmp alice.key plain");
     }
     assert!(outcomes.contains(&false) && outcomes.contains(&true), "{outcomes:?}");
+
+    // A killed removal leaves the bare key under another name, until the next change.
+    let change = "fdgs key passphrase alice.key --passphrase-file pw";
+    desk.run(&format!(
+        "{change}; strace -o /dev/null -e inject=/^rename:signal=KILL {change} --remove"
+    ));
+    assert!(desk.names().contains(".fdgs-"));
+    desk.ok(&format!("{change} --new-passphrase-file pw"));
+    assert!(!desk.names().contains(".fdgs-"));
 }
 
 #[test]

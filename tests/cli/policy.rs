@@ -51,3 +51,34 @@ fn a_weak_set_under_a_strong_name_is_seen_through() {
     assert!(verdict["warning"].as_str().unwrap().contains("built-in"), "{verdict}");
     desk.refused("fdgs inspect club/group.pub --min-security 32", &["club/group.pub: "]);
 }
+
+#[test]
+fn an_empty_variable_is_named() {
+    let run = Desk::signed().run("FDGS_MIN_SECURITY= fdgs group list club").exits(2);
+    assert!(run.stderr.contains("FDGS_MIN_SECURITY is set but empty"));
+}
+
+#[test]
+fn inspecting_with_a_group_holds_every_kind_of_file_to_it() {
+    let desk = Desk::signed();
+    desk.ok("fdgs tracer keygen --params toy --out t; fdgs group init other --tracer t.pub");
+    for file in ["m.sig", "alice.pub", "alice.key", "tracer.pub", "club", "- < e1.epoch"] {
+        desk.ok(&format!("fdgs inspect $G {file}"));
+        desk.refused(&format!("fdgs inspect --group other/group.pub {file}"), &["group"]);
+    }
+    let cut = desk.ok("head -c 100 e1.epoch | fdgs inspect -");
+    assert!(cut.stderr.contains("damaged") && !cut.stdout.contains("root"));
+}
+
+#[test]
+fn inspecting_with_a_group_checks_all_of_a_long_roster() {
+    let desk = Desk::founded(11);
+    desk.write("keys", desk.keys(1100).join("\n"));
+    desk.ok("fdgs group join club keys; fdgs group publish club; fdgs group export club --out e1");
+    assert_eq!(desk.ok("fdgs inspect $G --json e1.roster").json()["members"], 1100);
+    desk.alter("e1.roster", "bad", |bytes| {
+        let middle = bytes.len() / 2;
+        bytes[middle] ^= 1;
+    });
+    desk.refused("fdgs inspect $G bad", &["bad: "]);
+}

@@ -12,8 +12,6 @@ mod roster;
 mod tracer;
 mod values;
 
-use std::io;
-
 use wasm_bindgen::prelude::*;
 
 use error::Outcome;
@@ -29,6 +27,6 @@ pub fn backend() -> String {
 #[wasm_bindgen]
 pub fn armor(file: Bytes) -> Outcome<String> {
     let mut text = fdgs::Armor::new(Vec::new());
-    io::copy(&mut fdgs::Dearmor::new(&file.get()?[..]), &mut text).map_err(fdgs::Error::from)?;
+    fdgs::Dearmor::new(&file.get()?[..]).copy_to(&mut text)?;
     Ok(String::from_utf8_lossy(&text.finish()?).into_owned())
 }

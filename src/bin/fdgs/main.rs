@@ -117,5 +117,17 @@ fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Resu
 
 fn main() -> ExitCode {
     panics::set_hook();
-    run(Arguments::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        // The parser would blame a flag that nobody gave.
+        let empty = std::env::vars_os().filter(|(_, value)| value.is_empty() && error.use_stderr());
+        for name in empty.filter_map(|(name, _)| name.into_string().ok()) {
+            if name.starts_with("FDGS_") {
+                print::warning(format_args!(
+                    "{name} is set but empty; unset it, or give it a value"
+                ));
+            }
+        }
+        error.exit()
+    });
+    run(arguments).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

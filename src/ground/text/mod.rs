@@ -3,6 +3,6 @@
 mod armor;
 mod lines;
 
-pub(crate) use armor::MAX_LEAD;
 pub use armor::{Armor, Dearmor};
+pub(crate) use armor::{Enclosure, MAX_LEAD, enclosures};
 pub(crate) use lines::{Lines, TextError};

@@ -55,8 +55,9 @@ impl Changes {
             return Err(Error::malformed("it counts more changes than its tree has leaves"));
         }
         let words = input.claimed(4 * count)?;
-        let indices: Vec<u32> =
-            words.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+        let mut indices = Vec::new();
+        memory::reserve(&mut indices, words.len() / 4)?;
+        indices.extend(words.as_chunks().0.iter().copied().map(u32::from_le_bytes));
         let outside = indices.last().is_some_and(|&last| u64::from(last) >= capacity);
         if outside || !indices.is_sorted_by(|a, b| a < b) {
             return Err(Error::malformed("its indices are out of order or out of range"));

@@ -59,6 +59,8 @@ impl<H: History> Nodes for Earlier<'_, H> {
 
     fn write(&mut self, place: Place, node: &[u8]) -> Result<(), Error> {
         let len = node.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let bytes = (2 * self.undone.len() * size_of::<(Place, Box<[u8]>)>()) as u64;
+        self.undone.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes })?;
         self.undone.insert(place, node[..len].into());
         Ok(())
     }

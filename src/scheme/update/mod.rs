@@ -95,6 +95,19 @@ impl Update {
         bytes
     }
 
+    /// Writes what [`to_bytes`](Self::to_bytes) gives, without a second copy in memory.
+    pub fn write_to(&self, mut output: impl Write) -> Result<(), Error> {
+        let mut written = Ok(());
+        self.encode(|part| {
+            if written.is_ok() {
+                written = output.write_all(part);
+            }
+        });
+        written?;
+        output.write_all(&self.checksum())?;
+        Ok(output.flush()?)
+    }
+
     /// All that comes before the checksum.
     fn encode(&self, mut output: impl FnMut(&[u8])) {
         output(&self.epoch.start(Kind::Update));

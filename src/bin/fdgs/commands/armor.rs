@@ -1,10 +1,9 @@
 //! `armor`, for a file that was written without `--armor`, or with it.
 
-use std::io::{self, Read};
 use std::path::PathBuf;
 
 use clap::Args;
-use fdgs::{Dearmor, Error, Kind};
+use fdgs::Dearmor;
 
 use crate::shared::output::Destination;
 use crate::shared::{Failure, Files};
@@ -20,7 +19,7 @@ pub struct Convert {
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 
-    /// Write the binary file
+    /// Write the file as it was before
     #[arg(long)]
     remove: bool,
 }
@@ -29,15 +28,7 @@ impl Convert {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let mut input = files.open(&self.file, None)?;
         let mut output = files.create(&Destination { out: self.out, armor: !self.remove })?;
-        input.parse(|input| {
-            let (mut file, mut start) = (Dearmor::new(input), Vec::new());
-            file.by_ref().take(6).read_to_end(&mut start)?;
-            if Kind::of(&start).is_none_or(|kind| kind.is_secret() || kind == Kind::Store) {
-                let problem = "armor is for the public binary files and the proofs of fdgs";
-                return Err(Error::Argument(format!("{problem}, and this is neither")));
-            }
-            Ok(io::copy(&mut start.chain(file), &mut output)?)
-        })?;
+        input.parse(|input| Dearmor::new(input).copy_to(&mut output))?;
         output.commit()
     }
 }

@@ -1,13 +1,16 @@
 //! `inspect`.
 
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fdgs::{Epoch, Kind, Params, Summary, Validity};
+use fdgs::{Epoch, GroupKey, Kind, Params, Summary, Update, Validity, Witness};
 use serde_json::{Map, Value};
 
 use super::group::Folder;
 use crate::shared::draft::folder_of;
+use crate::shared::files::check_owner;
+use crate::shared::input::Input;
 use crate::shared::key_files::warn_if_exposed;
 use crate::shared::{Failure, Files, print};
 
@@ -18,7 +21,8 @@ pub struct Inspect {
     /// Any file that fdgs wrote, a group's folder, or - for standard input
     file: PathBuf,
 
-    /// The group's public key, to verify an epoch, roster, witness or update and show its root
+    /// The group's public key, which the file must belong to. An epoch, roster, witness or update is
+    /// then verified whole, and its root is shown
     #[arg(long, value_name = "FILE")]
     group: Option<PathBuf>,
 
@@ -34,18 +38,25 @@ impl Inspect {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let path =
             if self.file.ends_with("store.redb") { folder_of(&self.file) } else { &self.file };
+        let group = self.group.as_ref().map(|path| files.group(path)).transpose()?;
         let facts = if path != "-" && path.is_dir() {
-            self.of_folder(files, path)?
+            self.of_folder(files, path, group.as_ref())?
         } else {
-            self.of_file(files)?
+            self.of_file(files, group.as_ref())?
         };
         facts.print(self.json)
     }
 
-    fn of_folder(&self, files: &mut Files, path: &Path) -> Result<Facts, Failure> {
+    fn of_folder(
+        &self,
+        files: &mut Files,
+        path: &Path,
+        owner: Option<&GroupKey>,
+    ) -> Result<Facts, Failure> {
         let folder = Folder::at(path);
         let (store, mut facts) = (folder.read(files)?, Facts::of(Kind::Store, self.json));
         let (group, status) = (store.group(), store.status().map_err(|e| folder.blame(e))?);
+        owner.map(|owner| check_owner(owner, path, Some(group.id()))).transpose()?;
         facts.add("group", Some(group.id().to_string()));
         facts.add("tracer", Some(group.tracer().id().to_string()));
         facts.add_setup(group.params(), group.depth());
@@ -59,8 +70,9 @@ impl Inspect {
         Ok(facts)
     }
 
-    fn of_file(&self, files: &mut Files) -> Result<Facts, Failure> {
-        let summary = files.open(&self.file, None)?.parse(|input| Summary::read(input))?;
+    fn of_file(&self, files: &mut Files, group: Option<&GroupKey>) -> Result<Facts, Failure> {
+        let (mut input, mut seen) = (files.open(&self.file, None)?, Vec::new());
+        let summary = input.parse(|input| Summary::read(Noting { input, seen: &mut seen }))?;
         let mut facts = Facts::of(summary.kind, self.json);
         facts.add("version", Some(summary.version));
         facts.add("group", summary.group.map(|id| id.to_string()));
@@ -71,12 +83,15 @@ impl Inspect {
         }
         facts.add("epoch", summary.epoch);
         facts.add_dates(summary.validity);
-        let root = match &self.group {
-            Some(group) => {
-                Some(self.verify(files, group, summary.kind, &mut facts)?.root().to_vec())
+        let mut root = summary.root;
+        if let Some(group) = group {
+            match facts.verify(group, summary.kind, &seen, input)? {
+                Some(epoch) => root = Some(epoch.root().to_vec()),
+                None => check_owner(group, &self.file, summary.group.or(summary.tracer))?,
             }
-            None => summary.root,
-        };
+        } else if summary.kind == Kind::Epoch && root.is_none() {
+            print::warning("no epoch has this length, so it is damaged and shows no root");
+        }
         let hex = |root: Vec<u8>| root.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
         facts.add("root", root.map(hex));
         facts.add("proof", summary.proof.map(|proof| proof.name()));
@@ -88,27 +103,17 @@ impl Inspect {
         }
         Ok(facts)
     }
+}
 
-    /// Reads the file again as the `kind` that it claims to be, and returns its epoch.
-    fn verify(
-        &self,
-        files: &mut Files,
-        group: &Path,
-        kind: Kind,
-        facts: &mut Facts,
-    ) -> Result<Epoch, Failure> {
-        let (group, path) = (files.group(group)?, &self.file);
-        Ok(match kind {
-            Kind::Roster => files.roster(path, &group)?.epoch().clone(),
-            Kind::Witness => files.witness(path, &group)?.epoch().clone(),
-            Kind::Update => {
-                let update = files.update(path, &group)?;
-                facts.add("since", Some(update.since()));
-                facts.add("changes", Some(update.changes()));
-                update.epoch().clone()
-            }
-            _ => files.epoch(path, &group)?,
-        })
+/// Keeps what it reads, since a pipe cannot be read again. A summary reads no secret.
+struct Noting<'a> {
+    input: &'a mut Input,
+    seen: &'a mut Vec<u8>,
+}
+
+impl Read for Noting<'_> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.input.read(bytes).inspect(|&len| self.seen.extend(&bytes[..len]))
     }
 }
 
@@ -118,6 +123,36 @@ impl Facts {
         let name = kind.to_string();
         let name = if json { name.replace("'s", "").replace(' ', "-") } else { name };
         Self(vec![("kind", name.into())])
+    }
+
+    /// Reads a file that holds an epoch as the `kind` that it claims to be, and returns that epoch.
+    /// The file is what has been `seen`, and then the rest of `input`.
+    fn verify(
+        &mut self,
+        group: &GroupKey,
+        kind: Kind,
+        seen: &[u8],
+        mut input: Input,
+    ) -> Result<Option<Epoch>, Failure> {
+        Ok(Some(match kind {
+            Kind::Epoch => input.parse(|rest| Epoch::read(group, seen.chain(rest)))?,
+            Kind::Witness => {
+                input.parse(|rest| Witness::read(group, seen.chain(rest)))?.epoch().clone()
+            }
+            Kind::Update => {
+                let update = input.parse(|rest| Update::read(group, seen.chain(rest)))?;
+                self.add("since", Some(update.since()));
+                self.add("changes", Some(update.changes()));
+                update.epoch().clone()
+            }
+            Kind::Roster => {
+                let (name, roster) = (input.name.clone(), input.into_roster(group)?);
+                roster.check().map_err(|error| Failure::from(error).about(name))?;
+                self.add("members", Some(roster.member_count()));
+                roster.epoch().clone()
+            }
+            _ => return Ok(None),
+        }))
     }
 
     fn add(&mut self, name: &'static str, value: Option<impl Into<Value>>) {

@@ -1,12 +1,13 @@
 //! `key passphrase` and `key public`: looking after a secret key.
 
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use fdgs::{Error, Kind, MemberKey, SysRng, TracerKey};
 
 use super::group::MANAGER_KEY;
+use crate::shared::files::check_owner;
 use crate::shared::input::name_of;
 use crate::shared::output::Destination;
 use crate::shared::passphrase::{self, PassphraseSource, SecretKey};
@@ -86,7 +87,7 @@ impl ChangePassphrase {
             return Err(problem.about(name_of(path)).next("give the .key file"));
         };
         if let Some(group) = &self.group {
-            check_owner(files, group, &key, path)?;
+            check_owner(&files.group(group)?, path, key.summary.group.or(key.summary.tracer))?;
         }
         let was_sealed = key.summary.sealed;
         let plain = key.unseal(files, &self.old)?;
@@ -111,21 +112,6 @@ impl ChangePassphrase {
     }
 }
 
-fn check_owner(
-    files: &mut Files,
-    group: &Path,
-    key: &SecretKey,
-    path: &Path,
-) -> Result<(), Failure> {
-    let group = files.group(group)?;
-    if key.summary.group == Some(group.id()) || key.summary.tracer == Some(group.tracer().id()) {
-        return Ok(());
-    }
-    Err(Failure::new(format!("it is no key of group {}", group.id()))
-        .about(name_of(path))
-        .next("`fdgs inspect FILE` shows a file's group"))
-}
-
 impl RecoverPublic {
     fn run(self, files: &mut Files) -> Result<(), Failure> {
         let (group, key) = (files.group(&self.group)?, SecretKey::open(files, &self.key)?);
@@ -134,7 +120,9 @@ impl RecoverPublic {
             Kind::MemberKey => {
                 let plain = key.unseal(files, &self.passphrase)?;
                 let key = MemberKey::read(&group, &plain[..]).map_err(blame)?;
-                files.write(&self.destination.out, format!("{}\n", key.public()).as_bytes())
+                let line = format!("{}\n", key.public()).into_bytes();
+                let text = if self.destination.armor { key_files::armored(&line)? } else { line };
+                files.write(&self.destination.out, &text)
             }
             Kind::TracerKey => {
                 let plain = key.unseal(files, &self.passphrase)?;

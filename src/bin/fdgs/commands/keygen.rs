@@ -57,7 +57,7 @@ pub struct NewPair {
     #[arg(long, value_name = "NAME")]
     out: PathBuf,
 
-    /// Write NAME.pub as text that survives mail and chat, as a member's always is
+    /// Write NAME.pub as text that survives mail and chat
     #[arg(long)]
     armor: bool,
 
@@ -80,9 +80,7 @@ impl Tracer {
         pair.write(files, || {
             let _spinner = progress::spinner("making keys");
             let key = TracerKey::generate_on(backend, &params, depth, &mut SysRng)?;
-            let public = key.public().to_bytes();
-            let public = if pair.armor { armored(&public)? } else { public };
-            Ok(Pair { secret: key.to_bytes(), public })
+            Ok(Pair { secret: key.to_bytes(), public: key.public().to_bytes() })
         })
     }
 }
@@ -108,6 +106,7 @@ impl NewPair {
         let key_files = KeyFiles::create(&self.out)?;
         let passphrase = self.passphrase.for_new(files, &self.out.with_added_extension("key"))?;
         let Pair { secret, public } = make()?;
+        let public = if self.armor { armored(&public)? } else { public };
         match passphrase {
             None => key_files.commit(&secret, &public, "keep it secret"),
             Some(passphrase) => {

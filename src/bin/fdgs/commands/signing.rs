@@ -82,6 +82,7 @@ impl Sign {
         let key = self.passphrase.read_key(files, &self.key, Kind::MemberKey, read)?;
         // The message may be long, or a stream that cannot be had twice.
         key.signer(&witness, self.proof).map_err(|error| files.blame(error))?;
+        witness.epoch().check_signable().map_err(|error| files.blame(error))?;
         let message = files.open(&self.message, None)?;
         let mut output = files.create(&self.destination)?;
 

@@ -96,6 +96,15 @@ impl TakeWitness {
                 witness.epoch().number()
             ));
         }
+        if let Err(error) = witness.epoch().check_signable() {
+            print::warning(format_args!("{error}, so this witness cannot sign"));
+        }
+        if let Holder::Of(old) = holder
+            && old.epoch().number() > witness.epoch().number()
+        {
+            let [old, new] = [&*old, &witness].map(|witness| witness.epoch().number());
+            print::warning(format_args!("this goes back from epoch {old} to epoch {new}"));
+        }
         output.commit_with(&witness.to_bytes())
     }
 

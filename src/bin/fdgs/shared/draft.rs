@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, NamedTempFile, TempPath};
 
-const PREFIX: &str = ".fdgs-";
+/// The characters that end a temporary name.
+const RANDOM_LEN: usize = 6;
 
 /// A file on its way to `target`. Dropping it deletes it.
 pub struct Draft {
@@ -76,7 +77,10 @@ impl Draft {
             return Ok(name);
         }
         let link = |name: &Path| nameless::link(&self.file, name);
-        if let Ok(linked) = Builder::new().prefix(PREFIX).make_in(folder_of(&self.target), link) {
+        let (start, folder) = (prefix(&self.target), folder_of(&self.target));
+        if let Ok(linked) =
+            Builder::new().prefix(&start).rand_bytes(RANDOM_LEN).make_in(folder, link)
+        {
             return Ok(linked.into_temp_path());
         }
         let mut copy = temporary(&self.target, 0o600)?;
@@ -99,8 +103,32 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 fn temporary(target: &Path, mode: u32) -> io::Result<NamedTempFile> {
-    let mut builder = Builder::new();
-    builder.prefix(PREFIX).permissions(Permissions::from_mode(mode)).tempfile_in(folder_of(target))
+    let (start, mode) = (prefix(target), Permissions::from_mode(mode));
+    Builder::new()
+        .prefix(&start)
+        .rand_bytes(RANDOM_LEN)
+        .permissions(mode)
+        .tempfile_in(folder_of(target))
+}
+
+/// How the temporary names of `target` start.
+fn prefix(target: &Path) -> String {
+    let name = target.file_name().unwrap_or_default().to_string_lossy();
+    format!(".fdgs-{}-", &name[..name.floor_char_boundary(100)])
+}
+
+/// Removes the drafts of `target` that killed commands have left. A rival that is still at work
+/// loses its draft, and fails with `target` whole.
+pub fn sweep(target: &Path) {
+    let start = prefix(target);
+    for entry in fs::read_dir(folder_of(target)).into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        if name.to_str().and_then(|name| name.strip_prefix(&start)).map(str::len)
+            == Some(RANDOM_LEN)
+        {
+            _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Copies owner, group and mode, as far as the user's rights and the file system allow.

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use fdgs::{Backend, Epoch, Error, GroupKey, Kind, Params, Roster, Update, Witness};
+use fdgs::{Backend, Epoch, Error, GroupId, GroupKey, Kind, Params, Roster, Update, Witness};
 
 use super::input::{Input, name_of};
 use super::output::{Destination, Output, same_file};
@@ -157,6 +157,10 @@ impl Files {
     /// Names the input at fault, after an operation on several.
     pub fn blame(&self, error: Error) -> Failure {
         let suspects = match error {
+            Error::Params { .. } => {
+                return Failure::new(error)
+                    .next("a group keeps its set, so choose another --proof");
+            }
             Error::Invalid { kind, .. } | Error::RootMismatch(kind) => &[kind][..],
             Error::WrongMember { .. } | Error::Expired { .. } => &[Kind::Witness],
             Error::IsSigner | Error::UnusableKey(_) => &[Kind::MemberPublicKey],
@@ -177,6 +181,16 @@ impl Files {
             None => error.into(),
         }
     }
+}
+
+/// Refuses a file whose `id` is neither that of `group` nor that of its tracer.
+pub fn check_owner(group: &GroupKey, path: &Path, id: Option<GroupId>) -> Result<(), Failure> {
+    if id == Some(group.id()) || id == Some(group.tracer().id()) {
+        return Ok(());
+    }
+    Err(Failure::new(format!("it does not belong to group {}", group.id()))
+        .about(name_of(path))
+        .next("`fdgs inspect FILE`, without --group, shows a file's group"))
 }
 
 /// For a parameter `set` that cannot be read, or cannot be used as asked.

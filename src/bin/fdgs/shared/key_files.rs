@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use fdgs::{Armor, Error};
 
-use super::draft::{Draft, folder_of};
+use super::draft::{self, Draft, folder_of};
 use super::output::{cannot_write, pair};
 use super::{Failure, print};
 
@@ -66,7 +66,10 @@ impl KeyFiles {
 /// Gives the key at `path` another form. At every moment the name has one form or the other, whole.
 pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let replace = || {
-        let (mut draft, real) = (Draft::succeeding(path)?, path.canonicalize()?);
+        let real = path.canonicalize()?;
+        // An earlier try may have left the key in a form that is no longer wanted.
+        draft::sweep(&real);
+        let mut draft = Draft::succeeding(path)?;
         fill(&mut draft, bytes)?;
         draft.replace().map(|()| real)
     };

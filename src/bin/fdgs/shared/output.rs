@@ -1,14 +1,14 @@
 //! Output files, which appear whole or not at all and never take the place of a key or a store.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Read, Seek, Write};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fdgs::{Armor, Dearmor, Kind};
+use fdgs::{Armor, refuse_irreplaceable};
 
 use super::Failure;
 use super::draft::{Draft, check_close};
@@ -191,22 +191,6 @@ pub fn pair(stem: &Path, endings: [&str; 2]) -> Result<[PathBuf; 2], Failure> {
 
 pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
-}
-
-/// Refuses a key or a store, in armor or not.
-fn refuse_irreplaceable(path: &Path) -> io::Result<()> {
-    let (mut start, mut decoded) = (Vec::new(), Vec::new());
-    File::open(path)?.take(12).read_to_end(&mut start)?;
-    // Text that is not good armor holds nothing of ours.
-    _ = Dearmor::new(File::open(path)?).take(6).read_to_end(&mut decoded);
-    match Kind::of(&start).or(Kind::of(&decoded)) {
-        None | Some(Kind::Signature | Kind::Opening | Kind::Denial) => Ok(()),
-        Some(Kind::Epoch | Kind::Roster | Kind::Witness | Kind::Update) => Ok(()),
-        Some(kind) => {
-            let problem = format!("it is a {kind}, which fdgs never overwrites");
-            Err(io::Error::new(ErrorKind::AlreadyExists, problem))
-        }
-    }
 }
 
 pub fn cannot_write(path: &Path, error: io::Error) -> io::Error {

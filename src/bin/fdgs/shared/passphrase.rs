@@ -48,7 +48,7 @@ impl PassphraseSource {
     /// The passphrase of a sealed `key`.
     pub fn for_sealed(&self, files: &mut Files, key: &str) -> Result<Passphrase, Failure> {
         match self.file() {
-            Some(file) => read(files, file),
+            Some(file) => read(files, file, Use::Unseal),
             None => typed(&ask(&format!("Passphrase of {key}: ")).map_err(|failure| {
                 failure.about(format_args!("{key} is sealed under a passphrase"))
             })?),
@@ -117,7 +117,7 @@ impl SecretKey {
 /// A new passphrase for `key`: from `file`, or else typed twice.
 pub fn choose(files: &mut Files, file: Option<&Path>, key: &Path) -> Result<Passphrase, Failure> {
     if let Some(file) = file {
-        return read(files, file);
+        return read(files, file, Use::Seal);
     }
     let first = ask(&format!("New passphrase for {}: ", key.display()))?;
     let passphrase = typed(&first)?;
@@ -144,8 +144,14 @@ fn typed(text: &str) -> Result<Passphrase, Failure> {
     Passphrase::new(text).map_err(|error| Failure::new(error).next("run the command again"))
 }
 
+#[derive(PartialEq)]
+enum Use {
+    Seal,
+    Unseal,
+}
+
 /// The first line of a file, without its end or a byte-order mark. Nothing beyond it is read.
-fn read(files: &mut Files, path: &Path) -> Result<Passphrase, Failure> {
+fn read(files: &mut Files, path: &Path, purpose: Use) -> Result<Passphrase, Failure> {
     let mut input = files.open(path, None)?;
     let mut line = Zeroizing::new([0; BYTE_ORDER_MARK.len() + Passphrase::MAX_LEN + 1]);
     let mut len = 0;
@@ -159,6 +165,10 @@ fn read(files: &mut Files, path: &Path) -> Result<Passphrase, Failure> {
     // Such a passphrase could never be typed, and a binary file's first line may be very short.
     let passphrase = if line.contains(&0) || str::from_utf8(line).is_err() {
         Err(Error::Argument("it is not UTF-8 text".into()))
+    } else if purpose == Use::Seal && line.iter().any(u8::is_ascii_control) {
+        Err(Error::Argument(
+            "it has a tab or another control character, which no prompt takes".into(),
+        ))
     } else {
         Passphrase::new(line)
     };

@@ -9,7 +9,10 @@ mod tests;
 mod write;
 
 pub use read::Dearmor;
+pub(crate) use read::{Enclosure, enclosures};
 pub use write::Armor;
+
+use crate::{Error, Kind};
 
 /// The version of the armor itself, whatever that of the file inside.
 const VERSION: &str = "1";
@@ -19,3 +22,16 @@ const LINE: usize = 64;
 
 /// The bytes of text that may come before the armor.
 pub(crate) const MAX_LEAD: u64 = 16 << 20;
+
+/// The label of a file that begins with `start`, if it may be in armor.
+fn label(start: &[u8]) -> Result<String, Error> {
+    match Kind::of(start) {
+        None => Err(Error::malformed("it does not start like an fdgs file")),
+        Some(kind) if kind.is_secret() || kind == Kind::Store => {
+            Err(Error::Argument(format!("armor is for public files, not for a {kind}")))
+        }
+        Some(kind) => {
+            Ok(format!("FDGS V{VERSION} {}", kind.to_string().replace("'s", "").to_uppercase()))
+        }
+    }
+}

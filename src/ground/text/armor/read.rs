@@ -4,12 +4,12 @@
 //! them anywhere. Zero bytes count for nothing, and so UTF-16 reads like UTF-8.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 
 use base64ct::{Base64Unpadded, Encoding};
 use fdgs_kernels::memory;
 
-use super::{LINE, MAX_LEAD, VERSION};
+use super::{LINE, MAX_LEAD, VERSION, label};
 use crate::ground::codec::Header;
 use crate::{Error, Kind};
 
@@ -19,16 +19,16 @@ const ROOM_PER_DIGIT: u64 = 16;
 /// The most letters and digits in a label, and the most bytes between the last digit and END.
 const MAX_GAP: usize = 256;
 
-/// The base64 of the first three bytes of every binary file.
-const FIRST_DIGITS: &[u8] = b"RkRH";
+/// The base64 of the first three bytes of every binary file, and of a member's public key.
+const FIRST_DIGITS: [&[u8]; 2] = [b"RkRH", b"ZmRn"];
 
 /// Enough for a header.
 const HEADER_DIGITS: usize = Header::LEN.div_ceil(3) * 4;
 
 const BATCH_DIGITS: usize = 1024 * LINE;
 
-/// Reads a file as it was before [`Armor`](super::Armor), as it streams. A binary file passes
-/// through, unbuffered.
+/// Reads a file as it was before [`Armor`](super::Armor), as it streams. A binary file, or a
+/// member's public key as it was written, passes through unbuffered.
 ///
 /// The readers in this crate do this by themselves. It is for a caller who wants a file's one true
 /// encoding, say to hash or to store it. A fault in the armor converts to [`Error::Malformed`] or
@@ -71,6 +71,14 @@ impl<R: Read> Dearmor<R> {
         Self { wanted: Some(kind), ..Self::new(input) }
     }
 
+    /// Copies the whole file to `output`. Anything but a public file or a proof is refused.
+    pub fn copy_to(mut self, mut output: impl Write) -> Result<(), Error> {
+        let start = Kind::read_start(&mut self)?;
+        label(&start)?;
+        io::copy(&mut start.chain(self), &mut output)?;
+        Ok(output.flush()?)
+    }
+
     /// The whole file if it is text, for a reader that seeks. Of a binary one, only the start is read.
     pub(crate) fn decode_whole(mut self) -> Result<Option<Vec<u8>>, Error> {
         self.begin()?;
@@ -89,7 +97,8 @@ impl<R: Read> Dearmor<R> {
     fn begin(&mut self) -> Result<(), Error> {
         let mut start = Vec::new();
         self.text.input.get_mut().take(6).read_to_end(&mut start)?;
-        if is_binary(&start) {
+        let is_key = self.wanted.is_none() && start == Header::TEXT_MAGIC.as_bytes()[..6];
+        if is_binary(&start) || is_key {
             (self.state, self.ready) = (State::Binary, start);
             return Ok(());
         }
@@ -97,10 +106,8 @@ impl<R: Read> Dearmor<R> {
         let (mut opening, mut other) = (Opening::default(), None);
         start.iter().try_for_each(|&byte| opening.push(byte).map(drop))?;
         while let Some(byte) = self.text.byte()? {
-            if !opening.push(byte)? {
-                continue;
-            }
-            self.digits = FIRST_DIGITS.to_vec();
+            let Some(first) = opening.push(byte)? else { continue };
+            self.digits = first.to_vec();
             let stopped = self.text.digits(&mut self.digits, HEADER_DIGITS)?;
             let whole = self.digits.len() / 4 * 4;
             let header = decode(&self.digits[..whole])?;
@@ -159,6 +166,30 @@ impl<R> fmt::Debug for Dearmor<R> {
     }
 }
 
+/// A file from a text that may hold several.
+pub(crate) struct Enclosure {
+    /// The line that its armor ends in, counted from 1.
+    pub(crate) line: usize,
+    pub(crate) file: Vec<u8>,
+}
+
+/// Every file of this `kind` that `text` holds in armor.
+pub(crate) fn enclosures(kind: Kind, mut text: &[u8]) -> Result<Vec<Enclosure>, Error> {
+    let (mut found, mut line) = (Vec::new(), 1);
+    loop {
+        let (mut reader, mut file) = (Dearmor::of(kind, text), Vec::new());
+        reader.read_to_end(&mut file)?;
+        if reader.state == State::Binary || Kind::of(&file) != Some(kind) {
+            return Ok(found);
+        }
+        let unread = reader.text.input.buffer().len() + reader.text.input.get_ref().len();
+        let (read, rest) = text.split_at(text.len() - unread);
+        line += memchr::memchr_iter(b'\n', read).count();
+        found.push(Enclosure { line, file });
+        text = rest;
+    }
+}
+
 /// A letter may begin with "FDGS" too, but then no kind or version follows, as a control character.
 fn is_binary(start: &[u8]) -> bool {
     let is_number = |&byte: &u8| byte < b' ' && byte != b'\r' && byte != b'\n';
@@ -195,8 +226,8 @@ struct Opening {
 }
 
 impl Opening {
-    /// Takes a byte, and tells whether it ends the [`FIRST_DIGITS`] of some armor.
-    fn push(&mut self, byte: u8) -> Result<bool, Error> {
+    /// Takes a byte, and gives the [`FIRST_DIGITS`] of some armor if it ends them.
+    fn push(&mut self, byte: u8) -> Result<Option<&'static [u8]>, Error> {
         if self.window.completes(byte, b"BEGINFDGSV") {
             self.label = Some(Vec::new());
         } else if let Some(label) = &mut self.label
@@ -205,11 +236,12 @@ impl Opening {
         {
             label.push(byte);
         }
-        let Some(label) = self.label.take_if(|label| label.ends_with(FIRST_DIGITS)) else {
-            return Ok(false);
+        let ending = |label: &[u8]| FIRST_DIGITS.into_iter().find(|first| label.ends_with(first));
+        let Some(label) = self.label.take_if(|label| ending(label).is_some()) else {
+            return Ok(None);
         };
         if label.iter().copied().take_while(u8::is_ascii_digit).eq(VERSION.bytes()) {
-            return Ok(true);
+            return Ok(ending(&label));
         }
         Err(Error::malformed("its armor has a version that this release of fdgs cannot read"))
     }

@@ -148,11 +148,10 @@ fn text_without_end_is_not_read_to_its_end() {
 }
 
 #[test]
-fn only_public_binary_files_are_armored() {
+fn only_public_files_are_armored() {
     for kind in [Kind::MemberKey, Kind::TracerKey, Kind::ManagerKey] {
-        assert_fails(armored(&file(kind, 48)), "armor is for public binary files");
+        assert_fails(armored(&file(kind, 48)), "armor is for public files");
     }
-    assert_fails(armored(b"fdgs-member-1:"), "not for a member's public key");
     assert_fails(armored(b"hello"), "does not start like an fdgs file");
     assert_fails(armored(b""), "cut short");
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use base64ct::{Base64, Encoding};
 
-use super::{LINE, VERSION};
+use super::{LINE, label};
 use crate::{Error, Kind};
 
 /// The bytes that a line holds.
@@ -70,19 +70,6 @@ impl<W: Write> Armor<W> {
         }
         self.pending.drain(..len);
         self.output.write_all(text.as_bytes())
-    }
-}
-
-/// The label of a file that begins with `start`.
-fn label(start: &[u8]) -> Result<String, Error> {
-    match Kind::of(start) {
-        None => Err(Error::malformed("it does not start like an fdgs file")),
-        Some(kind) if kind.is_secret() || matches!(kind, Kind::MemberPublicKey | Kind::Store) => {
-            Err(Error::Argument(format!("armor is for public binary files, not for a {kind}")))
-        }
-        Some(kind) => {
-            Ok(format!("FDGS V{VERSION} {}", kind.to_string().replace("'s", "").to_uppercase()))
-        }
     }
 }
 

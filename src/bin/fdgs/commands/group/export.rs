@@ -47,7 +47,7 @@ impl Export {
         let epoch = match since {
             None => store.write_roster(number, &mut sink),
             Some(since) => store.update(since, number).and_then(|update| {
-                sink.write_all(&update.to_bytes())?;
+                update.write_to(&mut sink)?;
                 Ok(update.epoch().clone())
             }),
         };
