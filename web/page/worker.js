@@ -38,9 +38,18 @@ function publish() {
   return { number: latest.number, root: latest.root };
 }
 
+/** A browser first compiles the module in haste, and then again, well, what it has seen run. */
+function warmUp() {
+  const scratch = new Manager(TracerKey.generate("lp-128", 2).public);
+  const key = MemberKey.generate(scratch.group);
+  const [index, epoch] = [scratch.join(key.public), scratch.publish()];
+  for (let turn = 0; turn < 4; turn++) epoch.verify("", key.sign(scratch.witness(index), "", "slim"));
+}
+
 const steps = {
   async start() {
     await init();
+    warmUp();
     return backend();
   },
 

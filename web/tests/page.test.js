@@ -2,12 +2,32 @@
 // With FDGS_PICTURE set, it also takes the README's picture.
 
 import assert from "node:assert/strict";
-import { execSync, spawn } from "node:child_process";
+import { execFileSync, execSync, spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 
 import { chromium } from "playwright-core";
+
+const FIXTURES = fileURLToPath(new URL("../../tests/fixtures/lp/", import.meta.url));
+
+/** The browser checks a signature of the command's, and the command that FDGS names one of its. */
+async function exchangeFiles(page) {
+  const names = ["club/group.pub", "e1.epoch", "slim.sig", "bob.key", "bob.witness"];
+  const files = names.map((name) => [...readFileSync(FIXTURES + name)]);
+  const signed = await page.evaluate(async (files) => {
+    const fdgs = await import("../dist/fdgs.js");
+    await fdgs.default();
+    const [groupFile, epoch, signature, key, witness] = files.map((file) => new Uint8Array(file));
+    const group = fdgs.GroupKey.read(groupFile);
+    fdgs.Epoch.read(group, epoch).verify("known answer", signature);
+    return [...fdgs.MemberKey.read(group, key).sign(fdgs.Witness.read(group, witness), "", "slim")];
+  }, files);
+  const verify = "verify --group club/group.pub --epoch e1.epoch --signature - /dev/null";
+  const options = { cwd: FIXTURES, input: new Uint8Array(signed), stdio: "pipe" };
+  assert.match(`${execFileSync(process.env.FDGS, verify.split(" "), options)}`, /^valid/);
+}
 
 test("a visitor runs a group from founding to revocation", async (context) => {
   const server = spawn(process.execPath, [
@@ -82,5 +102,6 @@ test("a visitor runs a group from founding to revocation", async (context) => {
 
   await page.setViewportSize({ width: 360, height: 740 });
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  if (process.env.FDGS) await exchangeFiles(page);
   assert.deepEqual(complaints, []);
 });
