@@ -8,6 +8,8 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
+use fdgs::kernels::extension::Extension;
+use fdgs::kernels::work::Puzzle;
 use fdgs::kernels::{
     Backend, Direction, Domain, Field, Lane, Matrix, Shuffle, Strength, WideHash, WideXof,
     hash_each,
@@ -53,6 +55,8 @@ fn keccak(suite: &mut Suite, backend: Backend) {
     suite.run("hash_each", work, || {
         hash_each(backend, Strength::Bits128, 1, (&bytes, 64), (black_box(&mut digests), 32));
     });
+    let puzzle = Puzzle::new(backend, Strength::Bits128, 6, &[0; 32], 63);
+    suite.run("proof of work", elements(256), || puzzle.solve(black_box(0..256)));
 }
 
 fn arithmetic<L: Lane>(suite: &mut Suite, field: Field<L>) {
@@ -103,6 +107,19 @@ fn transforms<L: Lane>(suite: &mut Suite, field: Field<L>) {
     }
 }
 
+/// Arithmetic in the slim proof's extension field, on a table like that of one band.
+fn extension<L: Lane>(suite: &mut Suite, field: Field<L>) {
+    let (extension, count) = (Extension::new(field, 12).expect("there is such a field"), 1024);
+    let mut xof = stream(field.backend());
+    let [mut left, right, factor] =
+        [count, count, 1].map(|count| extension.sample(&mut xof, count));
+    suite.run("extension product", elements(count), || extension.product(black_box(&left), &right));
+    suite.run("extension dot", elements(count), || extension.dot(black_box(&left), &right));
+    suite.run("extension fold", elements(count), || {
+        extension.add_scaled(black_box(&mut left), &right, &factor)
+    });
+}
+
 fn packing<L: Lane>(suite: &mut Suite, field: Field<L>) {
     let (mut values, mut bytes) = (uniform(field, LEN), vec![0; field.packed_len(LEN)]);
     suite.run("pack", elements(LEN), || field.pack(&values, black_box(&mut bytes)));
@@ -148,7 +165,7 @@ fn permutations<L: Lane>(suite: &mut Suite, field: Field<L>) {
 fn residues<L: Lane>(criterion: &mut Criterion, modulus: u32, backend: Backend) {
     let field = Field::<L>::new(modulus, backend).expect("the modulus fits the lanes");
     let suite = &mut Suite { criterion, variant: format!("u{}/{backend}", 8 * size_of::<L>()) };
-    for family in [arithmetic, products, transforms, packing, permutations] {
+    for family in [arithmetic, products, transforms, extension, packing, permutations] {
         family(suite, field);
     }
 }

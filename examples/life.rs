@@ -9,7 +9,7 @@ use fdgs::{
 
 fn main() -> Result<(), Error> {
     // The tracer chooses the parameters, and the manager founds the group on the tracer's key.
-    let tracer = TracerKey::generate(&Params::builtin("lattice-128")?, 20, &mut SysRng)?;
+    let tracer = TracerKey::generate(&Params::builtin("lp-128")?, 20, &mut SysRng)?;
     let tracer_file = tracer.public().to_bytes();
     let mut manager = Manager::new(&TracerPublicKey::read(&tracer_file[..])?, &mut SysRng)?;
     let group = GroupKey::read(&manager.group().to_bytes()[..])?;
@@ -29,7 +29,7 @@ fn main() -> Result<(), Error> {
 
     let (message, mut signature) = ("the minutes are approved", Vec::new());
     let witness = roster.witness(alice.public())?;
-    alice.sign(&witness, message, ProofSystem::Compact, &mut signature, &mut SysRng)?;
+    alice.sign(&witness, message, ProofSystem::Slim, &mut signature, &mut SysRng)?;
     epoch.verify(message, &signature[..])?;
     println!("somebody in epoch {} signed, in {} bytes", epoch.number(), signature.len());
 

@@ -11,7 +11,7 @@ const DAY: Duration = Duration::from_hours(24);
 const SPAN: Duration = Duration::from_hours(36);
 
 fn main() -> Result<(), Error> {
-    let tracer = TracerKey::generate(&Params::builtin("lattice-128")?, 12, &mut SysRng)?;
+    let tracer = TracerKey::generate(&Params::builtin("lp-128")?, 12, &mut SysRng)?;
     let mut manager = Manager::new(tracer.public(), &mut SysRng)?;
     let group = manager.group().clone();
     let alice = MemberKey::generate(&group, &mut SysRng)?;
@@ -25,7 +25,7 @@ fn main() -> Result<(), Error> {
     let first = manager.publish_dated(Validity::new(monday, SPAN)?)?;
     let witness = manager.roster(1)?.witness(alice.public())?;
     let mut signature = Vec::new();
-    alice.sign(&witness, "aye", ProofSystem::Compact, &mut signature, &mut SysRng)?;
+    alice.sign(&witness, "aye", ProofSystem::Slim, &mut signature, &mut SysRng)?;
 
     // From then on she fetches only what has changed, as everybody does.
     manager.revoke(500)?;
