@@ -21,6 +21,8 @@ pub(super) struct Disk {
 /// crash, which a reader must be able to do as well. That comes to a few dozen pages.
 struct Overlay {
     len: u64,
+    /// The file's true length, which its lock keeps as it is.
+    stored: u64,
     /// The earliest first.
     patches: Vec<Patch>,
 }
@@ -42,7 +44,8 @@ impl Disk {
         if access == Access::Read && pages.left_open {
             settle(file)?;
         }
-        let overlay = (access == Access::Read).then(|| Overlay { len, patches: Vec::new() });
+        let overlay =
+            (access == Access::Read).then(|| Overlay { len, stored: len, patches: Vec::new() });
         Ok(Self { locked, pages: Mutex::new(pages), overlay: overlay.map(Mutex::new) })
     }
 
@@ -71,7 +74,7 @@ impl Overlay {
         if end > self.len {
             return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
         }
-        let stored = end.min(file.len()?).saturating_sub(offset) as usize;
+        let stored = end.min(self.stored).saturating_sub(offset) as usize;
         file.read(offset, &mut bytes[..stored])?;
         bytes[stored..].fill(0);
         for patch in &self.patches {

@@ -7,6 +7,7 @@ mod fault;
 mod folder;
 mod history;
 mod key;
+mod links;
 mod lock;
 mod pages;
 mod registry;

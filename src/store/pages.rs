@@ -7,12 +7,12 @@
 //!
 //! The layout is that of redb's file format 3, as its `docs/design.md` gives it.
 
-use std::collections::HashMap;
 use std::io;
 
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::fault::Fault;
+use super::links::{Child, Link, Links, Tree};
 use crate::Error;
 
 pub(super) const HEADER_LEN: usize = 320;
@@ -33,8 +33,7 @@ const PLAIN_TABLE: u8 = 3;
 
 /// The pages that are known to be linked to, and have not been written since.
 pub(super) struct Pages {
-    /// By offset in the file.
-    links: HashMap<u64, Link>,
+    links: Links,
     /// The bytes before a region's first page, and in all of it.
     region_header: u64,
     region_len: u64,
@@ -42,26 +41,10 @@ pub(super) struct Pages {
     pub(super) left_open: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Link {
-    checksum: u128,
-    tree: Tree,
-}
-
-/// What it takes to find the end of a tree's pages.
-#[derive(Clone, Copy)]
-struct Tree {
-    /// The bytes in each key and each value, unless they vary.
-    key: Option<u32>,
-    value: Option<u32>,
-    /// Whether the values define tables, and so link to other trees.
-    defines_tables: bool,
-}
-
 impl Pages {
     /// For a file that is yet to be written.
     pub(super) fn none() -> Self {
-        Self { links: HashMap::new(), region_header: 0, region_len: 0, left_open: false }
+        Self { links: Links::default(), region_header: 0, region_len: 0, left_open: false }
     }
 
     /// Starts from the roots of the latest commit. redb checks the header itself.
@@ -91,7 +74,7 @@ impl Pages {
             let tables = Tree { key: None, value: None, defines_tables: true };
             for (present, root) in [(slot[1], &slot[8..]), (slot[2], &slot[40..])] {
                 if present != 0 {
-                    pages.link(root, &root[8..], tables);
+                    pages.links.note(tables, Vec::from_iter(pages.child(root, &root[8..])));
                 }
             }
         }
@@ -100,7 +83,7 @@ impl Pages {
 
     /// Checks what has been read at `offset`.
     pub(super) fn read(&mut self, offset: u64, page: &[u8]) -> io::Result<()> {
-        match self.links.get(&offset).copied() {
+        match self.links.to(offset) {
             Some(link) if self.follow(link, page).is_none() => {
                 let problem = format!("the page at byte {offset} fails its checksum");
                 Err(io::Error::new(io::ErrorKind::InvalidData, problem))
@@ -112,7 +95,7 @@ impl Pages {
     /// Forgets the pages that `len` bytes at `offset` replace.
     pub(super) fn written(&mut self, offset: u64, len: usize) {
         for offset in (offset..offset + len as u64).step_by(PAGE_LEN as usize) {
-            self.links.remove(&offset);
+            self.links.forget(offset);
         }
     }
 
@@ -130,9 +113,13 @@ impl Pages {
             BRANCH => {
                 let (numbers, keys) = (8 + 16 * (count + 1), 8 + 24 * (count + 1));
                 holds(end(tree.key, keys, keys, count)?)?;
+                let mut children = Vec::with_capacity(count + 1);
                 for child in 0..=count {
-                    self.link(page.get(numbers + 8 * child..)?, &page[8 + 16 * child..], tree)?;
+                    children.push(
+                        self.child(page.get(numbers + 8 * child..)?, &page[8 + 16 * child..])?,
+                    );
                 }
+                self.links.note(tree, children);
             }
             LEAF => {
                 let list_len = |width: Option<u32>| if width.is_none() { 4 * count } else { 0 };
@@ -155,19 +142,18 @@ impl Pages {
         let [key, value] = [42, 47].map(|at| width(at).map(|width| width as u32));
         if definition[0] == PLAIN_TABLE && definition[9] != 0 {
             let tree = Tree { key, value, defines_tables: false };
-            self.link(&definition[10..], &definition[18..], tree);
+            self.links.note(tree, Vec::from_iter(self.child(&definition[10..], &definition[18..])));
         }
     }
 
-    /// Notes a link, whose two fields start these slices.
-    fn link(&mut self, number: &[u8], checksum: &[u8], tree: Tree) -> Option<()> {
+    /// Reads a link, whose two fields start these slices.
+    fn child(&self, number: &[u8], checksum: &[u8]) -> Option<Child> {
         let number = u64::from_le_bytes(*number.first_chunk()?);
         let (order, region) = (number >> 59, number >> 20 & 0xf_ffff);
         let within = (number & 0xf_ffff >> order) * (PAGE_LEN << order);
         let start = PAGE_LEN + self.region_header + within;
         let offset = region.checked_mul(self.region_len)?.checked_add(start)?;
-        self.links.insert(offset, Link { checksum: wide(checksum, 0)?, tree });
-        Some(())
+        Some((offset, *checksum.first_chunk()?))
     }
 }
 
