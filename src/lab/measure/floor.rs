@@ -32,7 +32,8 @@ const VECTORS: usize = 24;
 const POINTS: usize = 256;
 const POLYNOMIALS: usize = 64;
 
-/// The floor of one operation in one case. Times are medians over the turns.
+/// The floor of one operation in one case. Its times are all of one turn, that of the median ratio,
+/// since a shared machine changes its speed between turns.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Floor {
     pub(crate) keccak_permutations: Priced,
@@ -63,16 +64,24 @@ impl Floor {
         let work = unavoidable(&model, &case, operation)?;
         let price = if case.params.is_narrow() { price::<u16> } else { price::<u32> };
 
-        let (start, mut prices, mut times) = (Instant::now(), Vec::new(), Vec::new());
-        while times.len() < LEAST_TURNS || start.elapsed() < duration {
-            prices.push(price(&workload.pool, &model, &case, work.butterflies > 0.0)?);
-            times.push(median(
-                workload.repeat(operation, 4 * SPELL)?.iter().map(Duration::as_secs_f64),
+        let (start, mut turns) = (Instant::now(), Vec::new());
+        while turns.len() < LEAST_TURNS || start.elapsed() < duration {
+            let prices = price(&workload.pool, &model, &case, work.butterflies > 0.0)?;
+            let times = workload.repeat(operation, 4 * SPELL)?;
+            turns.push(Self::of_turn(
+                work,
+                prices,
+                median(times.iter().map(Duration::as_secs_f64)),
             ));
         }
+        turns.sort_by(|a, b| a.time_over_floor.total_cmp(&b.time_over_floor));
+        Ok(turns[turns.len() / 2])
+    }
+
+    fn of_turn(work: Work, prices: Work, measured_seconds: f64) -> Self {
         let priced = |unit: fn(&Work) -> f64| Priced {
             count: unit(&work).round() as u64,
-            seconds: unit(&work) * median(prices.iter().map(unit)),
+            seconds: unit(&work) * unit(&prices),
         };
         let parts = [
             priced(|it| it.permutations),
@@ -80,16 +89,15 @@ impl Floor {
             priced(|it| it.butterflies),
         ];
         let [keccak_permutations, multiply_adds, butterflies] = parts;
-        let (seconds, measured_seconds) =
-            (parts.iter().map(|part| part.seconds).sum(), median(times));
-        Ok(Self {
+        let seconds = parts.iter().map(|part| part.seconds).sum();
+        Self {
             keccak_permutations,
             multiply_adds,
             butterflies,
             seconds,
             measured_seconds,
             time_over_floor: measured_seconds / seconds,
-        })
+        }
     }
 }
 

@@ -46,6 +46,7 @@ pub(crate) fn probe(
     let failed =
         |cause: &dyn std::fmt::Display| Error::Lab(format!("the memory probe failed: {cause}"));
     let mut command = Command::new(program);
+    command.env("FDGS_THREADS", state.case.threads.to_string());
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().map_err(|cause| failed(&cause))?;
     let sent = child.stdin.take().map(|mut pipe| send(state, operation, &mut pipe));
@@ -103,7 +104,12 @@ pub fn serve_memory_probe() -> Result<(), Error> {
         label: None,
     };
     let operation = job.operation.parse()?;
-    case.pool()?.install(|| work(&case, operation, job.lengths))?;
+    // The command's own pool is the one that its users have, and a second would count too.
+    if rayon::current_thread_index().is_some() && rayon::current_num_threads() == case.threads {
+        work(&case, operation, job.lengths)?;
+    } else {
+        case.pool()?.install(|| work(&case, operation, job.lengths))?;
+    }
     let peak =
         own_peak().ok_or_else(|| Error::Lab("this system does not report peak memory".into()))?;
     Ok(writeln!(io::stdout(), "{peak}")?)
