@@ -50,18 +50,20 @@ fn absorb_each(
     messages: &[u8],
 ) {
     let whole = len / 8;
+    // Lanes beyond the last message repeat it.
+    let lanes: [&[u8]; LANES] =
+        std::array::from_fn(|lane| &messages[(lane * len).min(messages.len() - len)..][..len]);
     for first in (0..=whole).step_by(rate) {
         if first > 0 {
             dispatch::keccak(backend, state);
         }
-        for (lane, message) in messages.chunks_exact(len).take(LANES).enumerate() {
-            let words = message[8 * first..].as_chunks::<8>().0;
-            for (row, word) in state.0[..rate].iter_mut().zip(words) {
-                row[lane] ^= u64::from_le_bytes(*word);
-            }
+        let count = rate.min(whole - first);
+        let words = lanes.map(|message| &message[8 * first..].as_chunks().0[..count]);
+        for (at, row) in state.0[..count].iter_mut().enumerate() {
+            *row = std::array::from_fn(|lane| row[lane] ^ u64::from_le_bytes(words[lane][at]));
         }
     }
-    for (lane, message) in messages.chunks_exact(len).take(LANES).enumerate() {
+    for (lane, message) in lanes.into_iter().enumerate() {
         let rest = message[8 * whole..].iter();
         state.0[whole % rate][lane] ^=
             rest.rfold(u64::from(domain), |word, &byte| word << 8 | u64::from(byte));

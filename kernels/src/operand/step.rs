@@ -23,5 +23,6 @@ pub(crate) struct Step<L> {
     pub(crate) half: u32,
     pub(crate) factor: L,
     /// `factor` times 2^`L::BITS`.
+    #[allow(dead_code, reason = "only vector back ends read it, and some targets have none")]
     pub(crate) montgomery: L,
 }
