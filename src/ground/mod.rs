@@ -4,6 +4,7 @@ pub(crate) mod class;
 pub(crate) mod codec;
 pub(crate) mod error;
 pub(crate) mod hash;
+pub(crate) mod jobs;
 pub(crate) mod lanes;
 pub(crate) mod pool;
 pub(crate) mod secret;

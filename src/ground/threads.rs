@@ -53,11 +53,6 @@ pub(crate) fn spread<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     }
 }
 
-/// Like [`spread`], for a run of short steps: entering the pool once saves waking a thread for each.
-pub(crate) fn enter<R: Send>(work: impl FnOnce() -> R + Send) -> R {
-    spread(|| rayon::scope(|_| work()))
-}
-
 /// Runs `work` on this thread, with a scope for handing jobs to the others.
 pub(crate) fn direct<'scope, R>(work: impl FnOnce(&ScopeFifo<'scope>) -> R) -> R {
     match own_pool() {

@@ -5,13 +5,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use fdgs_kernels::{Buffer, Field, Lane, Matrix, PanelMut};
-use rayon::prelude::*;
 
 use super::batch_mut;
 use crate::Error;
 use crate::ground::hash::Hashes;
 use crate::ground::pool::Pool;
-use crate::ground::threads;
+use crate::ground::{jobs, threads};
 
 /// The columns that are drawn from one stream. It is part of the format.
 const PANEL: usize = 256;
@@ -81,14 +80,15 @@ impl<L: Lane> SeededMatrix<L> {
         // Not under the lock: a thread that waits for its panels takes up other jobs meanwhile,
         // and one of those may want this very matrix.
         let mut transpose = Matrix::try_zeros(self.field, self.columns, self.rows)?;
-        let panels: Vec<_> = transpose.panels_mut(PANEL).enumerate().collect();
-        let panels = panels.into_par_iter().with_min_len(SMALL / (PANEL * self.rows));
-        threads::spread(|| panels.for_each(|(number, panel)| self.expand_panel(number, panel)));
+        let mut panels: Vec<_> = transpose.panels_mut(PANEL).enumerate().collect();
+        jobs::map(panels.chunks_mut((SMALL / (PANEL * self.rows)).max(1)), |share| {
+            share.iter_mut().for_each(|(number, panel)| self.expand_panel(*number, panel));
+        });
         Ok(self.transpose.get_or_init(|| transpose))
     }
 
     #[inline(never)] // `fdgs profile` finds it by name.
-    fn expand_panel(&self, number: usize, mut panel: PanelMut<'_, L>) {
+    fn expand_panel(&self, number: usize, panel: &mut PanelMut<'_, L>) {
         let number = (number as u32).to_le_bytes();
         panel.sample(&mut self.hashes.stream(self.label, &[&self.seed, &number]));
     }
@@ -104,8 +104,7 @@ impl<L: Lane> SeededMatrix<L> {
                 .transposed_mul_add(&parts, &mut batch_mut(&mut terms, self.rows));
             terms
         };
-        let partials = self.spans(self.share()).into_par_iter().map(partial);
-        for terms in threads::spread(|| partials.collect::<Vec<_>>()) {
+        for terms in jobs::map(self.spans(self.share()), partial) {
             for (sum, terms) in sums.iter_mut().zip(terms.chunks_exact(self.rows)) {
                 self.field.add_to(sum, terms);
             }
@@ -124,29 +123,25 @@ impl<L: Lane> SeededMatrix<L> {
     ) -> Result<(), Error> {
         if self.transpose.get().is_some() || self.streamed.swap(true, Ordering::Relaxed) {
             let transpose = self.transpose()?;
-            let shares = self.split(sums, self.share()).into_par_iter().with_max_len(1);
-            threads::spread(|| {
-                shares.for_each(|(columns, mut parts)| {
-                    transpose.panel(columns).mul_add(vectors, &mut parts)
-                })
+            jobs::map(self.split(sums, self.share()), |(columns, mut parts)| {
+                transpose.panel(columns).mul_add(vectors, &mut parts);
             });
             return Ok(());
         }
         let spares = Pool::<Option<Matrix<L>>>::default();
-        let panels = self.split(sums, PANEL).into_par_iter().enumerate();
-        threads::spread(|| {
-            panels.try_for_each(|(number, (columns, mut parts))| {
-                let fresh = || Matrix::try_zeros(self.field, PANEL, self.rows);
-                let mut spare = spares.take().map_or_else(fresh, Ok)?;
-                spare
-                    .panels_mut(columns.len())
-                    .take(1)
-                    .for_each(|panel| self.expand_panel(number, panel));
-                spare.panel(0..columns.len()).mul_add(vectors, &mut parts);
-                spares.give(Some(spare));
-                Ok(())
-            })
+        let panels = self.split(sums, PANEL).into_iter().enumerate();
+        jobs::try_map(panels, |(number, (columns, mut parts))| {
+            let fresh = || Matrix::try_zeros(self.field, PANEL, self.rows);
+            let mut spare = spares.take().map_or_else(fresh, Ok)?;
+            spare
+                .panels_mut(columns.len())
+                .take(1)
+                .for_each(|mut panel| self.expand_panel(number, &mut panel));
+            spare.panel(0..columns.len()).mul_add(vectors, &mut parts);
+            spares.give(Some(spare));
+            Ok(())
         })
+        .map(drop)
     }
 
     /// The columns in one job, such that each thread gets a few.
@@ -168,13 +163,14 @@ impl<L: Lane> SeededMatrix<L> {
         sums: &'a mut [&mut [L]],
         width: usize,
     ) -> Vec<(Range<usize>, Vec<&'a mut [L]>)> {
-        let mut jobs: Vec<_> =
+        let mut shares: Vec<_> =
             self.spans(width).into_iter().map(|span| (span, Vec::new())).collect();
         for sum in sums {
-            jobs.iter_mut()
+            shares
+                .iter_mut()
                 .zip(sum.chunks_mut(width))
                 .for_each(|((_, parts), part)| parts.push(part));
         }
-        jobs
+        shares
     }
 }

@@ -1,12 +1,11 @@
 //! The SIS hash h_A(u₀, u₁) = bin(A₀·u₀ + A₁·u₁ mod q).
 
 use fdgs_kernels::{Buffer, Field, Lane};
-use rayon::prelude::*;
 
 use super::{Expanded, SeededMatrix, batch, batch_mut, gadget};
 use crate::Error;
 use crate::ground::hash::Hashes;
-use crate::ground::threads;
+use crate::ground::jobs;
 
 /// Hashes that go through the product together.
 const BATCH: usize = 48;
@@ -70,14 +69,9 @@ impl<L: Lane> SisHash<L> {
     /// Hashes each pair of nodes in `children` to a node in `parents`.
     pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) -> Result<(), Error> {
         let (matrix, share) = (self.matrix.expand()?, BATCH * self.node_len());
-        if parents.len() <= share {
-            self.hash_batch(matrix, children, parents);
-            return Ok(());
-        }
-        let batches = children.par_chunks(2 * share).zip(parents.par_chunks_mut(share));
-        threads::spread(|| {
-            batches.for_each(|(children, parents)| self.hash_batch(matrix, children, parents))
-        });
+
+        let batches = children.chunks(2 * share).zip(parents.chunks_mut(share));
+        jobs::map(batches, |(children, parents)| self.hash_batch(matrix, children, parents));
         Ok(())
     }
 

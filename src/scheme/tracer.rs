@@ -14,9 +14,9 @@ use super::key_file;
 use crate::accumulator::Hasher;
 use crate::ground::codec::{Header, ReadFields};
 use crate::ground::hash::Hashes;
+use crate::ground::jobs;
 use crate::ground::lanes::{Lanes, on_lanes};
 use crate::ground::secret::{SEED_LEN, fresh};
-use crate::ground::threads;
 use crate::lattice::{DecryptionKey, Encryption};
 use crate::params::Dimensions;
 use crate::{Dearmor, Error, GroupId, Kind, Params};
@@ -174,7 +174,7 @@ impl TracerPublicKey {
                 unpack_engine(&params, dimensions, setup, backend, keys).map(Lanes::Wide)
             }
         };
-        let (engine, digest) = threads::spread(|| rayon::join(unpack, || digest(backend, &body)));
+        let (engine, digest) = jobs::join(unpack, || digest(backend, &body));
         Ok(Self(Arc::new(Public { engine: engine?, setup: setup.to_vec(), digest })))
     }
 

@@ -13,7 +13,13 @@ const STEPS: &[(&str, &[&str])] = &[
     ("Merkle hashing", &["merkle::"]),
     (
         "sumcheck",
-        &["slim::sumcheck::", "slim::session::Session::sumcheck", "slim::session::Session::band"],
+        &[
+            "slim::sumcheck::",
+            "slim::session::Session::sumcheck",
+            "slim::weights::",
+            "slim::blocks::",
+            "slim::band::",
+        ],
     ),
     ("proof of work", &["work::Puzzle", "slim::prover::work"]),
     ("ML-DSA", &["ml_dsa::", "module_lattice::", "authority::"]),
@@ -49,7 +55,8 @@ const WORK: &[(&str, &[&str])] = &[
 const CRATES: [&str; 6] = ["fdgs", "ml_dsa", "module_lattice", "turboshake", "keccak", "zeroize"];
 
 /// The modules among them that only pass work on.
-const PLUMBING: [&str; 4] = ["fdgs::lab", "fdgs::ground::pool", "fdgs::study", "fdgs::bin"];
+const PLUMBING: [&str; 5] =
+    ["fdgs::lab", "fdgs::ground::pool", "fdgs::ground::jobs", "fdgs::study", "fdgs::bin"];
 
 /// The frames worth showing of a `stack` of symbols, innermost first in both.
 ///

@@ -4,14 +4,13 @@ use std::io::Write;
 
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Buffer, Lane, WideXof};
-use rayon::prelude::*;
 
 use super::Compact;
 use super::plan::COSETS;
 use super::session::{Challenges, Responses, Session, Table};
 use crate::Error;
+use crate::ground::jobs;
 use crate::ground::pool::Pool;
-use crate::ground::threads;
 use crate::lattice::batch;
 use crate::proof::rows::merkle::Tree;
 use crate::proof::rows::{Opened, Relation};
@@ -53,7 +52,7 @@ impl<L: Lane> Compact<L> {
         // Declassified: the salt opens the proof.
         declassify(&mut salt);
 
-        let proof = threads::enter(|| {
+        let proof = jobs::enter(|| {
             let committed = session.commit(session.rows(witness, &mut coins)?)?;
             let digest = session.commitment_digest(context, &salt, committed.tree.root());
             let responses =
@@ -116,13 +115,11 @@ impl<L: Lane> Session<'_, L> {
         let mut leaves = Buffer::try_new(plan.columns() * leaf_len)?;
         let mut digests = vec![0; plan.columns() * self.hashes.digest_len];
         let tables = Pool::<Buffer<L>>::default();
-        let cosets = (
-            1..COSETS as u32 + 1,
-            salts.par_chunks(plan.size * salt_len),
-            leaves.par_chunks_mut(plan.size * leaf_len),
-            digests.par_chunks_mut(plan.size * self.hashes.digest_len),
-        );
-        let encode = |(coset, salts, leaves, digests): (u32, &[u8], &mut [u8], &mut [u8])| {
+        let outputs = leaves
+            .chunks_mut(plan.size * leaf_len)
+            .zip(digests.chunks_mut(plan.size * self.hashes.digest_len));
+        let cosets = (1..=COSETS as u32).zip(salts.chunks(plan.size * salt_len)).zip(outputs);
+        let kept = jobs::try_map(cosets, |((coset, salts), (leaves, digests))| {
             let mut storage = tables.take();
             let table = storage.try_reuse(lower.len())?;
             // On one coset x^K is a constant, so U and V merge into one polynomial of degree below K.
@@ -134,13 +131,9 @@ impl<L: Lane> Session<'_, L> {
                 return Ok(Some(storage));
             }
             tables.give(storage);
-            Ok::<_, Error>(None)
-        };
-        let on_coset = cosets
-            .into_par_iter()
-            .map(encode)
-            .try_reduce(|| None, |a, b| Ok(a.or(b)))?
-            .unwrap_or_default();
+            Ok(None)
+        })?;
+        let on_coset = kept.into_iter().flatten().next().unwrap_or_default();
         // Declassified: each digest hides its column behind a secret salt.
         declassify(&mut digests);
         Ok(Committed { on_subgroup, on_coset, leaves, tree: Tree::new(&self.hashes, digests) })
@@ -170,15 +163,10 @@ impl<L: Lane> Session<'_, L> {
             evaluation.apply(weights);
             Ok([on_subgroup, at(weights, &lines[plan.size..])].concat())
         };
-        let (lins, (low, quad)): (Result<Vec<Vec<L>>, Error>, _) = rayon::join(
+        let (lins, (low, quad)) = jobs::join(
+            || jobs::try_map(0..plan.sets, |set| tables.with(|table| lin_of(set, table))),
             || {
-                (0..plan.sets)
-                    .into_par_iter()
-                    .map(|set| tables.with(|table| lin_of(set, table)))
-                    .collect()
-            },
-            || {
-                rayon::join(
+                jobs::join(
                     || self.low_at(challenges, &lines[..plan.size]),
                     || self.quad_at(challenges, &lines[plan.layout().points..]),
                 )

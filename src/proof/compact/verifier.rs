@@ -3,14 +3,13 @@
 use std::io::Read;
 
 use fdgs_kernels::{Buffer, Lane, Transform};
-use rayon::prelude::*;
 
 use super::Compact;
 use super::session::{Responses, Session, Table};
 use crate::Error;
 use crate::ground::codec::ReadFields;
+use crate::ground::jobs;
 use crate::ground::pool::Pool;
-use crate::ground::threads;
 use crate::lattice::batch;
 use crate::proof::rows::{Opened, Relation};
 
@@ -32,7 +31,7 @@ impl<L: Lane> Compact<L> {
         let responses = Responses::from_bytes(&self.field, plan, &bytes)?;
         let columns = session.columns.choose(&mut session.column_stream(&digest, &bytes));
         let opened = session.columns.read(&columns, plan.column_len(), input)?;
-        threads::enter(|| session.check(&root, &digest, &responses, &columns, &opened))
+        jobs::enter(|| session.check(&root, &digest, &responses, &columns, &opened))
     }
 }
 
@@ -86,8 +85,7 @@ impl<L: Lane> Evaluator<L> {
                 Ok((*first..).zip(lines).map(|(rank, line)| keep(rank, line)).collect())
             })
         };
-        let cosets: Result<Vec<_>, _> = self.cosets.par_iter().map(on_coset).collect();
-        Ok(cosets?.into_iter().flatten().collect())
+        Ok(jobs::try_map(&self.cosets, on_coset)?.into_iter().flatten().collect())
     }
 }
 
@@ -103,7 +101,7 @@ impl<L: Lane> Session<'_, L> {
         opened: &Opened,
     ) -> Result<(), Error> {
         let (plan, sets) = (&self.plan, self.plan.sets);
-        let (challenges, (table, values, evaluator, interpolation)) = rayon::join(
+        let (challenges, (table, values, evaluator, interpolation)) = jobs::join(
             || self.challenges(digest),
             || {
                 let (evaluator, table) =
@@ -131,8 +129,8 @@ impl<L: Lane> Session<'_, L> {
             evaluator.tables.give(table);
             values
         };
-        let (lins, (low_due, quad_due)): (Result<Vec<Vec<L>>, Error>, _) = rayon::join(
-            || (0..sets).into_par_iter().map(lin_of).collect(),
+        let (lins, (low_due, quad_due)) = jobs::join(
+            || jobs::try_map(0..sets, lin_of),
             || (self.low_at(challenges, &lines), self.quad_at(challenges, &lines)),
         );
 

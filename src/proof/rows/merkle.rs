@@ -1,10 +1,10 @@
 //! The Merkle tree over salted columns, and multi-proofs in it.
 
 use fdgs_kernels::hash_each;
-use rayon::prelude::*;
 
 use crate::Error;
 use crate::ground::hash::Hashes;
+use crate::ground::jobs;
 
 /// TurboSHAKE's domain bytes for leaves and for inner nodes.
 const LEAF: u8 = 0x04;
@@ -42,8 +42,8 @@ impl Tree {
         let (share, mut levels) = (SHARE * hashes.digest_len, vec![digests]);
         while let Some(children) = levels.last().filter(|level| level.len() > hashes.digest_len) {
             let mut parents = vec![0; children.len() / 2];
-            let shares = children.par_chunks(2 * share).zip(parents.par_chunks_mut(share));
-            shares.for_each(|(children, parents)| hash_pairs(hashes, children, parents));
+            let shares = children.chunks(2 * share).zip(parents.chunks_mut(share));
+            jobs::map(shares, |(children, parents)| hash_pairs(hashes, children, parents));
             levels.push(parents);
         }
         Self { levels }

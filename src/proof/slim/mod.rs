@@ -27,6 +27,7 @@ mod sumcheck;
 mod tests;
 mod transcript;
 mod verifier;
+mod weights;
 
 use std::sync::{Arc, OnceLock};
 

@@ -7,7 +7,6 @@ use fdgs_kernels::extension::Elements;
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::work::Puzzle;
 use fdgs_kernels::{Buffer, Lane, Matrix, Transform, WideXof};
-use rayon::prelude::*;
 
 use super::Slim;
 use super::claims::Forms;
@@ -15,7 +14,7 @@ use super::session::{Claims, Session};
 use super::transcript::{Hashed, Transcript};
 use crate::Error;
 use crate::ground::pool::Pool;
-use crate::ground::threads;
+use crate::ground::{jobs, threads};
 use crate::proof::rows::merkle::Tree;
 use crate::proof::rows::{Opened, Relation};
 
@@ -56,8 +55,7 @@ impl<L: Lane> Slim<L> {
         declassify(&mut salt);
         let secrets = session.secrets(witness, &mut coins)?;
         let transcript = &mut Hashed::new(hashes, context);
-        let proof =
-            threads::enter(|| session.prove(relation, witness, &secrets, &salt, transcript))?;
+        let proof = jobs::enter(|| session.prove(relation, witness, &secrets, &salt, transcript))?;
         Ok(output.write_all(&proof)?)
     }
 }
@@ -107,7 +105,7 @@ impl<L: Lane> Session<L> {
         let table = Matrix::secret(self.field, self.width(), &secrets.table)?;
         let forms = Forms::new(&self.extension, &self.plan, &rounds.point());
         let (phi, psi) =
-            rayon::join(|| self.claim(&table, &forms.phi), || self.claim(&table, &forms.psi));
+            jobs::join(|| self.claim(&table, &forms.phi), || self.claim(&table, &forms.psi));
         let claims = Claims { phi, psi };
         proof.extend(self.pack_claims(&claims));
         let gammas = self.after_claims(transcript, &claims);
@@ -129,8 +127,8 @@ impl<L: Lane> Session<L> {
             let mut room = Vec::<u8>::new();
             _ = room.try_reserve_exact(8 << 20);
             drop(std::hint::black_box(room));
-            let cosets = (1..=self.plan.code.cosets as u32).into_par_iter();
-            let evaluations = cosets.map(|coset| self.columns.domain.evaluation(coset)).collect();
+            let cosets = 1..=self.plan.code.cosets as u32;
+            let evaluations = jobs::map(cosets, |coset| self.columns.domain.evaluation(coset));
             self.evaluations.get_or_init(|| evaluations)
         })
     }
@@ -144,12 +142,9 @@ impl<L: Lane> Session<L> {
 
         let mut digests = vec![0; code.columns() * hashes.digest_len];
         let scratch = Pool::<(Buffer<L>, Buffer<u8>)>::default();
-        let cosets = (
-            self.prepare(),
-            salts.par_chunks(code.size * hashes.seed_len),
-            digests.par_chunks_mut(code.size * hashes.digest_len),
-        );
-        cosets.into_par_iter().with_max_len(1).try_for_each(|(evaluation, salts, digests)| {
+        let cosets = self.prepare().iter().zip(salts.chunks(code.size * hashes.seed_len));
+        let cosets = cosets.zip(digests.chunks_mut(code.size * hashes.digest_len));
+        jobs::try_map(cosets, |((evaluation, salts), digests)| {
             scratch.with(|(values, leaves)| {
                 let values = values.try_reuse(coefficients.len())?;
                 evaluation.apply_to(&coefficients, values);
@@ -160,7 +155,7 @@ impl<L: Lane> Session<L> {
         })?;
         // Declassified: each digest hides its column behind a secret salt.
         declassify(&mut digests);
-        let (tree, coefficients) = rayon::join(
+        let (tree, coefficients) = jobs::join(
             || Tree::new(hashes, digests),
             || Matrix::secret(self.field, self.width(), &coefficients),
         );
@@ -206,7 +201,7 @@ impl<L: Lane> Session<L> {
 #[inline(never)] // `fdgs profile` finds it by name.
 fn work(puzzle: &Puzzle) -> u64 {
     let (next, least) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
-    (0..threads::count()).into_par_iter().for_each(|_| {
+    jobs::map(0..threads::count(), |_| {
         let stints = std::iter::repeat_with(|| next.fetch_add(STINT, Ordering::Relaxed));
         for first in stints.take_while(|&first| first < least.load(Ordering::Relaxed)) {
             puzzle

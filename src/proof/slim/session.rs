@@ -6,12 +6,12 @@ use std::sync::OnceLock;
 use fdgs_kernels::extension::{Elements, Extension};
 use fdgs_kernels::work::Puzzle;
 use fdgs_kernels::{Buffer, Field, Lane, Matrix, Transform};
-use rayon::prelude::*;
 
 use super::Plan;
 use super::transcript::Transcript;
 use crate::Error;
 use crate::ground::hash::Hashes;
+use crate::ground::jobs;
 
 use crate::lattice::{batch, batch_mut};
 use crate::proof::rows::{Columns, Relation};
@@ -166,8 +166,8 @@ impl<L: Lane> Session<L> {
     pub(super) fn evaluate(&self, coefficients: &Matrix<L>, chosen: &[usize]) -> Buffer<L> {
         let (size, width) = (self.plan.code.size, coefficients.columns());
         let mut lines = Buffer::new(chosen.len() * width);
-        let shares = chosen.par_chunks(POINTS).zip(lines.par_chunks_mut(POINTS * width));
-        shares.for_each(|(chosen, lines)| {
+        let shares = chosen.chunks(POINTS).zip(lines.chunks_mut(POINTS * width));
+        jobs::map(shares, |(chosen, lines)| {
             let mut powers = vec![L::ZERO; chosen.len() * size];
             powers
                 .chunks_exact_mut(size)

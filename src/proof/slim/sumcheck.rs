@@ -12,15 +12,15 @@ use std::ops::RangeInclusive;
 use fdgs_kernels::Lane;
 use fdgs_kernels::extension::Elements;
 use fdgs_kernels::secrecy::declassify;
-use rayon::prelude::*;
 
 use super::band::Band;
 use super::blocks::{self, Blocks, Span};
-use super::claims::{complement, eq};
+use super::claims::{complement, eq, times_eq};
 use super::session::{Batching, Session};
 use super::transcript::Transcript;
+use super::weights::Weights;
 use crate::Error;
-use crate::ground::threads;
+use crate::ground::{jobs, threads};
 
 /// The rows in a band: enough to fill registers and pay for the calls, and few enough for the cache.
 const BAND: RangeInclusive<usize> = 16..=64;
@@ -61,14 +61,15 @@ impl<L: Lane> Session<L> {
                 count: width.min(rows - first),
             })
         };
-        let spans: Vec<_> =
-            spans(false, layout.bit_rows()).chain(spans(true, layout.triple_rows())).collect();
+        let spans = spans(false, layout.bit_rows()).chain(spans(true, layout.triple_rows()));
         let start = |span: Span| {
             let blocks = Blocks::new(self, span, witness, table, batching)?;
             Ok::<_, Error>((blocks.sums(extension)?, blocks))
         };
-        let (shares, all): (Vec<_>, Vec<_>) =
-            spans.into_par_iter().with_max_len(1).map(start).collect::<Result<_, _>>()?;
+        let weights = Weights { session: self, planes: &batching.weights };
+        let (started, linear) =
+            jobs::join(|| jobs::try_map(spans, start), || weights.sums(witness));
+        let (shares, all): (Vec<_>, Vec<_>) = started?.into_iter().unzip();
 
         let mut pads = table[layout.rows()..].iter().step_by(self.width()).copied();
         // eq(τ, z) in the variables that are bound.
@@ -80,7 +81,7 @@ impl<L: Lane> Session<L> {
                     rounds.point[start..].last().inspect(|z| band.bind(extension, z));
                     band.sums(extension, degree)
                 };
-                let sums = self.total(bands.par_iter_mut().with_max_len(1).map(step).collect());
+                let sums = self.total(jobs::map(&mut *bands, step));
                 let tau = batching.point.at(round);
                 let mut message = self.coefficients(sums, &bound, &tau);
                 for power in 0..degree {
@@ -99,17 +100,18 @@ impl<L: Lane> Session<L> {
 
         let (mut rounds, tau) = (Rounds::default(), batching.point.part(0..blocks::VARIABLES));
         run(
-            &mut [blocks::stand_in(extension, &self.total(shares), &tau)],
+            &mut [blocks::stand_in(extension, &linear?, &self.total(shares), &tau)],
             &mut rounds,
             blocks::VARIABLES,
         );
-        let point = rounds.point();
-        let bands = all.into_par_iter().with_max_len(1).map(|blocks| blocks.bind(self, &point));
-        run(&mut bands.collect::<Result<Vec<_>, _>>()?, &mut rounds, self.plan.variables());
+        let on_blocks = times_eq(extension, &extension.lift(L::ONE), &rounds.point());
+        let folded = weights.fold(&on_blocks)?;
+        let mut bands = jobs::try_map(all, |blocks| blocks.bind(self, &on_blocks, &folded))?;
+        run(&mut bands, &mut rounds, self.plan.variables());
         Ok(rounds)
     }
 
-    fn total(&self, shares: Vec<Elements<L>>) -> Elements<L> {
+    pub(super) fn total(&self, shares: Vec<Elements<L>>) -> Elements<L> {
         let add = |mut sums: Elements<L>, share: Elements<L>| {
             self.extension.add(&mut sums, &share);
             sums

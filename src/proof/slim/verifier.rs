@@ -4,7 +4,6 @@ use std::io::Read;
 
 use fdgs_kernels::extension::Elements;
 use fdgs_kernels::{Lane, Matrix};
-use rayon::prelude::*;
 
 use super::Slim;
 use super::claims::{Forms, eq};
@@ -12,7 +11,7 @@ use super::session::{Batching, Claims, Session};
 use super::transcript::{Hashed, Transcript};
 use crate::Error;
 use crate::ground::codec::ReadFields;
-use crate::ground::threads;
+use crate::ground::jobs;
 use crate::proof::rows::{Opened, Relation};
 
 /// A proof up to its columns. The plan fixes every length.
@@ -54,10 +53,10 @@ impl<L: Lane> Session<L> {
         input: &mut dyn Read,
     ) -> Result<(), Error> {
         let messages = self.read(input)?;
-        let query = threads::enter(|| self.check_claims(relation, &messages, transcript))?;
+        let query = jobs::enter(|| self.check_claims(relation, &messages, transcript))?;
         let opened = self.columns.read(&query.chosen, self.plan.rows(), input)?;
         let root = &messages.commitment[self.hashes.digest_len..];
-        let whole = threads::enter(|| self.fill_in(opened, &messages.response, &query))?;
+        let whole = jobs::enter(|| self.fill_in(opened, &messages.response, &query))?;
         self.columns.check(root, &query.chosen, &whole)
     }
 
@@ -133,8 +132,7 @@ impl<L: Lane> Session<L> {
                 .filled(|_, line| write(lines.next().unwrap_or_default(), line));
             Ok(self.extension.dot(&self.combine_lines(&table, &at_z), values))
         };
-        let planes = batching.weights.par_chunks(layout.shape.len());
-        let coordinates: Vec<_> = planes.map(coordinate).collect::<Result<_, Error>>()?;
+        let coordinates = jobs::try_map(batching.weights.chunks(layout.shape.len()), coordinate)?;
         Ok(self.extension.assemble(&Elements::join(&coordinates)))
     }
 

@@ -10,10 +10,10 @@
 //! ```
 
 use fdgs_kernels::{Buffer, Lane, WideXof};
-use rayon::prelude::*;
 
 use super::{Claim, Opening, Ranges, Tracer};
-use crate::lattice::{batch, batch_mut};
+use crate::ground::jobs;
+use crate::lattice::batch_mut;
 use crate::params::Dimensions;
 use crate::proof::rows::{Relation, Shape};
 use crate::relation::{draw, take, take_mut, total};
@@ -166,9 +166,8 @@ impl<L: Lane> Relation<L> for Opening<'_, L> {
             [dimension, depth].map(|len| vec![L::ZERO; sets.len() * len]);
         encryption.matrix.par_mul_add(&vectors, &mut batch_mut(&mut through_b, dimension))?;
         self.key.mul_add(&vectors, &mut batch_mut(&mut through_p, depth));
-        let jobs = (&sets, batch(&through_b, dimension), batch(&through_p, depth), weights);
-        let sums =
-            jobs.into_par_iter().map(|(set, b, p, weights)| self.weigh(set, [b, p], weights));
-        Ok(sums.collect())
+        let through = through_b.chunks_exact(dimension).zip(through_p.chunks_exact(depth));
+        let sets = sets.iter().zip(through).zip(weights);
+        Ok(jobs::map(sets, |((set, (b, p)), weights)| self.weigh(set, [b, p], weights)))
     }
 }

@@ -14,9 +14,9 @@
 //! ```
 
 use fdgs_kernels::{Buffer, Field, Lane, WideXof};
-use rayon::prelude::*;
 
 use super::{Signer, Signing, coin_range};
+use crate::ground::jobs;
 use crate::ground::secret::sum;
 use crate::lattice::{SeededMatrix, batch, batch_mut, gadget};
 use crate::params::Dimensions;
@@ -252,7 +252,7 @@ impl<L: Lane> Relation<L> for Signing<'_, L> {
             matrix.par_transposed_mul_add(&vectors, &mut sums).map(|()| products)
         };
         let (for_a, for_b) = sets.iter().map(|it| (it.set.hash, it.set.head)).unzip();
-        let (through_b, through_a) = rayon::join(
+        let (through_b, through_a) = jobs::join(
             || through(&encryption.matrix, for_b),
             || {
                 for (number, key) in keys.iter().enumerate() {
@@ -267,8 +267,8 @@ impl<L: Lane> Relation<L> for Signing<'_, L> {
         let (through_a, through_b) = (through_a?, through_b?);
 
         let through_a = batch(&through_a, hash.matrix.columns());
-        let jobs = (sets, through_a, batch(&through_b, encryption.samples())).into_par_iter();
-        let weigh = |(mut combination, a, b): (Combination<'_, L>, &[L], &[L])| {
+        let through = through_a.into_iter().zip(batch(&through_b, encryption.samples()));
+        let weigh = |(mut combination, (a, b)): (Combination<'_, L>, (&[L], &[L]))| {
             combination.tree(a);
             combination.selector();
             combination.difference();
@@ -276,6 +276,6 @@ impl<L: Lane> Relation<L> for Signing<'_, L> {
             combination.encryption(b);
             combination.finish()
         };
-        Ok(jobs.map(weigh).collect())
+        Ok(jobs::map(sets.into_iter().zip(through), weigh))
     }
 }
