@@ -43,7 +43,8 @@ function warmUp() {
   const scratch = new Manager(TracerKey.generate("lp-128", 2).public);
   const key = MemberKey.generate(scratch.group);
   const [index, epoch] = [scratch.join(key.public), scratch.publish()];
-  for (let turn = 0; turn < 4; turn++) epoch.verify("", key.sign(scratch.witness(index), "", "slim"));
+  for (let turn = 0; turn < 4; turn++)
+    epoch.verify("", key.sign(scratch.witness(index), "", "slim"));
 }
 
 const steps = {
