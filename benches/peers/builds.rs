@@ -121,8 +121,12 @@ fn against(
 fn compare(options: &Options, operations: &str, entries: &[Entry]) -> Result<()> {
     let mut turns = Vec::new();
     for _ in 0..options.turns {
-        let rows =
-            entries.iter().map(|entry| entry.bench(&["--no-memory", "--operation", operations]));
+        let rows = entries.iter().map(|entry| {
+            if entries.iter().any(|other| other.threads != entry.threads) {
+                crate::occupy_all_cores();
+            }
+            entry.bench(&["--no-memory", "--operation", operations])
+        });
         turns.push(rows.collect::<Result<Vec<_>>>()?);
     }
     for (row, operation) in operations.split(',').enumerate() {

@@ -30,6 +30,7 @@ pub fn many(options: &Options) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
         let run = move || {
             let mut verdicts = Vec::new();
+            crate::occupy_all_cores();
             let time = seconds(|| verdicts = pool.install(|| epoch.verify_many(batch)));
             verdicts.into_iter().try_for_each(|verdict| verdict.map(drop))?;
             Ok(time)
@@ -37,7 +38,7 @@ pub fn many(options: &Options) -> Result<()> {
         contenders.push((name.into(), Box::new(run)));
     }
     println!("\nverify_many of {BATCH} slim signatures, lp-128");
-    builds::print(&race(4 * options.turns + 1, contenders)?);
+    builds::print(&race(2 * options.turns + 1, contenders)?);
     Ok(())
 }
 

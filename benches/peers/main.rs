@@ -14,7 +14,7 @@ use std::error::Error;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -95,6 +95,13 @@ fn output(command: &mut Command) -> Result<Vec<u8>> {
         return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
     Ok(output.stdout)
+}
+
+/// Keeps every core busy for a second. A virtual machine's host may leave two of them on one real core
+/// until it has seen both at work, which would pass for poor scaling.
+fn occupy_all_cores() {
+    let start = Instant::now();
+    rayon::broadcast(|_| while start.elapsed() < Duration::from_secs(1) {});
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {
