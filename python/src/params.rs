@@ -84,7 +84,7 @@ impl Params {
         py.detach(|| self.0.warning(depth))
     }
 
-    /// Raises unless the set claims at least so many `bits`, and is as strong as it claims.
+    /// Raises `ValueError` unless the set claims at least so many `bits`, and keeps its claim.
     #[pyo3(signature = (bits, *, depth = DEFAULT_DEPTH))]
     fn require_security(&self, py: Python<'_>, bits: u32, depth: u32) -> PyResult<()> {
         work(py, || self.0.require_security(depth, bits))

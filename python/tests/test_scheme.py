@@ -143,7 +143,7 @@ def test_verify_many_takes_more_than_a_batch(club):
 
 def test_a_member_can_vet_the_set_and_the_crowd(club):
     club.group.params.require_security(16, depth=4)
-    with pytest.raises(fdgs.Error, match="17"):
+    with pytest.raises(ValueError, match="17"):
         club.group.params.require_security(17, depth=4)
     club.manager.revoke(1)
     alone = club.manager.update(1, club.manager.publish().number).refresh(club.witness)
