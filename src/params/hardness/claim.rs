@@ -1,5 +1,6 @@
 //! Whether a set keeps the claims that its name and its level make.
 
+use super::{ML_KEM, classical_bits, ml_kem, required_bits};
 use crate::Error;
 use crate::params::{MAX_DEPTH, Params};
 
@@ -56,17 +57,20 @@ impl Params {
         if is_builtin || self.security <= TRIVIAL_CLAIM {
             return None;
         }
-        let hardness = self.estimate(&self.dimensions(depth.clamp(1, MAX_DEPTH)));
-        let problems =
-            [("LWE", hardness.lwe.bits(), "encryption"), ("SIS", hardness.sis.bits(), "hash")];
-        let weak = problems.iter().filter(|(_, bits, _)| *bits < hardness.required_bits);
+        let levels = ML_KEM.into_iter().map(|(_, level, dimension, variance)| {
+            (level, classical_bits(ml_kem(dimension, variance)))
+        });
+        let required = required_bits(self.security, levels);
+        let lwe = classical_bits(self.lwe(&self.dimensions(depth.clamp(1, MAX_DEPTH))));
+        let problems = [("LWE", lwe, "encryption"), ("SIS", self.sis_hardness().bits(), "hash")];
+        let weak = problems.iter().filter(|(_, bits, _)| *bits < required);
         let advice = weak.map(|(problem, bits, table)| {
             format!("{problem} has {bits:.1} (raise {table}.dimension)")
         });
         let advice = advice.reduce(|first, second| format!("{first} and {second}"))?;
         Some(format!(
-            "is weaker than it claims: security = {} calls for {:.1} core-SVP bits, but {advice}",
-            self.security, hardness.required_bits
+            "is weaker than it claims: security = {} calls for {required:.1} core-SVP bits, but {advice}",
+            self.security
         ))
     }
 }

@@ -134,30 +134,43 @@ impl Hardness {
 impl Params {
     /// Estimates how hard a group of this depth is to break.
     pub fn hardness(&self, depth: u32) -> Result<Hardness, Error> {
-        Ok(self.estimate(&self.at_depth(depth)?))
-    }
-
-    fn estimate(&self, dimensions: &Dimensions) -> Hardness {
-        let lwe = LweHardness::of(Lwe {
-            dimension: self.encryption_dimension(),
-            modulus: self.modulus,
-            samples: self.lwe_samples(dimensions),
-            deviation: deviation(self.noise),
-        });
-        let sis = SisHardness::of(Sis::of_hash(self.hash_dimension(), self.modulus));
+        let (lwe, sis) = (LweHardness::of(self.lwe(&self.at_depth(depth)?)), self.sis_hardness());
         let weakest_bits = lwe.bits().min(sis.bits());
         let references = references(weakest_bits);
-        Hardness {
+        let levels = references.iter().map(|reference| (reference.security, reference.bits()));
+        Ok(Hardness {
             lwe,
             sis,
             weakest_bits,
-            required_bits: required_bits(self.security, &references),
+            required_bits: required_bits(self.security, levels),
             references,
             omitted_attacks: OMITTED_ATTACKS,
             noise: self.noise,
             modulus: self.modulus,
+        })
+    }
+
+    fn lwe(&self, dimensions: &Dimensions) -> Lwe {
+        Lwe {
+            dimension: self.encryption_dimension(),
+            modulus: self.modulus,
+            samples: self.lwe_samples(dimensions),
+            deviation: deviation(self.noise),
         }
     }
+
+    fn sis_hardness(&self) -> SisHardness {
+        SisHardness::of(Sis::of_hash(self.hash_dimension(), self.modulus))
+    }
+}
+
+/// [`LweHardness::bits`], without the figures that are only shown.
+fn classical_bits(problem: Lwe) -> f64 {
+    core_svp_bits(problem.primal_block_size()).min(problem.dual_hybrid_bits(SIEVE_TIME))
+}
+
+fn ml_kem(dimension: usize, variance: f64) -> Lwe {
+    Lwe { dimension, modulus: 3329, samples: dimension, deviation: variance.sqrt() }
 }
 
 impl LweHardness {
@@ -208,13 +221,8 @@ impl Reference {
 
 /// The ML-KEM sets, each held against a set whose cheapest attack costs `weakest_bits`.
 fn references(weakest_bits: f64) -> Vec<Reference> {
-    let reference = |(name, security, dimension, variance): (_, _, _, f64)| {
-        let lwe = LweHardness::of(Lwe {
-            dimension,
-            modulus: 3329,
-            samples: dimension,
-            deviation: variance.sqrt(),
-        });
+    let reference = |(name, security, dimension, variance)| {
+        let lwe = LweHardness::of(ml_kem(dimension, variance));
         Reference {
             name,
             security,
@@ -229,15 +237,15 @@ fn references(weakest_bits: f64) -> Vec<Reference> {
     ML_KEM.map(reference).into()
 }
 
-/// The line through zero and the references, at `security`. It is exact at each reference.
-fn required_bits(security: u32, references: &[Reference]) -> f64 {
+/// The line through zero and the references' `levels` and bits, at `security`. It is exact at each.
+fn required_bits(security: u32, levels: impl IntoIterator<Item = (u32, f64)>) -> f64 {
     let (mut level, mut bits) = (0, 0.0);
-    for next in references {
-        if security < next.security {
-            let share = f64::from(security - level) / f64::from(next.security - level);
-            return bits + share * (next.bits() - bits);
+    for (next_level, next_bits) in levels {
+        if security < next_level {
+            let share = f64::from(security - level) / f64::from(next_level - level);
+            return bits + share * (next_bits - bits);
         }
-        (level, bits) = (next.security, next.bits());
+        (level, bits) = (next_level, next_bits);
     }
     bits
 }
