@@ -138,6 +138,8 @@ fn a_modulus_that_allows_no_proof_is_refused_with_one_that_does() {
             Plan::new(security, advice, SHAPE).unwrap();
         }
     }
+    // A modulus that is larger than it need be would weaken the set.
+    assert_fails(Plan::new(128, 7681, SHAPE), "try modulus = 12289");
     assert_fails(Plan::new(16, 12289, Shape { largest_count: 12289, ..SHAPE }), "q above 12289");
     assert_fails(Plan::new(128, 61441, Shape { bits: 1 << 24, ..SHAPE }), "use the Stern proof");
 }
