@@ -69,7 +69,6 @@ impl<L: Lane> SisHash<L> {
     /// Hashes each pair of nodes in `children` to a node in `parents`.
     pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) -> Result<(), Error> {
         let (matrix, share) = (self.matrix.expand()?, BATCH * self.node_len());
-
         let batches = children.chunks(2 * share).zip(parents.chunks_mut(share));
         jobs::map(batches, |(children, parents)| self.hash_batch(matrix, children, parents));
         Ok(())

@@ -35,7 +35,7 @@ impl MemberKey {
         mut output: impl Write,
         rng: &mut R,
     ) -> Result<(), Error> {
-        witness.epoch.check_unexpired(Clock::System)?;
+        witness.epoch.check_signable()?;
         self.sign_hashed(witness, &message.into(), system, &fresh(rng)?, &mut output)
     }
 

@@ -115,17 +115,20 @@ fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Resu
     }
 }
 
+/// For an empty variable, the parser blames a flag that nobody gave.
+fn warn_of_empty_variables() {
+    let empty = std::env::vars_os().filter(|(_, value)| value.is_empty());
+    let names = empty.filter_map(|(name, _)| name.into_string().ok());
+    for name in names.filter(|name| name.starts_with("FDGS_")) {
+        print::warning(format_args!("{name} is set but empty; unset it, or give it a value"));
+    }
+}
+
 fn main() -> ExitCode {
     panics::set_hook();
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
-        // The parser would blame a flag that nobody gave.
-        let empty = std::env::vars_os().filter(|(_, value)| value.is_empty() && error.use_stderr());
-        for name in empty.filter_map(|(name, _)| name.into_string().ok()) {
-            if name.starts_with("FDGS_") {
-                print::warning(format_args!(
-                    "{name} is set but empty; unset it, or give it a value"
-                ));
-            }
+        if error.use_stderr() {
+            warn_of_empty_variables();
         }
         error.exit()
     });

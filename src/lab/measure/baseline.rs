@@ -5,7 +5,7 @@ use std::io::{BufReader, Read};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Measurement, Results};
+use super::{Measurement, Results, machine};
 use crate::Error;
 use crate::lab::labels::distinct;
 
@@ -78,12 +78,13 @@ impl Baseline {
             unmatched += usize::from(old.is_none());
         }
         // On another machine, often no row matches at all.
-        for (old, new) in self.rows.iter().zip(results.rows.first().into_iter().cycle()) {
+        let here =
+            results.rows.first().map_or_else(machine::description, |row| row.machine.clone());
+        for old in &self.rows {
             match &old.machine {
                 None => warnings.push("the baseline does not say which machine it is from".into()),
-                Some(machine) if *machine != new.machine => warnings.push(format!(
-                    "the baseline is from another machine, {machine:?}; this one is {:?}",
-                    new.machine
+                Some(machine) if *machine != here => warnings.push(format!(
+                    "the baseline is from another machine, {machine:?}; this one is {here:?}"
                 )),
                 Some(_) => {}
             }

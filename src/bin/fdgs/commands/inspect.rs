@@ -72,7 +72,10 @@ impl Inspect {
 
     fn of_file(&self, files: &mut Files, group: Option<&GroupKey>) -> Result<Facts, Failure> {
         let (mut input, mut seen) = (files.open(&self.file, None)?, Vec::new());
-        let summary = input.parse(|input| Summary::read(Noting { input, seen: &mut seen }))?;
+        let summary = input.parse(|input| match group {
+            Some(_) => Summary::read(Noting { input, seen: &mut seen }),
+            None => Summary::read(input),
+        })?;
         let mut facts = Facts::of(summary.kind, self.json);
         facts.add("version", Some(summary.version));
         facts.add("group", summary.group.map(|id| id.to_string()));
