@@ -16,7 +16,7 @@ pub mod sizes;
 mod store;
 
 pub use fdgs_kernels::{self as kernels, Backend};
-pub use files::{KeyList, Summary, refuse_irreplaceable};
+pub use files::*;
 pub use getrandom::SysRng;
 pub use ground::class::ErrorClass;
 pub use ground::codec::{GroupId, Kind};

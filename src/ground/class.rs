@@ -28,7 +28,8 @@ pub enum ErrorClass {
     OutOfMemory,
     /// A key is sealed, and its passphrase is missing or wrong.
     Passphrase,
-    /// A witness has expired, or an update does not start from the epoch that is held.
+    /// A witness has expired, an update does not start from the epoch that is held, or a store
+    /// lacks a published epoch.
     Stale,
 }
 
@@ -62,8 +63,30 @@ impl Error {
             Self::OutOfMemory { .. } => ErrorClass::OutOfMemory,
             Self::Io(_) | Self::Unsynced(_) | Self::Random(_) => ErrorClass::Io,
             Self::Sealed(_) | Self::WrongPassphrase => ErrorClass::Passphrase,
-            Self::Expired { .. } | Self::EpochGap { .. } => ErrorClass::Stale,
-            _ => ErrorClass::BadInput,
+            Self::Expired { .. }
+            | Self::EpochGap { .. }
+            | Self::StoreBehind { .. }
+            | Self::MissingEpoch(_) => ErrorClass::Stale,
+            Self::Rejected(_)
+            | Self::Truncated
+            | Self::Malformed(_)
+            | Self::WrongKind { .. }
+            | Self::UnsupportedVersion { .. }
+            | Self::WrongGroup { .. }
+            | Self::WrongTracer { .. }
+            | Self::WrongEpoch { .. }
+            | Self::OutsideWindow { .. }
+            | Self::NotYetValid { .. }
+            | Self::ForgedEpoch
+            | Self::ConflictingEpoch(_)
+            | Self::RootMismatch(_)
+            | Self::WrongMember { .. }
+            | Self::UnusableKey(_)
+            | Self::Repeated { .. }
+            | Self::Line { .. }
+            | Self::DatabaseFormat { .. } => ErrorClass::BadInput,
+            #[cfg(feature = "lab")]
+            Self::Lab(_) => ErrorClass::BadInput,
         }
     }
 }

@@ -225,6 +225,24 @@ pub enum Error {
     #[error("epoch {0} has not been published")]
     UnknownEpoch(u64),
 
+    /// The manager's key has signed another epoch with this number than the one at hand.
+    #[error("the manager has signed two different epochs with the number {0}")]
+    ConflictingEpoch(u64),
+
+    /// A published epoch is later than the store's last, as after a backup has been restored.
+    #[error("the store ends at epoch {latest}, but epoch {published} has been published")]
+    #[non_exhaustive]
+    StoreBehind {
+        /// The store's last epoch, or 0 if it has none.
+        latest: u64,
+        /// The number of the published epoch.
+        published: u64,
+    },
+
+    /// The store cannot catch up, because no file gives the members of this epoch.
+    #[error("epoch {0} is missing: give its roster, or its update from the epoch before")]
+    MissingEpoch(u64),
+
     /// A denial was asked for the member who did sign.
     #[error("this member made the signature, so no denial exists")]
     IsSigner,
