@@ -1,6 +1,6 @@
 //! Files as text, through mail and chat.
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 /// A group's life in which every public file is written as armor, and mangled on its way.
 const LIFE: &str = r#"
@@ -26,9 +26,9 @@ const LIFE: &str = r#"
 
 #[test]
 fn every_public_file_travels_as_text() {
-    let desk = Desk::empty();
-    desk.ok(LIFE);
-    let run = desk.ok("fdgs verify $E1 --signature m.sig m
+    let harness = Harness::empty();
+    harness.ok(LIFE);
+    let run = harness.ok("fdgs verify $E1 --signature m.sig m
         fdgs judge-denial $E1 --signature m.sig --denial m.denial --member 1 --roster e1.roster m
         fdgs armor --remove m.sig --out binary.sig; head -c 4 binary.sig | grep -q FDGS
         fdgs judge $E1 --signature binary.sig --opening m.opening m
@@ -38,30 +38,30 @@ fn every_public_file_travels_as_text() {
     assert_eq!(run.stdout.matches("valid: ").count(), 5);
 
     for file in ["tracer.pub", "club/group.pub", "e1.epoch", "e1.roster", "e1.update", "m.denial"] {
-        let run = desk.ok(&format!(
+        let run = harness.ok(&format!(
             "rm -f binary; fdgs armor --remove {file} --out binary; fdgs inspect --json binary"
         ));
-        assert_eq!(desk.ok(&format!("fdgs inspect --json {file}")).json(), run.json());
+        assert_eq!(harness.ok(&format!("fdgs inspect --json {file}")).json(), run.json());
     }
-    desk.refused("fdgs sign $ALICE --out tracer.pub m", &["tracer.pub", "never overwrites"]);
+    harness.refused("fdgs sign $ALICE --out tracer.pub m", &["tracer.pub", "never overwrites"]);
 }
 
 #[test]
 fn bad_armor_is_judged_like_the_file_in_it() {
-    let desk = Desk::signed();
-    desk.ok("fdgs armor m.sig --out sig; fdgs armor e1.epoch --out epoch");
+    let harness = Harness::signed();
+    harness.ok("fdgs armor m.sig --out sig; fdgs armor e1.epoch --out epoch");
     let verify = "fdgs verify $E1 --signature bad m";
-    desk.invalid(&format!("sed '$d' sig > bad; {verify}"), &["bad: ", "cut short"]);
-    desk.invalid(&format!("sed 9d sig > bad; {verify}"), &["bad: ", "not valid"]);
-    desk.invalid(&format!("cp epoch bad; {verify}"), &["bad: ", "but found an epoch"]);
+    harness.invalid(&format!("sed '$d' sig > bad; {verify}"), &["bad: ", "cut short"]);
+    harness.invalid(&format!("sed 9d sig > bad; {verify}"), &["bad: ", "not valid"]);
+    harness.invalid(&format!("cp epoch bad; {verify}"), &["bad: ", "but found an epoch"]);
     let verify = "fdgs verify $G --epoch bad --signature sig m";
-    desk.refused(
+    harness.refused(
         &format!("sed '9s/^/[...]/' epoch > bad; {verify}"),
         &["bad: ", "armor breaks off"],
     );
     for (file, cause) in [("alice.key", "public files"), ("m", "not start like")] {
         for form in ["", "--remove"] {
-            let run = desk.run(&format!("fdgs armor {form} {file} --out -")).exits(2);
+            let run = harness.run(&format!("fdgs armor {form} {file} --out -")).exits(2);
             assert!(run.stdout.is_empty() && run.stderr.contains(cause));
         }
     }
@@ -69,24 +69,25 @@ fn bad_armor_is_judged_like_the_file_in_it() {
 
 #[test]
 fn members_keys_in_armor_are_found_in_a_letter() {
-    let desk = Desk::founded(3);
-    desk.ok("for name in alice bob carol; do
+    let harness = Harness::founded(3);
+    harness.ok("for name in alice bob carol; do
             fdgs member keygen $G --out $name; fdgs armor $name.pub --out $name.txt
         done
         fdgs armor --remove alice.txt --out - | cmp - alice.pub
         fdgs key public $G alice.key --armor --out - | cmp - alice.txt
         { echo Hi,; cat alice.txt; echo and; tr '\\n' ' ' < bob.txt; printf -- '\\n-- \\nA.'; } > letter");
-    assert_eq!(desk.ok("fdgs inspect --json letter").json()["keys"], 2);
-    desk.refused("cat letter carol.pub | fdgs group join club -", &["both in armor and outside"]);
-    desk.refused("sed 4d letter | fdgs group join club -", &["standard input"]);
-    desk.refused("fdgs key public $G alice.key --out alice.txt", &["never overwrites"]);
-    assert_eq!(desk.ok("fdgs group join club letter").stdout, "0\n1\n");
+    assert_eq!(harness.ok("fdgs inspect --json letter").json()["keys"], 2);
+    harness
+        .refused("cat letter carol.pub | fdgs group join club -", &["both in armor and outside"]);
+    harness.refused("sed 4d letter | fdgs group join club -", &["standard input"]);
+    harness.refused("fdgs key public $G alice.key --out alice.txt", &["never overwrites"]);
+    assert_eq!(harness.ok("fdgs group join club letter").stdout, "0\n1\n");
     assert_eq!(
-        desk.ok("{ cat carol.pub; sed 's/^/# /' bob.txt; } | fdgs group join club -").stdout,
+        harness.ok("{ cat carol.pub; sed 's/^/# /' bob.txt; } | fdgs group join club -").stdout,
         "2\n"
     );
 
-    let parse = |name| desk.line(name).parse::<fdgs::MemberPublicKey>();
+    let parse = |name| harness.line(name).parse::<fdgs::MemberPublicKey>();
     assert_eq!(parse("bob.txt").unwrap(), parse("bob.pub").unwrap());
     assert!(parse("letter").unwrap_err().to_string().contains("a second key"));
 }

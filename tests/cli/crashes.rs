@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use fdgs::{Registration, Store};
 
-use crate::desk::{Desk, FDGS};
+use crate::harness::{FDGS, Harness};
 
 const CHANGES: [&str; 3] = ["group join work new", "group revoke work 3 old", "group publish work"];
 
@@ -17,7 +17,7 @@ type State = (Vec<Registration>, Vec<Vec<u8>>);
 
 /// One change to `work`, a copy of `club`, and the only two states that it may leave.
 struct Trial<'a> {
-    desk: &'a Desk,
+    harness: &'a Harness,
     change: &'a str,
     before: State,
     after: State,
@@ -25,73 +25,73 @@ struct Trial<'a> {
 }
 
 /// A club with one epoch and some changes pending, and lists of `old` and `new` keys.
-fn busy_club() -> Desk {
-    let desk = Desk::founded(10);
-    let keys = desk.keys(400);
+fn busy_club() -> Harness {
+    let harness = Harness::founded(10);
+    let keys = harness.keys(400);
     for (name, range) in [("first", 0..50), ("second", 50..150), ("new", 150..400), ("old", 20..60)]
     {
-        desk.write(name, keys[range].join("\n"));
+        harness.write(name, keys[range].join("\n"));
     }
-    desk.ok("fdgs group join club first; fdgs group publish club
+    harness.ok("fdgs group join club first; fdgs group publish club
         fdgs group join club second; fdgs group revoke club 1 70");
-    desk
+    harness
 }
 
-fn state(desk: &Desk) -> State {
-    let store = Store::open(desk.path("work")).unwrap();
+fn state(harness: &Harness) -> State {
+    let store = Store::open(harness.path("work")).unwrap();
     // Writing a roster hashes the registry afresh, and fails unless that gives the epoch's root.
     let epoch = |number| store.write_roster(number, io::sink()).unwrap().to_bytes();
     (store.members().map(Result::unwrap).collect(), (1..=store.epoch_count()).map(epoch).collect())
 }
 
-fn start(desk: &Desk, arguments: &str) -> Child {
-    let mut command = desk.command(FDGS);
+fn start(harness: &Harness, arguments: &str) -> Child {
+    let mut command = harness.command(FDGS);
     command.args(arguments.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
 }
 
 impl<'a> Trial<'a> {
-    fn new(desk: &'a Desk, change: &'a str) -> Self {
-        Self::reset(desk);
-        let before = state(desk);
-        let printed = desk.ok(&format!("fdgs {change}")).stdout;
-        let after = state(desk);
+    fn new(harness: &'a Harness, change: &'a str) -> Self {
+        Self::reset(harness);
+        let before = state(harness);
+        let printed = harness.ok(&format!("fdgs {change}")).stdout;
+        let after = state(harness);
         assert_ne!(before, after);
-        Self::reset(desk);
-        Self { desk, change, before, after, printed }
+        Self::reset(harness);
+        Self { harness, change, before, after, printed }
     }
 
-    fn reset(desk: &Desk) {
-        desk.ok("rm -rf work; cp -R club work");
+    fn reset(harness: &Harness) {
+        harness.ok("rm -rf work; cp -R club work");
     }
 
     /// Checks what an attempt that `printed` this has left, and returns whether it took effect.
     #[track_caller]
     fn settle(&self, printed: &str) -> bool {
-        let (desk, found) = (self.desk, state(self.desk));
+        let (harness, found) = (self.harness, state(self.harness));
         if found == self.before {
             assert_eq!(printed, "", "{} told of a change that it then lost", self.change);
             // So a second attempt issues the same indices, and signs the same root.
-            assert_eq!(desk.ok(&format!("fdgs {}", self.change)).stdout, self.printed);
-            assert!(state(desk) == self.after, "{} went another way when repeated", self.change);
+            assert_eq!(harness.ok(&format!("fdgs {}", self.change)).stdout, self.printed);
+            assert!(state(harness) == self.after, "{} went another way when repeated", self.change);
         } else {
             assert!(found == self.after, "{} left half a change", self.change);
             assert!(self.printed.starts_with(printed));
         }
-        Self::reset(desk);
+        Self::reset(harness);
         found == self.after
     }
 }
 
 #[test]
 fn a_kill_at_any_moment_leaves_the_state_before_or_after() {
-    let desk = busy_club();
+    let harness = busy_club();
     for change in CHANGES {
-        let (trial, clock) = (Trial::new(&desk, change), Instant::now());
-        start(&desk, change).wait_with_output().unwrap();
+        let (trial, clock) = (Trial::new(&harness, change), Instant::now());
+        start(&harness, change).wait_with_output().unwrap();
         let (whole, mut kills) = (clock.elapsed(), 0);
         assert!(trial.settle(""));
         for moment in 0..12 {
-            let mut child = start(&desk, change);
+            let mut child = start(&harness, change);
             sleep(whole * moment / 12);
             child.kill().unwrap();
             let output = child.wait_with_output().unwrap();
@@ -105,16 +105,16 @@ fn a_kill_at_any_moment_leaves_the_state_before_or_after() {
 /// A timer seldom hits the instants that matter, so here the kill comes with a chosen system call.
 #[test]
 fn a_kill_at_each_step_of_a_commit_leaves_the_state_before_or_after() {
-    let desk = busy_club();
-    if !desk.can_inject() {
+    let harness = busy_club();
+    if !harness.can_inject() {
         return;
     }
     for change in CHANGES {
-        let (trial, mut outcomes) = (Trial::new(&desk, change), Vec::new());
+        let (trial, mut outcomes) = (Trial::new(&harness, change), Vec::new());
         for (call, stride) in [("fdatasync", 1), ("pwrite64", 5)] {
             for count in (1..).step_by(stride) {
                 let kill = format!("-e trace={call} -e inject={call}:signal=KILL:when={count}");
-                let run = desk.run(&format!("strace -o /dev/null {kill} fdgs {change}"));
+                let run = harness.run(&format!("strace -o /dev/null {kill} fdgs {change}"));
                 let took_effect = trial.settle(&run.stdout);
                 if run.status == Some(0) {
                     break;
@@ -129,23 +129,23 @@ fn a_kill_at_each_step_of_a_commit_leaves_the_state_before_or_after() {
 /// The first dated epoch also takes the store to a new format.
 #[test]
 fn a_kill_in_the_first_dated_publication_leaves_the_store_as_it_was_or_dated() {
-    let desk = busy_club();
-    if !desk.can_inject() {
+    let harness = busy_club();
+    if !harness.can_inject() {
         return;
     }
-    Trial::reset(&desk);
-    let (before, mut outcomes) = (state(&desk), Vec::new());
+    Trial::reset(&harness);
+    let (before, mut outcomes) = (state(&harness), Vec::new());
     for (call, stride) in [("fdatasync", 1), ("pwrite64", 5)] {
         for count in (1..).step_by(stride) {
-            Trial::reset(&desk);
+            Trial::reset(&harness);
             let kill = format!("-e trace={call} -e inject={call}:signal=KILL:when={count}");
             let publish = "fdgs group publish work --valid-for 1h";
-            if desk.run(&format!("strace -o /dev/null {kill} {publish}")).status == Some(0) {
+            if harness.run(&format!("strace -o /dev/null {kill} {publish}")).status == Some(0) {
                 break;
             }
             // A reader is the first to meet what the kill has left.
-            let facts = desk.ok("fdgs group check work >&2; fdgs inspect --json work").json();
-            let (members, epochs) = state(&desk);
+            let facts = harness.ok("fdgs group check work >&2; fdgs inspect --json work").json();
+            let (members, epochs) = state(&harness);
             assert!(members == before.0 && epochs[0] == before.1[0]);
             assert_eq!(facts["epoch"], epochs.len());
             assert_eq!(epochs.len(), 1 + usize::from(facts["expires"].is_string()));
@@ -157,32 +157,32 @@ fn a_kill_in_the_first_dated_publication_leaves_the_store_as_it_was_or_dated() {
 
 #[test]
 fn a_killed_founding_leaves_no_secret_behind_for_good() {
-    let desk = Desk::founded(2);
-    if !desk.can_inject() {
+    let harness = Harness::founded(2);
+    if !harness.can_inject() {
         return;
     }
     let init = "fdgs group init new --tracer tracer.pub";
     for prepare in ["true", "mkdir new"] {
         let kill = "strace -o /dev/null -e inject=fdatasync:signal=KILL";
-        assert_ne!(desk.run(&format!("rm -rf new; {prepare}; {kill} {init}")).status, Some(0));
-        desk.ok(init);
-        let secrets = desk.ok("find . -name '*manager.key*' | sort").stdout;
+        assert_ne!(harness.run(&format!("rm -rf new; {prepare}; {kill} {init}")).status, Some(0));
+        harness.ok(init);
+        let secrets = harness.ok("find . -name '*manager.key*' | sort").stdout;
         assert_eq!(secrets, "./club/manager.key\n./new/manager.key\n");
     }
     // The second try may find a folder where the first found none.
-    desk.run(&format!("rm -rf new; strace -o /dev/null -e inject=/^rename:signal=KILL {init}"));
-    assert!(desk.names().contains(".fdgs-"));
-    desk.ok(&format!("mkdir new; {init}"));
-    assert!(!desk.names().contains(".fdgs-"));
+    harness.run(&format!("rm -rf new; strace -o /dev/null -e inject=/^rename:signal=KILL {init}"));
+    assert!(harness.names().contains(".fdgs-"));
+    harness.ok(&format!("mkdir new; {init}"));
+    assert!(!harness.names().contains(".fdgs-"));
 }
 
 #[test]
 fn a_limit_on_file_size_leaves_the_state_before_or_after() {
-    let desk = busy_club();
+    let harness = busy_club();
     for change in CHANGES {
-        let (trial, mut refusals) = (Trial::new(&desk, change), 0);
+        let (trial, mut refusals) = (Trial::new(&harness, change), 0);
         for blocks in [0, 16, 64, 128, 256, 1024] {
-            let run = desk.run(&format!("trap '' XFSZ; ulimit -f {blocks}; fdgs {change}"));
+            let run = harness.run(&format!("trap '' XFSZ; ulimit -f {blocks}; fdgs {change}"));
             if !trial.settle(&run.stdout) {
                 assert!(run.exits(2).stderr.contains("make room"));
                 refusals += 1;
@@ -194,16 +194,16 @@ fn a_limit_on_file_size_leaves_the_state_before_or_after() {
 
 #[test]
 fn a_full_disk_leaves_the_state_before_or_after_and_the_store_readable() {
-    let desk = busy_club();
+    let harness = busy_club();
     let mount = "mkdir -p disk; unshare -rm sh -ec 'mount -t tmpfs -o size=8m none disk";
-    if !desk.can("mount a small disk", &format!("{mount}'")) {
+    if !harness.can("mount a small disk", &format!("{mount}'")) {
         return;
     }
     let mut outcomes = Vec::new();
     for change in CHANGES {
-        let trial = Trial::new(&desk, change);
+        let trial = Trial::new(&harness, change);
         for free in ["0", "8K", "24K", "2M"] {
-            let run = desk.run(&format!(
+            let run = harness.run(&format!(
                 "{mount}
                  cp -R --sparse=always work new old disk; cd disk
                  head -c {free} /dev/zero > room; cat /dev/zero > filler || rm room
@@ -223,14 +223,14 @@ fn a_full_disk_leaves_the_state_before_or_after_and_the_store_readable() {
 
 #[test]
 fn commands_at_once_take_turns() {
-    let desk = Desk::founded(6);
-    let keys = desk.keys(24);
-    desk.ok("mv club work");
+    let harness = Harness::founded(6);
+    let keys = harness.keys(24);
+    harness.ok("mv club work");
     let mut rivals = Vec::new();
     for (number, list) in keys.chunks(4).enumerate() {
-        desk.write(&format!("list{number}"), list.join("\n"));
-        let join = start(&desk, &format!("group join work list{number}"));
-        rivals.push((list, join, start(&desk, "group publish work")));
+        harness.write(&format!("list{number}"), list.join("\n"));
+        let join = start(&harness, &format!("group join work list{number}"));
+        rivals.push((list, join, start(&harness, "group publish work")));
     }
     let numbers = |child: Child| -> Vec<usize> {
         let printed = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
@@ -244,7 +244,7 @@ fn commands_at_once_take_turns() {
     issued.sort();
     published.sort_unstable();
 
-    let (members, epochs) = state(&desk);
+    let (members, epochs) = state(&harness);
     assert_eq!(members.len(), keys.len());
     assert!(members.iter().map(|member| member.key.to_string()).enumerate().eq(issued));
     assert!(published.into_iter().eq(1..=epochs.len()));
@@ -252,10 +252,10 @@ fn commands_at_once_take_turns() {
 
 #[test]
 fn a_command_that_will_not_wait_fails_clearly() {
-    let desk = Desk::signed();
-    let held = Store::open(desk.path("club")).unwrap();
-    desk.refused("fdgs group join club carol.pub --wait 0", &["club: ", "in use", "--wait"]);
-    let patient = start(&desk, "group join club carol.pub");
+    let harness = Harness::signed();
+    let held = Store::open(harness.path("club")).unwrap();
+    harness.refused("fdgs group join club carol.pub --wait 0", &["club: ", "in use", "--wait"]);
+    let patient = start(&harness, "group join club carol.pub");
     drop(held);
     assert_eq!(patient.wait_with_output().unwrap().stdout, b"2\n");
 }

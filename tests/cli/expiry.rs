@@ -6,7 +6,7 @@ use fdgs::{Epoch, GroupKey, MemberKey, ProofSystem, Store, SysRng, Validity, Wit
 use humantime::{format_rfc3339_seconds, parse_rfc3339};
 use serde_json::Value;
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 const HOUR: Duration = Duration::from_secs(3600);
 
@@ -16,89 +16,89 @@ fn time(value: &Value) -> SystemTime {
 
 #[test]
 fn a_dated_epoch_holds_for_its_span_and_the_skew() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     let start = SystemTime::now() - Duration::from_secs(1);
-    let run = desk.ok("fdgs group publish club --valid-for 36h; fdgs group export club --out e2
+    let run = harness.ok("fdgs group publish club --valid-for 36h; fdgs group export club --out e2
         fdgs witness $G --roster e2.roster --member 0 --out alice.witness
         fdgs sign $ALICE --out s m");
     assert_eq!(run.stdout, "2\n");
-    let facts = desk.ok("fdgs inspect --json e2.epoch").json();
+    let facts = harness.ok("fdgs inspect --json e2.epoch").json();
     let (issued, expires) = (time(&facts["issued"]), time(&facts["expires"]));
     assert!((start..SystemTime::now()).contains(&issued) && expires == issued + 36 * HOUR);
 
     let verify = "fdgs verify $G --epoch e2.epoch --signature s m";
     for command in ["fdgs inspect club", "fdgs inspect alice.witness", verify] {
-        assert_eq!(desk.ok(&format!("{command} --json")).json()["expires"], facts["expires"]);
+        assert_eq!(harness.ok(&format!("{command} --json")).json()["expires"], facts["expires"]);
     }
     let at = |time| format!("{verify} --at {}", format_rfc3339_seconds(time));
     let (within, beyond) = (Validity::SKEW / 2, Validity::SKEW * 2);
-    desk.ok(&format!("{}; {}", at(issued - within), at(expires + within)));
-    desk.invalid(&at(expires + beyond), &["s: ", "expired", facts["expires"].as_str().unwrap()]);
-    desk.invalid(&at(issued - beyond), &["s: ", "not yet valid", "clock"]);
+    harness.ok(&format!("{}; {}", at(issued - within), at(expires + within)));
+    harness.invalid(&at(expires + beyond), &["s: ", "expired", facts["expires"].as_str().unwrap()]);
+    harness.invalid(&at(issued - beyond), &["s: ", "not yet valid", "clock"]);
     // The same digits, in a zone where they mean two hours earlier.
-    desk.ok(&at(expires + HOUR).replace('Z', "+02:00"));
+    harness.ok(&at(expires + HOUR).replace('Z', "+02:00"));
     for early in ["1969-01-01T00:00:00Z", "0000-01-01T00:00:00Z"] {
-        desk.invalid(&format!("{verify} --at {early}"), &["not yet valid"]);
+        harness.invalid(&format!("{verify} --at {early}"), &["not yet valid"]);
     }
 
-    let undated = desk.ok("fdgs verify $E1 --signature m.sig --at 2999-01-01T00:00:00Z m");
+    let undated = harness.ok("fdgs verify $E1 --signature m.sig --at 2999-01-01T00:00:00Z m");
     assert!(undated.stderr.contains("has no dates"));
-    let lapse = desk.ok("fdgs group revoke club 1; fdgs group publish club");
+    let lapse = harness.ok("fdgs group revoke club 1; fdgs group publish club");
     assert!(lapse.stderr.contains("never expires"));
 }
 
 #[test]
 fn an_expired_epoch_stops_signers_and_verifiers_but_not_judges() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     let yesterday = SystemTime::now() - 24 * HOUR;
-    let mut store = Store::open(desk.path("club")).unwrap();
+    let mut store = Store::open(harness.path("club")).unwrap();
     store.publish_dated(Validity::new(yesterday, HOUR).unwrap()).unwrap();
     drop(store);
-    let run = desk.ok("cp e1.roster old.roster; fdgs group export club --out e1
+    let run = harness.ok("cp e1.roster old.roster; fdgs group export club --out e1
         fdgs witness $G --roster e1.roster --member 0 --out alice.witness
         fdgs witness $G --roster old.roster --witness alice.witness --out old.witness");
     assert!(run.stderr.contains("cannot sign") && run.stderr.contains("back from epoch 2"));
     // It is refused before the message is opened.
-    desk.refused(
+    harness.refused(
         "fdgs sign $ALICE --out s absent",
         &["alice.witness: ", "expired", "fdgs witness"],
     );
 
-    let group = GroupKey::read(&desk.read("club/group.pub")[..]).unwrap();
-    let key = MemberKey::read(&group, &desk.read("alice.key")[..]).unwrap();
-    let witness = Witness::read(&group, &desk.read("alice.witness")[..]).unwrap();
-    let (message, mut signature) = (desk.read("m"), Vec::new());
+    let group = GroupKey::read(&harness.read("club/group.pub")[..]).unwrap();
+    let key = MemberKey::read(&group, &harness.read("alice.key")[..]).unwrap();
+    let witness = Witness::read(&group, &harness.read("alice.witness")[..]).unwrap();
+    let (message, mut signature) = (harness.read("m"), Vec::new());
     key.sign_at(&witness, &message[..], ProofSystem::Stern, yesterday, &mut signature, &mut SysRng)
         .unwrap();
-    desk.write("s", signature);
-    desk.invalid("fdgs verify $E1 --signature s m", &["s: ", "expired", "--at"]);
-    desk.ok(
+    harness.write("s", signature);
+    harness.invalid("fdgs verify $E1 --signature s m", &["s: ", "expired", "--at"]);
+    harness.ok(
         "fdgs trace $TRACER --signature s --out o m; fdgs judge $E1 --signature s --opening o m
         fdgs deny $TRACER --signature s --member 1 --out d m
         fdgs judge-denial $E1 --signature s --denial d --member 1 --roster e1.roster m",
     );
 
-    let root = Epoch::read(&group, &desk.read("e1.epoch")[..]).unwrap().root().to_vec();
+    let root = Epoch::read(&group, &harness.read("e1.epoch")[..]).unwrap().root().to_vec();
     let root: String = root.iter().map(|byte| format!("{byte:02x}")).collect();
     for file in ["e1.epoch", "$G e1.epoch", "$G e1.roster", "$G alice.witness"] {
-        assert_eq!(desk.ok(&format!("fdgs inspect --json {file}")).json()["root"], root);
+        assert_eq!(harness.ok(&format!("fdgs inspect --json {file}")).json()["root"], root);
     }
 }
 
 #[test]
 fn a_signature_picks_its_epoch_from_a_window() {
-    let desk = Desk::signed();
-    desk.ok("cp -R club rival; fdgs group revoke rival 0; fdgs group publish rival
+    let harness = Harness::signed();
+    harness.ok("cp -R club rival; fdgs group revoke rival 0; fdgs group publish rival
         fdgs group export rival --out rival
         for n in 2 3; do fdgs group publish club --valid-for 1d; fdgs group export club --out e$n; done
         fdgs witness $G --roster e3.roster --member 0 --out alice.witness
         fdgs sign $ALICE --out s m");
     let all = "fdgs verify $E1 --epoch e3.epoch --epoch e2.epoch --epoch e1.epoch --json m";
     for (signature, epoch) in [("m.sig", 1), ("- < s", 3)] {
-        assert_eq!(desk.ok(&format!("{all} --signature {signature}")).json()["epoch"], epoch);
+        assert_eq!(harness.ok(&format!("{all} --signature {signature}")).json()["epoch"], epoch);
     }
     let recent = "fdgs verify $G --epoch e2.epoch --epoch e3.epoch --signature m.sig m";
-    desk.invalid(recent, &["m.sig: ", "epoch 1", "--epoch 1"]);
-    assert_eq!(desk.run(&format!("{recent} --json")).exits(1).json()["epoch"], Value::Null);
-    desk.refused(&format!("{recent} --epoch rival.epoch"), &["trust neither"]);
+    harness.invalid(recent, &["m.sig: ", "epoch 1", "--epoch 1"]);
+    assert_eq!(harness.run(&format!("{recent} --json")).exits(1).json()["epoch"], Value::Null);
+    harness.refused(&format!("{recent} --epoch rival.epoch"), &["trust neither"]);
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 
-use crate::desk::{Desk, FDGS};
+use crate::harness::{FDGS, Harness};
 
 const COMMANDS: [&str; 26] = [
     "",
@@ -36,8 +36,8 @@ const COMMANDS: [&str; 26] = [
 
 #[test]
 fn messages_and_proofs_go_through_pipes() {
-    let desk = Desk::signed();
-    let run = desk.ok("fdgs sign $ALICE --out - m | fdgs verify $E1 --signature - m
+    let harness = Harness::signed();
+    let run = harness.ok("fdgs sign $ALICE --out - m | fdgs verify $E1 --signature - m
         cat m | fdgs sign $ALICE --proof compact --out s -
         cat m | fdgs verify $E1 --signature s -
         cat s | fdgs trace $TRACER --signature - --out - m | fdgs judge $E1 --signature s --opening - m
@@ -46,22 +46,22 @@ fn messages_and_proofs_go_through_pipes() {
         fdgs witness $G --roster e1.roster --member 0 --out - | cmp - alice.witness");
     assert_eq!(run.stdout.matches("valid: ").count(), 4);
     assert!(run.stderr.contains("signed by member 0"));
-    desk.refused("fdgs verify $E1 --signature - - < m.sig", &["standard input", "two inputs"]);
+    harness.refused("fdgs verify $E1 --signature - - < m.sig", &["standard input", "two inputs"]);
 }
 
 #[test]
 fn a_message_may_be_empty_or_larger_than_memory() {
-    let desk = Desk::signed();
-    desk.ok("fdgs sign $ALICE --out s /dev/null; fdgs verify $E1 --signature s - < /dev/null");
-    File::create(desk.path("huge")).unwrap().set_len(96 << 20).unwrap();
-    desk.ok("ulimit -d 32768; export FDGS_THREADS=1
+    let harness = Harness::signed();
+    harness.ok("fdgs sign $ALICE --out s /dev/null; fdgs verify $E1 --signature s - < /dev/null");
+    File::create(harness.path("huge")).unwrap().set_len(96 << 20).unwrap();
+    harness.ok("ulimit -d 32768; export FDGS_THREADS=1
         fdgs sign $ALICE --out s huge; cat huge | fdgs verify $E1 --signature s -");
-    desk.invalid("echo >> huge; fdgs verify $E1 --signature s huge", &["s: "]);
+    harness.invalid("echo >> huge; fdgs verify $E1 --signature s huge", &["s: "]);
 }
 
 #[test]
 fn a_closed_pipe_is_no_panic_and_changes_no_verdict() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     for (command, status) in [
         ("--help", 0),
         ("completions bash", 0),
@@ -75,7 +75,7 @@ fn a_closed_pipe_is_no_panic_and_changes_no_verdict() {
     ] {
         let (reader, writer) = io::pipe().unwrap();
         drop(reader);
-        let mut shell = desk.command("sh");
+        let mut shell = harness.command("sh");
         shell.args(["-c", &format!("{FDGS} {command}")]);
         let found = shell.stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
         assert_eq!(found.code(), Some(status), "{command}");
@@ -84,15 +84,15 @@ fn a_closed_pipe_is_no_panic_and_changes_no_verdict() {
 
 #[test]
 fn progress_shows_on_a_terminal_only_and_binary_never() {
-    let desk = Desk::signed();
-    let piped = desk.ok("sleep 0.3 | fdgs sign $ALICE --out s -");
+    let harness = Harness::signed();
+    let piped = harness.ok("sleep 0.3 | fdgs sign $ALICE --out s -");
     assert!(
         piped.stdout.is_empty() && piped.stderr.lines().all(|line| line.starts_with("warning: "))
     );
 
-    if desk.can("make a terminal", "script -qec true /dev/null") {
+    if harness.can("make a terminal", "script -qec true /dev/null") {
         let on_terminal =
-            |line| desk.run(&format!("SHELL=sh TERM=xterm script -qfec '{line}' screen"));
+            |line| harness.run(&format!("SHELL=sh TERM=xterm script -qfec '{line}' screen"));
         // The message does not end until the bar has been seen.
         let sign = "for _ in $(seq 400); do grep -q hashin[g] screen && break; sleep 0.05; done |
             fdgs sign $ALICE --out s -";
@@ -106,9 +106,9 @@ fn progress_shows_on_a_terminal_only_and_binary_never() {
 
 #[test]
 fn every_help_has_an_example_with_real_flags() {
-    let desk = Desk::empty();
+    let harness = Harness::empty();
     for command in COMMANDS.iter().chain(&["completions"]) {
-        let help = desk.ok(&format!("fdgs {command} --help")).stdout;
+        let help = harness.ok(&format!("fdgs {command} --help")).stdout;
         let (usage, example) = help.split_once("Example").expect(command);
         assert!(example.contains(&format!("fdgs {command}")), "{command}");
         if !usage.contains("Commands:") {
@@ -120,9 +120,9 @@ fn every_help_has_an_example_with_real_flags() {
 
 #[test]
 fn completions_know_every_command() {
-    let desk = Desk::empty();
+    let harness = Harness::empty();
     for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
-        let script = desk.ok(&format!("fdgs completions {shell}")).stdout;
+        let script = harness.ok(&format!("fdgs completions {shell}")).stdout;
         let mut words = COMMANDS.iter().flat_map(|command| command.split(' '));
         assert!(words.all(|word| script.contains(word)), "{shell}");
     }
@@ -130,7 +130,7 @@ fn completions_know_every_command() {
 
 #[test]
 fn back_ends_and_thread_counts_agree() {
-    let run = Desk::signed().ok("fdgs sign $ALICE --backend scalar --threads 1 --out s m
+    let run = Harness::signed().ok("fdgs sign $ALICE --backend scalar --threads 1 --out s m
         fdgs --threads 3 --backend auto verify $E1 --signature s m
         FDGS_BACKEND=scalar FDGS_THREADS=1 fdgs verify $E1 --signature m.sig m
         fdgs group export club --backend scalar --out e; cmp e.roster e1.roster");

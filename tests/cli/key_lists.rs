@@ -6,7 +6,7 @@ use serde_json::json;
 use turboshake::TurboShake128;
 use turboshake::digest::ExtendableOutput;
 
-use crate::desk::{Desk, FDGS};
+use crate::harness::{FDGS, Harness};
 
 /// The bytes of a node in the set `toy`.
 const NODE_LEN: usize = 14;
@@ -27,8 +27,8 @@ fn line_for(sample: &str, leaf: &[u8]) -> String {
 
 #[test]
 fn a_list_reads_alike_however_it_was_saved() {
-    let desk = Desk::founded(2);
-    let [a, b] = &desk.keys(2)[..] else { unreachable!() };
+    let harness = Harness::founded(2);
+    let [a, b] = &harness.keys(2)[..] else { unreachable!() };
     let untidy = format!("# Café staff\r\n\r\n  {a}\t# Alice\r\n \r\n\u{a0}{b}\u{200b} \r\n");
     let utf16 =
         |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
@@ -44,13 +44,13 @@ fn a_list_reads_alike_however_it_was_saved() {
         utf16(&marked, u16::to_be_bytes),
         utf16(&untidy, u16::to_le_bytes),
     ] {
-        desk.write("list", list);
-        let run = desk.ok("rm -rf copy; cp -R club copy
+        harness.write("list", list);
+        let run = harness.ok("rm -rf copy; cp -R club copy
             fdgs group join copy - < list > /dev/null; fdgs group list copy --json");
         let members = run.json();
         let keys: Vec<_> = members.as_array().unwrap().iter().map(|row| &row["key"]).collect();
         assert_eq!(keys, [a, b]);
-        assert_eq!(desk.ok("fdgs inspect --json list").json()["keys"], 2);
+        assert_eq!(harness.ok("fdgs inspect --json list").json()["keys"], 2);
     }
 }
 
@@ -62,7 +62,7 @@ fn wrapped(key: &str, width: usize, before: &str, after: &str) -> String {
 
 #[test]
 fn a_key_is_taken_as_people_pass_it() {
-    let desk = Desk::founded(5);
+    let harness = Harness::founded(5);
     let forms: [fn(&str) -> String; 12] = [
         |key| key.to_owned(),
         |key| wrapped(key, 72, "", ""),
@@ -77,31 +77,31 @@ fn a_key_is_taken_as_people_pass_it() {
         |key| format!(">\n> `{key}` (Bob)"),
         |key| format!("```text\n{key}\n```"),
     ];
-    let keys = desk.keys(forms.len());
+    let keys = harness.keys(forms.len());
     let texts: Vec<_> = forms.iter().zip(&keys).map(|(form, key)| form(key)).collect();
     for (text, key) in texts.iter().zip(&keys) {
         assert_eq!(text.parse::<MemberPublicKey>().expect(text).to_string(), *key);
     }
-    desk.write("list", texts.join("\n"));
-    let indices = desk.ok("fdgs group join club list").stdout;
+    harness.write("list", texts.join("\n"));
+    let indices = harness.ok("fdgs group join club list").stdout;
     let revoked =
-        desk.command(FDGS).args(["group", "revoke", "club"]).args(&texts).output().unwrap();
+        harness.command(FDGS).args(["group", "revoke", "club"]).args(&texts).output().unwrap();
     assert_eq!((indices.lines().count(), indices.as_bytes()), (forms.len(), &revoked.stdout[..]));
 
-    let [key] = &desk.keys(1)[..] else { unreachable!() };
-    desk.ok(&format!(
+    let [key] = &harness.keys(1)[..] else { unreachable!() };
+    harness.ok(&format!(
         "fdgs group join club {key}; fdgs group publish club; fdgs group export club --out e
          fdgs witness $G --roster e.roster --member {key} --out w"
     ));
     let cut = &key[..key.len() - 1];
-    desk.refused(&format!("fdgs group join club {cut}"), &[&cut[cut.len() - 12..], "checksum"]);
+    harness.refused(&format!("fdgs group join club {cut}"), &[&cut[cut.len() - 12..], "checksum"]);
 }
 
 #[test]
 fn one_bad_line_admits_nobody_and_is_named() {
-    let desk = Desk::founded(4);
-    let [a, b, c, d] = &desk.keys(4)[..] else { unreachable!() };
-    desk.write("good", d);
+    let harness = Harness::founded(4);
+    let [a, b, c, d] = &harness.keys(4)[..] else { unreachable!() };
+    harness.write("good", d);
     for (line, cause) in [
         (b[..b.len() - 4].to_owned(), "checksum"),
         ("Bob".to_owned(), "starts with fdgs-member-"),
@@ -114,25 +114,25 @@ fn one_bad_line_admits_nobody_and_is_named() {
         (line_for(a, &[0xff; NODE_LEN]), "not canonical"),
         (line_for(a, &[1; NODE_LEN + 1]), "wrong length"),
     ] {
-        desk.write("list", format!("# staff\n{a}\n\n{line}\n{c}\n"));
-        desk.refused("fdgs group join club good list", &["list: line 4: ", cause]);
+        harness.write("list", format!("# staff\n{a}\n\n{line}\n{c}\n"));
+        harness.refused("fdgs group join club good list", &["list: line 4: ", cause]);
     }
-    desk.refused("echo '# none' | fdgs group join club good -", &["standard input: ", "no key"]);
-    desk.refused("fdgs group join club good tracer.key", &["tracer.key: ", "secret key"]);
-    assert_eq!(desk.ok("fdgs group list club --json").json(), json!([]));
+    harness.refused("echo '# none' | fdgs group join club good -", &["standard input: ", "no key"]);
+    harness.refused("fdgs group join club good tracer.key", &["tracer.key: ", "secret key"]);
+    assert_eq!(harness.ok("fdgs group list club --json").json(), json!([]));
 }
 
 #[test]
 fn lines_are_counted_across_batches() {
-    let desk = Desk::founded(13);
-    let keys = desk.keys(5000).join("\n");
-    desk.write("list", format!("{keys}\nBob"));
-    desk.refused("fdgs group join club list", &["list: line 5001: "]);
-    desk.write("list", &keys);
-    let indices = desk.ok("fdgs group join club list").stdout;
+    let harness = Harness::founded(13);
+    let keys = harness.keys(5000).join("\n");
+    harness.write("list", format!("{keys}\nBob"));
+    harness.refused("fdgs group join club list", &["list: line 5001: "]);
+    harness.write("list", &keys);
+    let indices = harness.ok("fdgs group join club list").stdout;
     assert!(indices.lines().eq((0..5000).map(|index| index.to_string())));
-    let listed = desk.ok("fdgs group list club").stdout;
-    desk.write("wrapped", keys.lines().map(|key| wrapped(key, 30, "", "")).collect::<String>());
-    assert_eq!(desk.ok("fdgs group revoke club wrapped").stdout, indices);
+    let listed = harness.ok("fdgs group list club").stdout;
+    harness.write("wrapped", keys.lines().map(|key| wrapped(key, 30, "", "")).collect::<String>());
+    assert_eq!(harness.ok("fdgs group revoke club wrapped").stdout, indices);
     assert!(listed.lines().skip(1).map(|row| row.rsplit(' ').next().unwrap()).eq(keys.lines()));
 }

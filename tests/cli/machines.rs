@@ -1,6 +1,6 @@
 //! File systems that lack something, and too little memory.
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 /// Runs `fdgs` with these system calls failing.
 fn failing(faults: &[&str], command: &str) -> String {
@@ -10,71 +10,71 @@ fn failing(faults: &[&str], command: &str) -> String {
 
 #[test]
 fn keys_are_made_where_there_are_no_hard_links() {
-    let desk = Desk::founded(2);
-    if !desk.can_inject() {
+    let harness = Harness::founded(2);
+    if !harness.can_inject() {
         return;
     }
     let exfat = ["/^link:error=EPERM", "renameat2:error=EINVAL:when=1..2"];
-    desk.ok(&failing(&exfat, "member keygen $G --out alice"));
-    desk.ok("fdgs key public $G alice.key --out - | cmp - alice.pub");
-    assert!(desk.mode("alice.key") == 0o600 && !desk.names().contains(".fdgs-"));
+    harness.ok(&failing(&exfat, "member keygen $G --out alice"));
+    harness.ok("fdgs key public $G alice.key --out - | cmp - alice.pub");
+    assert!(harness.mode("alice.key") == 0o600 && !harness.names().contains(".fdgs-"));
 }
 
 #[test]
 fn work_that_is_done_is_called_done_though_its_folder_cannot_be_synced() {
-    let desk = Desk::founded(2);
-    if !desk.can_inject() {
+    let harness = Harness::founded(2);
+    if !harness.can_inject() {
         return;
     }
     for command in ["member keygen $G --out alice", "group init other --tracer tracer.pub"] {
         // Only calls on the folder itself fail.
-        let run = desk
+        let run = harness
             .ok(&format!("strace -o /dev/null -P $PWD -e inject=fsync:error=EIO fdgs {command}"));
         assert!(run.stderr.contains("the work is done, but"), "{}", run.stderr);
     }
-    desk.ok("fdgs group join club alice.pub; fdgs group check other");
+    harness.ok("fdgs group join club alice.pub; fdgs group check other");
 }
 
 #[test]
 fn an_output_whose_close_fails_gets_no_name() {
-    let desk = Desk::signed();
-    if !desk.can_inject() {
+    let harness = Harness::signed();
+    if !harness.can_inject() {
         return;
     }
-    let (command, before) = ("sign $ALICE --out m.sig m", desk.read("m.sig"));
+    let (command, before) = ("sign $ALICE --out m.sig m", harness.read("m.sig"));
     let calls =
-        desk.ok(&format!("strace -o calls -e trace=close,linkat fdgs {command}; cat calls"));
+        harness.ok(&format!("strace -o calls -e trace=close,linkat fdgs {command}; cat calls"));
     let last = calls.stdout.lines().take_while(|call| call.starts_with("close")).count();
-    desk.write("m.sig", &before);
+    harness.write("m.sig", &before);
     let fault = format!("close:error=EDQUOT:when={last}");
-    desk.refused(&failing(&[&fault], command), &["cannot write m.sig", "make room"]);
-    assert_eq!(desk.read("m.sig"), before);
+    harness.refused(&failing(&[&fault], command), &["cannot write m.sig", "make room"]);
+    assert_eq!(harness.read("m.sig"), before);
 }
 
 #[test]
 fn a_secret_key_that_others_can_read_draws_a_warning() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     for (key, command) in [
         ("alice.key", "fdgs sign $ALICE --out s m"),
         ("tracer.key", "fdgs trace $TRACER --signature m.sig --out o m"),
         ("club/manager.key", "fdgs group export club --out e"),
     ] {
         let warning = format!("others can read the secret key {key} (mode 0640)");
-        assert!(!desk.ok(command).stderr.contains("others can read"));
-        assert!(desk.ok(&format!("chmod 640 {key}; {command}")).stderr.contains(&warning));
+        assert!(!harness.ok(command).stderr.contains("others can read"));
+        assert!(harness.ok(&format!("chmod 640 {key}; {command}")).stderr.contains(&warning));
     }
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_lack_of_memory_is_status_2_and_says_how_much_was_needed() {
-    let desk = Desk::signed();
-    desk.ok("echo x > pw");
+    let harness = Harness::signed();
+    harness.ok("echo x > pw");
     for command in [
         "ulimit -v 300000; fdgs demo --params paper --depth 2",
         "ulimit -d 32768; fdgs member keygen $G --out new --passphrase-file pw",
     ] {
-        let stderr = desk.run(&format!("export FDGS_THREADS=2; {command}")).exits(2).stderr;
+        let stderr = harness.run(&format!("export FDGS_THREADS=2; {command}")).exits(2).stderr;
         assert!(stderr.contains("out of memory: ") && stderr.contains("needed"), "{stderr}");
     }
 }
@@ -82,14 +82,16 @@ fn a_lack_of_memory_is_status_2_and_says_how_much_was_needed() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_verifier_short_of_memory_gives_no_verdict_and_does_not_crash() {
-    let desk = Desk::empty();
-    desk.ok("fdgs tracer keygen --depth 1 --out tracer; fdgs group init club --tracer tracer.pub
+    let harness = Harness::empty();
+    harness.ok(
+        "fdgs tracer keygen --depth 1 --out tracer; fdgs group init club --tracer tracer.pub
         fdgs member keygen $G --out alice; fdgs group join club alice.pub
         fdgs group publish club; fdgs group export club --out e1; echo hello > m
         fdgs witness $G --roster e1.roster --member 0 --out alice.witness
-        fdgs sign $ALICE --out m.sig m");
+        fdgs sign $ALICE --out m.sig m",
+    );
     let verify = "fdgs verify $E1 --signature m.sig --threads 2 m";
-    let runs = (1..40).map(|step| desk.run(&format!("ulimit -d {}; {verify}", 6000 * step)));
+    let runs = (1..40).map(|step| harness.run(&format!("ulimit -d {}; {verify}", 6000 * step)));
     let refusals: Vec<_> = runs.take_while(|run| run.status != Some(0)).collect();
     assert!((3..39).contains(&refusals.len()), "{}", refusals.len());
     for run in refusals {

@@ -4,9 +4,9 @@
 
 mod armor;
 mod crashes;
-mod desk;
 mod expiry;
 mod habits;
+mod harness;
 mod key_lists;
 mod machines;
 mod outputs;

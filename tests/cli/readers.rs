@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use fdgs::Store;
 
-use crate::desk::{Desk, FDGS};
+use crate::harness::{FDGS, Harness};
 
 const READERS: [&str; 5] = [
     "group list club",
@@ -17,31 +17,31 @@ const READERS: [&str; 5] = [
 
 #[test]
 fn readers_change_nothing_and_work_side_by_side() {
-    let desk = Desk::signed();
-    desk.ok("chmod -R a-w club");
-    let modified = || desk.path("club/store.redb").metadata().unwrap().modified().unwrap();
-    let before = (desk.read("club/store.redb"), modified());
-    let other = Store::open_read_only(desk.path("club")).unwrap();
+    let harness = Harness::signed();
+    harness.ok("chmod -R a-w club");
+    let modified = || harness.path("club/store.redb").metadata().unwrap().modified().unwrap();
+    let before = (harness.read("club/store.redb"), modified());
+    let other = Store::open_read_only(harness.path("club")).unwrap();
     for command in READERS {
-        desk.ok(&format!("fdgs {command}"));
+        harness.ok(&format!("fdgs {command}"));
     }
     drop(other);
-    assert!((desk.read("club/store.redb"), modified()) == before);
-    desk.ok("chmod -R u+w club");
+    assert!((harness.read("club/store.redb"), modified()) == before);
+    harness.ok("chmod -R u+w club");
 }
 
 #[test]
 fn a_reader_that_waits_for_its_output_holds_no_lock() {
-    let desk = Desk::founded(12);
-    desk.write("list", desk.keys(2500).join("\n"));
-    desk.ok("fdgs group join club list; fdgs group publish club; ln -s /dev/stdout e.roster");
+    let harness = Harness::founded(12);
+    harness.write("list", harness.keys(2500).join("\n"));
+    harness.ok("fdgs group join club list; fdgs group publish club; ln -s /dev/stdout e.roster");
     for (index, command) in [READERS[0], READERS[2]].into_iter().enumerate() {
-        let mut reader = desk.command(FDGS);
+        let mut reader = harness.command(FDGS);
         reader.args(command.split(' ')).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut reader = reader.spawn().unwrap();
         // It has begun to write, and has more than a pipe holds.
         reader.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-        desk.ok(&format!("fdgs group revoke club {index} --wait 0"));
+        harness.ok(&format!("fdgs group revoke club {index} --wait 0"));
         assert!(reader.try_wait().unwrap().is_none());
         let output = reader.wait_with_output().unwrap();
         assert!(output.status.success() && output.stdout.len() > 1 << 16);
@@ -50,23 +50,25 @@ fn a_reader_that_waits_for_its_output_holds_no_lock() {
 
 #[test]
 fn a_flipped_bit_is_harmless_or_found_and_never_a_crash() {
-    let desk = Desk::founded(9);
-    desk.write("list", desk.keys(300).join("\n"));
-    desk.ok("fdgs group join club list; fdgs group publish club; fdgs member keygen $G --out new");
-    let (store, listed) = (desk.read("club/store.redb"), desk.ok("fdgs group list club").stdout);
+    let harness = Harness::founded(9);
+    harness.write("list", harness.keys(300).join("\n"));
+    harness
+        .ok("fdgs group join club list; fdgs group publish club; fdgs member keygen $G --out new");
+    let (store, listed) =
+        (harness.read("club/store.redb"), harness.ok("fdgs group list club").stdout);
     let mut found = 0;
     // The count of entries and the first offsets, where redb trusts a page most.
     let pages = (4096..store.len()).step_by(4096).filter(|&page| matches!(store[page], 1 | 2));
     for (position, bit) in pages.zip([2, 3, 5, 7, 9].into_iter().cycle()).take(20) {
         let mut damaged = store.clone();
         damaged[position + bit] ^= 0x40;
-        desk.write("club/store.redb", damaged);
-        let check = desk.run("fdgs group check club");
+        harness.write("club/store.redb", damaged);
+        let check = harness.run("fdgs group check club");
         if check.status == Some(0) {
-            assert_eq!(desk.ok("fdgs group list club").stdout, listed);
+            assert_eq!(harness.ok("fdgs group list club").stdout, listed);
         } else {
             assert!(check.exits(2).stderr.contains("backup"));
-            assert!(matches!(desk.run("fdgs group join club new.pub").status, Some(0 | 2)));
+            assert!(matches!(harness.run("fdgs group join club new.pub").status, Some(0 | 2)));
             found += 1;
         }
     }

@@ -1,24 +1,24 @@
 //! Small updates in place of whole rosters.
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 /// After epoch 1: Carol joins in 2, Bob leaves in 3, and 4 only renews.
-fn lived() -> Desk {
-    let desk = Desk::signed();
-    desk.ok("fdgs group join club carol.pub; fdgs group publish club
+fn lived() -> Harness {
+    let harness = Harness::signed();
+    harness.ok("fdgs group join club carol.pub; fdgs group publish club
         fdgs group export club --out e2
         fdgs witness $G --roster e2.roster --member bob.pub --out bob.witness
         fdgs group revoke club bob.pub; fdgs group publish club
         fdgs group publish club --valid-for 1h
         fdgs group export club --out whole; fdgs group export club --since 1 --out e4");
-    desk
+    harness
 }
 
 #[test]
 fn an_update_gives_the_bytes_that_the_roster_gives() {
-    let desk = lived();
-    assert!(!desk.path("e4.roster").exists());
-    desk.ok("cmp e4.epoch whole.epoch
+    let harness = lived();
+    assert!(!harness.path("e4.roster").exists());
+    harness.ok("cmp e4.epoch whole.epoch
         for name in alice carol; do
             fdgs witness $G --roster whole.roster --member $name.pub --out $name.expected
         done
@@ -34,73 +34,73 @@ fn an_update_gives_the_bytes_that_the_roster_gives() {
             fdgs roster $G --roster $roster --update e4.update --out $roster
             cmp $roster whole.roster
         done");
-    let facts = desk.ok("fdgs inspect $G --json e4.update").json();
+    let facts = harness.ok("fdgs inspect $G --json e4.update").json();
     assert_eq!([&facts["since"], &facts["epoch"], &facts["changes"]], [1, 4, 2]);
 }
 
 #[test]
 fn each_fault_has_its_own_message_and_leaves_the_old_file() {
-    let desk = lived();
-    desk.ok("fdgs group export club --since 3 --out late");
-    desk.alter("e4.update", "damaged", |bytes| *bytes.last_mut().unwrap() ^= 1);
-    desk.alter("e4.update", "forged", |bytes| bytes[22] ^= 1);
-    let kept = || ["alice.witness", "bob.witness", "e1.roster"].map(|name| desk.read(name));
+    let harness = lived();
+    harness.ok("fdgs group export club --since 3 --out late");
+    harness.alter("e4.update", "damaged", |bytes| *bytes.last_mut().unwrap() ^= 1);
+    harness.alter("e4.update", "forged", |bytes| bytes[22] ^= 1);
+    let kept = || ["alice.witness", "bob.witness", "e1.roster"].map(|name| harness.read(name));
     let before = kept();
 
     let revoked = "fdgs witness $G --update e4.update --witness bob.witness --out bob.witness";
-    desk.refused(revoked, &["bob.witness: ", "has been revoked"]);
+    harness.refused(revoked, &["bob.witness: ", "has been revoked"]);
     let absent = "fdgs witness $G --update e4.update --member alice.pub --out w";
-    desk.refused(absent, &["alice.pub: ", "does not hold this member", "--witness"]);
+    harness.refused(absent, &["alice.pub: ", "does not hold this member", "--witness"]);
     for command in [
         "fdgs witness $G --witness alice.witness --out alice.witness",
         "fdgs roster $G --roster e1.roster --out e1.roster",
     ] {
         let with = |update| format!("{command} --update {update}");
-        desk.refused(&with("late.update"), &["late.update: ", "gap in the epochs", "--since 1"]);
-        desk.refused(&with("damaged"), &["damaged: ", "checksum is wrong"]);
-        desk.refused(&with("forged"), &["forged: ", "manager did not sign"]);
-        desk.refused(&with("e2.roster"), &["e2.roster: ", "expected an update"]);
+        harness.refused(&with("late.update"), &["late.update: ", "gap in the epochs", "--since 1"]);
+        harness.refused(&with("damaged"), &["damaged: ", "checksum is wrong"]);
+        harness.refused(&with("forged"), &["forged: ", "manager did not sign"]);
+        harness.refused(&with("e2.roster"), &["e2.roster: ", "expected an update"]);
     }
     let clash = "fdgs roster $G --roster e1.roster --update e4.update --out e4.update";
-    desk.refused(clash, &["e4.update: ", "both an input"]);
-    assert!(desk.run("fdgs group export club --since 5 --out e").exits(2).stderr.contains('5'));
-    assert!(kept() == before && !desk.path("e.epoch").exists());
+    harness.refused(clash, &["e4.update: ", "both an input"]);
+    assert!(harness.run("fdgs group export club --since 5 --out e").exits(2).stderr.contains('5'));
+    assert!(kept() == before && !harness.path("e.epoch").exists());
 }
 
 #[test]
 fn a_member_is_told_the_verified_size_of_the_crowd() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     let take = "fdgs witness $G --member 0 --out w --roster";
-    let told = desk.ok(&format!("{take} e1.roster")).stderr;
+    let told = harness.ok(&format!("{take} e1.roster")).stderr;
     assert!(told.contains("epoch 1 has 2 members") && !told.contains("only member"), "{told}");
-    assert!(!desk.ok(&format!("{take} e1.roster --no-check")).stderr.contains("2 members"));
+    assert!(!harness.ok(&format!("{take} e1.roster --no-check")).stderr.contains("2 members"));
 
-    desk.ok("fdgs group revoke club 1; fdgs group publish club
+    harness.ok("fdgs group revoke club 1; fdgs group publish club
         fdgs group export club --out e2; fdgs group export club --since 1 --out e2");
     for source in ["--roster e2.roster", "--update e2.update"] {
-        let run = desk.ok(&format!("fdgs witness $G {source} --witness alice.witness --out w"));
+        let run = harness.ok(&format!("fdgs witness $G {source} --witness alice.witness --out w"));
         assert!(run.stderr.contains("warning: this is the only member of epoch 2"), "{source}");
     }
 }
 
 #[test]
 fn a_large_roster_is_checked_whole_for_a_witness_and_for_a_denial() {
-    let desk = Desk::founded(11);
-    desk.write("list", desk.keys(1100).join("\n"));
-    desk.ok("fdgs member keygen $G --out alice; fdgs group join club alice.pub list
+    let harness = Harness::founded(11);
+    harness.write("list", harness.keys(1100).join("\n"));
+    harness.ok("fdgs member keygen $G --out alice; fdgs group join club alice.pub list
         fdgs group publish club; fdgs group export club --out e1; echo hello > m
         fdgs witness $G --roster e1.roster --member 0 --out alice.witness
         fdgs sign $ALICE --out m.sig m
         fdgs deny $TRACER --signature m.sig --member 1 --out m.denial m");
     // A leaf that is on nobody's path here, after the two counts and the table.
-    let leaf = desk.read("e1.epoch").len() + 16 + 4 * 1101 + 14 * 700;
-    desk.alter("e1.roster", "bad", |bytes| bytes[leaf] ^= 1);
+    let leaf = harness.read("e1.epoch").len() + 16 + 4 * 1101 + 14 * 700;
+    harness.alter("e1.roster", "bad", |bytes| bytes[leaf] ^= 1);
 
     let take = "fdgs witness $G --roster bad --member 0 --out w";
     let judge =
         "fdgs judge-denial $E1 --signature m.sig --denial m.denial --member 1 --roster bad m";
     for command in [take, judge] {
-        desk.refused(command, &["bad: ", "does not match its epoch's root"]);
+        harness.refused(command, &["bad: ", "does not match its epoch's root"]);
     }
-    desk.ok(&format!("{take} --no-check; cmp w alice.witness"));
+    harness.ok(&format!("{take} --no-check; cmp w alice.witness"));
 }

@@ -3,7 +3,7 @@
 use fdgs::ProofSystem;
 use serde_json::{Value, json};
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 const VERIFY: &str = "fdgs verify $E1 --signature m.sig m";
 const TRACE: &str = "fdgs trace $TRACER --signature m.sig --out out m";
@@ -12,16 +12,16 @@ const JUDGE: &str = "fdgs judge $E1 --signature m.sig --opening m.opening m";
 const JUDGE_DENIAL: &str =
     "fdgs judge-denial $E1 --signature m.sig --denial m.denial --member bob.pub m";
 
-fn judged() -> Desk {
-    let desk = Desk::signed();
-    desk.ok(&TRACE.replace("out m", "m.opening m"));
-    desk.ok(&DENY.replace("out m", "m.denial m"));
-    desk
+fn judged() -> Harness {
+    let harness = Harness::signed();
+    harness.ok(&TRACE.replace("out m", "m.opening m"));
+    harness.ok(&DENY.replace("out m", "m.denial m"));
+    harness
 }
 
 #[test]
 fn any_damage_to_a_proof_is_status_1_and_a_missing_one_status_2() {
-    let desk = judged();
+    let harness = judged();
     let damages: [fn(&mut Vec<u8>); 7] = [
         Vec::clear,
         |bytes| _ = bytes.pop(),
@@ -38,44 +38,46 @@ fn any_damage_to_a_proof_is_status_1_and_a_missing_one_status_2() {
     ] {
         for command in commands {
             for damage in damages {
-                desk.alter(file, "bad", damage);
-                desk.invalid(&command.replace(file, "bad"), &["bad: ", "is not valid"]);
+                harness.alter(file, "bad", damage);
+                harness.invalid(&command.replace(file, "bad"), &["bad: ", "is not valid"]);
             }
-            desk.refused(&command.replace(file, "absent"), &["cannot read absent"]);
-            desk.refused(&command.replace(file, "club"), &["cannot read club", "not a folder"]);
+            harness.refused(&command.replace(file, "absent"), &["cannot read absent"]);
+            harness.refused(&command.replace(file, "club"), &["cannot read club", "not a folder"]);
         }
     }
-    assert!(!desk.path("out").exists());
+    assert!(!harness.path("out").exists());
 }
 
 #[test]
 fn a_proof_holds_only_for_its_message_epoch_signature_and_member() {
-    let desk = judged();
-    desk.ok(
+    let harness = judged();
+    harness.ok(
         "fdgs group join club carol.pub; fdgs group publish club; fdgs group export club --out e2
         fdgs sign $ALICE --out second.sig m; echo other > n",
     );
-    desk.invalid("fdgs verify $E1 --signature m.sig n", &["m.sig: ", "byte for byte"]);
+    harness.invalid("fdgs verify $E1 --signature m.sig n", &["m.sig: ", "byte for byte"]);
     let wrong_epoch = ["m.sig: ", "made for epoch 1, not for epoch 2", "--epoch 1"];
-    desk.invalid(&format!("{VERIFY} --epoch e2.epoch").replace("$E1", "$G"), &wrong_epoch);
-    desk.invalid(&TRACE.replace("$TRACER", "$G --key tracer.key --roster e2.roster"), &wrong_epoch);
-    desk.invalid(&JUDGE.replace("m.sig", "second.sig"), &["m.opening: "]);
-    desk.invalid(&JUDGE_DENIAL.replace("m.sig", "second.sig"), &["m.denial: "]);
-    desk.invalid(&JUDGE.replace("m.opening", "m.denial"), &["expected an opening"]);
-    desk.ok(&format!("{JUDGE_DENIAL} --roster e1.roster"));
-    desk.refused(&format!("{JUDGE_DENIAL} --roster e2.roster"), &["e2.roster: ", "--epoch 1"]);
+    harness.invalid(&format!("{VERIFY} --epoch e2.epoch").replace("$E1", "$G"), &wrong_epoch);
+    harness
+        .invalid(&TRACE.replace("$TRACER", "$G --key tracer.key --roster e2.roster"), &wrong_epoch);
+    harness.invalid(&JUDGE.replace("m.sig", "second.sig"), &["m.opening: "]);
+    harness.invalid(&JUDGE_DENIAL.replace("m.sig", "second.sig"), &["m.denial: "]);
+    harness.invalid(&JUDGE.replace("m.opening", "m.denial"), &["expected an opening"]);
+    harness.ok(&format!("{JUDGE_DENIAL} --roster e1.roster"));
+    harness.refused(&format!("{JUDGE_DENIAL} --roster e2.roster"), &["e2.roster: ", "--epoch 1"]);
     for member in ["bob.pub", "1"] {
-        desk.invalid(&format!("{JUDGE} --member {member}"), &["m.opening: ", "another member"]);
+        harness.invalid(&format!("{JUDGE} --member {member}"), &["m.opening: ", "another member"]);
     }
     for member in ["alice.pub", "0"] {
-        desk.invalid(&JUDGE_DENIAL.replace("bob.pub", member), &["m.denial: ", "another member"]);
+        harness
+            .invalid(&JUDGE_DENIAL.replace("bob.pub", member), &["m.denial: ", "another member"]);
     }
 }
 
 #[test]
 fn verdicts_come_as_json_too() {
-    let desk = judged();
-    let inspected = desk.ok("fdgs inspect --json club/group.pub");
+    let harness = judged();
+    let inspected = harness.ok("fdgs inspect --json club/group.pub");
     let warning = inspected.stderr.trim_end().strip_prefix("warning: ").unwrap();
     let with_common = |mut verdict: Value, valid: bool| {
         (verdict["valid"], verdict["epoch"]) = (valid.into(), 1.into());
@@ -85,12 +87,13 @@ fn verdicts_come_as_json_too() {
     };
     for (command, own) in [
         (VERIFY, json!({ "proof": "stern" })),
-        (JUDGE, json!({ "index": 0, "key": desk.line("alice.pub") })),
-        (JUDGE_DENIAL, json!({ "index": 1, "key": desk.line("bob.pub") })),
+        (JUDGE, json!({ "index": 0, "key": harness.line("alice.pub") })),
+        (JUDGE_DENIAL, json!({ "index": 1, "key": harness.line("bob.pub") })),
     ] {
-        assert_eq!(desk.ok(&format!("{command} --json")).json(), with_common(own, true));
+        assert_eq!(harness.ok(&format!("{command} --json")).json(), with_common(own, true));
 
-        let run = desk.run(&format!("{} --json", command.replace("m.sig", "/dev/null"))).exits(1);
+        let run =
+            harness.run(&format!("{} --json", command.replace("m.sig", "/dev/null"))).exits(1);
         let reason = "/dev/null: the signature is not valid: it is cut short";
         assert_eq!(run.json(), with_common(json!({ "reason": reason }), false));
     }
@@ -98,16 +101,16 @@ fn verdicts_come_as_json_too() {
 
 #[test]
 fn every_proof_system_serves_and_blames_the_message_as_well_as_damage() {
-    let desk = Desk::signed();
+    let harness = Harness::signed();
     for system in ProofSystem::ALL.iter().map(|system| system.name()) {
-        desk.ok(&format!(
+        harness.ok(&format!(
             "fdgs sign $ALICE --proof {system} --out m.sig m; {VERIFY}
              {TRACE}; mv out m.opening; {JUDGE}; {DENY}; mv out m.denial; {JUDGE_DENIAL}"
         ));
-        assert_eq!(desk.ok("fdgs inspect --json m.denial").json()["proof"], system);
+        assert_eq!(harness.ok("fdgs inspect --json m.denial").json()["proof"], system);
         for other in 0..6 {
             let verify = format!("echo {other} | fdgs verify $E1 --signature m.sig -");
-            desk.invalid(&verify, &["another message", "byte for byte", "fresh copy"]);
+            harness.invalid(&verify, &["another message", "byte for byte", "fresh copy"]);
         }
     }
 }

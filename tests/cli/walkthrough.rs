@@ -1,6 +1,6 @@
 //! docs/walkthrough.md does what it says.
 
-use crate::desk::Desk;
+use crate::harness::Harness;
 
 const PAGE: &str = include_str!("../../docs/walkthrough.md");
 
@@ -35,7 +35,7 @@ fn every_command_prints_what_the_page_shows() {
         .iter()
         .map(|(command, _)| format!("{command}\ns=$?; printf '\\037%s\\036' $s; (exit $s)\n"))
         .collect();
-    let run = Desk::empty().ok(&format!("set +e; exec 2>&1\n{script}"));
+    let run = Harness::empty().ok(&format!("set +e; exec 2>&1\n{script}"));
     let results: Vec<_> = run.stdout.split_terminator('\x1e').collect();
     assert_eq!(results.len(), steps.len());
     assert!(steps.len() > 25);

@@ -19,7 +19,7 @@ const SHORTHAND: [(&str, &str); 4] = [
     ("E1", "--group club/group.pub --epoch e1.epoch"),
 ];
 
-pub struct Desk(TempDir);
+pub struct Harness(TempDir);
 
 pub struct Run {
     script: String,
@@ -28,32 +28,32 @@ pub struct Run {
     pub stderr: String,
 }
 
-impl Desk {
+impl Harness {
     pub fn empty() -> Self {
         Self(TempDir::new().unwrap())
     }
 
     /// The group `club`, with no members yet.
     pub fn founded(depth: u32) -> Self {
-        let desk = Self::empty();
-        desk.ok(&format!(
+        let harness = Self::empty();
+        harness.ok(&format!(
             "fdgs tracer keygen --params toy --depth {depth} --out tracer
              fdgs group init club --tracer tracer.pub"
         ));
-        desk
+        harness
     }
 
     /// Alice and Bob are in epoch 1, and Carol has only a key. Alice has signed `m` as `m.sig`.
     pub fn signed() -> Self {
-        let desk = Self::founded(3);
-        desk.ok("for name in alice bob carol; do fdgs member keygen $G --out $name; done
+        let harness = Self::founded(3);
+        harness.ok("for name in alice bob carol; do fdgs member keygen $G --out $name; done
             fdgs group join club alice.pub bob.pub
             fdgs group publish club
             fdgs group export club --out e1
             fdgs witness $G --roster e1.roster --member alice.pub --out alice.witness
             echo hello > m
             fdgs sign $ALICE --out m.sig m");
-        desk
+        harness
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
