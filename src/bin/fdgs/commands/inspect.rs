@@ -4,11 +4,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use fdgs::output::folder_of;
 use fdgs::{Epoch, GroupKey, Kind, Params, Summary, Update, Validity, Witness};
 use serde_json::{Map, Value};
 
 use super::group::Folder;
-use crate::shared::draft::folder_of;
 use crate::shared::files::check_owner;
 use crate::shared::input::Input;
 use crate::shared::key_files::warn_if_exposed;

@@ -5,10 +5,11 @@ use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
+use fdgs::output::same_file;
 use fdgs::{Backend, Epoch, Error, GroupId, GroupKey, Kind, Params, Roster, Update, Witness};
 
 use super::input::{Input, name_of};
-use super::output::{Destination, Output, same_file};
+use super::output::{Destination, Output};
 use super::{Failure, print};
 
 /// More than a parameter file may hold, so that the library is the one to refuse a longer one.

@@ -1,13 +1,13 @@
 //! The files of keys, which cannot be made again, and so are synced to disk.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use fdgs::output::{self, Draft, folder_of};
 use fdgs::{Armor, Error};
 
-use super::draft::{self, Draft, folder_of};
 use super::output::{cannot_write, pair};
 use super::{Failure, print};
 
@@ -33,7 +33,7 @@ impl NewFile {
     }
 
     fn fill(&mut self, bytes: &[u8]) -> io::Result<()> {
-        fill(&mut self.draft, bytes).map_err(|error| cannot_write(&self.path, error))
+        self.draft.fill(bytes).map_err(|error| cannot_write(&self.path, error))
     }
 
     fn add(self) -> io::Result<PathBuf> {
@@ -68,9 +68,9 @@ pub fn rewrite(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     let replace = || {
         let real = path.canonicalize()?;
         // An earlier try may have left the key in a form that is no longer wanted.
-        draft::sweep(&real);
+        output::sweep(&real);
         let mut draft = Draft::succeeding(path)?;
-        fill(&mut draft, bytes)?;
+        draft.fill(bytes)?;
         draft.replace().map(|()| real)
     };
     sync_folder_of(&replace().map_err(|error| cannot_write(path, error))?);
@@ -107,13 +107,8 @@ pub fn warn_unsynced(folder: &Path, error: &io::Error) {
     ));
 }
 
-fn fill(draft: &mut Draft, bytes: &[u8]) -> io::Result<()> {
-    draft.file.write_all(bytes)?;
-    draft.file.sync_all()
-}
-
 fn sync_folder_of(path: &Path) {
-    if let Err(error) = File::open(folder_of(path)).and_then(|folder| folder.sync_all()) {
+    if let Err(error) = output::sync_folder_of(path) {
         warn_unsynced(folder_of(path), &error);
     }
 }

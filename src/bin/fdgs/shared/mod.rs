@@ -1,7 +1,6 @@
 //! The files and messages that all commands share.
 
 mod advice;
-pub mod draft;
 mod failure;
 pub mod files;
 pub mod input;

@@ -1,17 +1,15 @@
-//! Output files, which appear whole or not at all and never take the place of a key or a store.
+//! The outputs of a command: `--out`, `--armor` and standard output.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
-use std::os::fd::AsFd;
+use std::io::{self, IsTerminal, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fdgs::{Armor, refuse_irreplaceable};
+use fdgs::Armor;
+use fdgs::output::{self, same_file};
 
 use super::Failure;
-use super::draft::{Draft, check_close};
 
 /// Where a public file or a proof goes, and in which form.
 #[derive(Args)]
@@ -25,23 +23,12 @@ pub struct Destination {
     pub armor: bool,
 }
 
-/// A file being written. Unless it is [committed](Self::commit), it leaves no trace.
-///
-/// Pipes and devices are written as they are, since nothing can be moved into their place. Every
-/// error names the file.
+/// An [`output::Output`] that may be in armor, and whose every error names the file.
 pub struct Output {
     sink: Sink,
     /// Writes to the same file, in place of `sink`.
     armor: Option<Armor<Sink>>,
-    place: Place,
-    /// Whether it takes the place of the input that it was made from, and so is synced.
-    is_only_copy: bool,
-}
-
-enum Place {
-    StandardOutput,
-    Device,
-    File(Draft),
+    place: output::Output,
 }
 
 /// An open file that names itself in errors.
@@ -53,27 +40,14 @@ struct Sink {
 impl Output {
     /// Starts a file, or standard output if `path` is `-`.
     pub(super) fn create(path: &Path) -> Result<Self, Failure> {
-        let open = || {
-            let stdout = File::from(io::stdout().as_fd().try_clone_to_owned()?);
-            if path == "-" {
-                return Ok((stdout, Place::StandardOutput));
-            }
-            let draft = match fs::metadata(path) {
-                Ok(found) if same_file(&found, &stdout.metadata()?) => {
-                    return Ok((stdout, Place::StandardOutput));
-                }
-                Ok(found) if !found.is_file() => {
-                    return Ok((File::options().write(true).open(path)?, Place::Device));
-                }
-                Ok(_) => refuse_irreplaceable(path).and_then(|()| Draft::succeeding(path))?,
-                Err(error) if error.kind() == ErrorKind::NotFound => Draft::start(path, 0o666)?,
-                Err(error) => return Err(error),
-            };
-            Ok((draft.file.try_clone()?, Place::File(draft)))
+        let place = if path == "-" {
+            output::Output::standard()
+        } else {
+            output::Output::create(path, |device| File::options().write(true).open(device))
         };
-        let (file, place) = open().map_err(|error| cannot_write(path, error))?;
-        let sink = Sink { path: path.to_owned(), file };
-        Ok(Self { sink, armor: None, place, is_only_copy: false })
+        let opened = place.and_then(|place| Ok((place.file().try_clone()?, place)));
+        let (file, place) = opened.map_err(|error| cannot_write(path, error))?;
+        Ok(Self { sink: Sink { path: path.to_owned(), file }, armor: None, place })
     }
 
     /// Makes armor of all that is written.
@@ -84,11 +58,11 @@ impl Output {
 
     /// Has it synced to disk before it gets its name.
     pub fn only_copy(self) -> Self {
-        Self { is_only_copy: true, ..self }
+        Self { place: self.place.only_copy(), ..self }
     }
 
     pub fn is_standard_output(&self) -> bool {
-        matches!(self.place, Place::StandardOutput)
+        self.place.is_standard_output()
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -97,15 +71,13 @@ impl Output {
 
     /// Whether a write may have to wait for a reader.
     pub fn may_wait(&self) -> bool {
-        !matches!(self.place, Place::File(_))
+        self.place.may_wait()
     }
 
     /// Whether this would change or replace the file `other`.
     pub fn overwrites(&self, other: &Metadata) -> bool {
-        let target = match self.place {
-            Place::File(_) => fs::metadata(&self.sink.path),
-            _ => self.sink.file.metadata(),
-        };
+        let Sink { path, file } = &self.sink;
+        let target = if self.may_wait() { file.metadata() } else { fs::metadata(path) };
         other.is_file() && target.is_ok_and(|target| same_file(&target, other))
     }
 
@@ -117,15 +89,10 @@ impl Output {
 
     /// Gives the file its name.
     pub fn commit(self) -> Result<(), Failure> {
-        let Self { sink: Sink { path, file }, armor, place, is_only_copy } = self;
+        let Self { sink, armor, place } = self;
         // It stays open, so that the close that is checked is the first after the last write.
         let _armor = armor.map(Armor::finish).transpose()?;
-        let done = match place {
-            Place::File(draft) if is_only_copy => file.sync_all().and_then(|()| draft.replace()),
-            Place::File(draft) => draft.replace(),
-            _ => check_close(&file),
-        };
-        Ok(done.map_err(|error| cannot_write(&path, error))?)
+        Ok(place.commit().map_err(|error| cannot_write(&sink.path, error))?)
     }
 }
 
@@ -187,10 +154,6 @@ pub fn pair(stem: &Path, endings: [&str; 2]) -> Result<[PathBuf; 2], Failure> {
             .next(format!("give --out NAME, to get NAME.{first} and NAME.{second}")));
     }
     Ok(endings.map(|ending| stem.with_added_extension(ending)))
-}
-
-pub fn same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 
 pub fn cannot_write(path: &Path, error: io::Error) -> io::Error {

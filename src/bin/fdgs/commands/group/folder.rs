@@ -6,9 +6,9 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use fdgs::output::folder_of;
 use fdgs::{Backend, Error, GroupKey, Kind, Store, Summary, SysRng, TracerPublicKey};
 
-use crate::shared::draft::folder_of;
 use crate::shared::key_files::{self, warn_if_exposed};
 use crate::shared::passphrase::PassphraseSource;
 use crate::shared::{Failure, Files, print};

@@ -1,19 +1,20 @@
 //! Files that have no name until they are whole.
 
-use std::fs::{self, File, Metadata, Permissions};
-use std::io::{self, ErrorKind, Seek};
-use std::os::fd::IntoRawFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::{Builder, NamedTempFile, TempPath};
+
+use super::system::{self, check_close, copy_access, nameless};
 
 /// The characters that end a temporary name.
 const RANDOM_LEN: usize = 6;
 
 /// A file on its way to `target`. Dropping it deletes it.
+#[derive(Debug)]
 pub struct Draft {
-    pub file: File,
+    pub(super) file: File,
     /// `None` where the system offers a file with no name at all, which even a kill cannot leave
     /// behind.
     name: Option<TempPath>,
@@ -36,9 +37,15 @@ impl Draft {
     /// Starts a file to replace the one at `path`, or at the end of its links, with the same access.
     pub fn succeeding(path: &Path) -> io::Result<Self> {
         let old = fs::metadata(path)?;
-        let draft = Self::start(&path.canonicalize()?, old.mode() & 0o777)?;
+        let draft = Self::start(&path.canonicalize()?, system::mode(&old))?;
         copy_access(&old, &draft.file);
         Ok(draft)
+    }
+
+    /// Writes `bytes`, and syncs them to disk.
+    pub fn fill(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes)?;
+        self.file.sync_all()
     }
 
     /// Puts the file in the place of whatever has the target's name.
@@ -54,8 +61,11 @@ impl Draft {
     /// Gives the file the target's name, unless something has it.
     pub fn add(self) -> io::Result<()> {
         check_close(&self.file)?;
-        if self.name.is_none() && nameless::link(&self.file, &self.target).is_ok() {
-            return Ok(());
+        if self.name.is_none() {
+            match nameless::link(&self.file, &self.target) {
+                Err(error) if error.kind() != ErrorKind::AlreadyExists => {}
+                outcome => return outcome,
+            }
         }
         let target = self.target.clone();
         let name = match self.into_named()?.persist_noclobber(&target) {
@@ -67,7 +77,7 @@ impl Draft {
         };
         // Some file systems, such as exFAT, have no hard links and no rename that refuses to
         // replace. There an empty file claims the name.
-        File::options().write(true).create_new(true).mode(0o600).open(&target)?;
+        system::create_new(&target, 0o600)?;
         Ok(name.persist(&target).inspect_err(|_| _ = fs::remove_file(&target))?)
     }
 
@@ -76,11 +86,7 @@ impl Draft {
         if let Some(name) = self.name {
             return Ok(name);
         }
-        let link = |name: &Path| nameless::link(&self.file, name);
-        let (start, folder) = (prefix(&self.target), folder_of(&self.target));
-        if let Ok(linked) =
-            Builder::new().prefix(&start).rand_bytes(RANDOM_LEN).make_in(folder, link)
-        {
+        if let Ok(linked) = beside(&self.target, |name| nameless::link(&self.file, name)) {
             return Ok(linked.into_temp_path());
         }
         let mut copy = temporary(&self.target, 0o600)?;
@@ -92,23 +98,26 @@ impl Draft {
     }
 }
 
-/// Reports the errors that a network's file system keeps back until a file is closed. Closing a
-/// duplicate brings them out, and leaves a nameless file alive.
-pub fn check_close(file: &File) -> io::Result<()> {
-    Ok(nix::unistd::close(file.try_clone()?.into_raw_fd())?)
-}
-
+/// The folder that holds `path`.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|&folder| folder != "").unwrap_or(Path::new("."))
 }
 
+/// Makes the name `path` outlast a power cut, where the system can sync a folder.
+pub fn sync_folder_of(path: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(folder_of(path))?.sync_all() } else { Ok(()) }
+}
+
 fn temporary(target: &Path, mode: u32) -> io::Result<NamedTempFile> {
-    let (start, mode) = (prefix(target), Permissions::from_mode(mode));
-    Builder::new()
-        .prefix(&start)
-        .rand_bytes(RANDOM_LEN)
-        .permissions(mode)
-        .tempfile_in(folder_of(target))
+    beside(target, |name| system::create_new(name, mode))
+}
+
+/// Has `make` put something under a temporary name of `target`.
+fn beside<T>(
+    target: &Path,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    Builder::new().prefix(&prefix(target)).rand_bytes(RANDOM_LEN).make_in(folder_of(target), make)
 }
 
 /// How the temporary names of `target` start.
@@ -128,42 +137,5 @@ pub fn sweep(target: &Path) {
         {
             _ = fs::remove_file(entry.path());
         }
-    }
-}
-
-/// Copies owner, group and mode, as far as the user's rights and the file system allow.
-fn copy_access(old: &Metadata, new: &File) {
-    _ = fchown(new, Some(old.uid()), Some(old.gid()))
-        .or_else(|_| fchown(new, None, Some(old.gid())));
-    _ = new.set_permissions(Permissions::from_mode(old.mode() & 0o777));
-}
-
-mod nameless {
-    use std::fs::File;
-    use std::io;
-    use std::os::fd::AsRawFd;
-    use std::path::{Path, PathBuf};
-
-    use rustix::fs::{AtFlags, CWD};
-
-    #[cfg(target_os = "linux")]
-    pub fn create(folder: &Path, mode: u32) -> Option<File> {
-        use rustix::fs::{Mode, OFlags};
-        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-        let file = File::from(rustix::fs::open(folder, flags, Mode::from(mode)).ok()?);
-        handle(&file).exists().then_some(file)
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    pub fn create(_: &Path, _: u32) -> Option<File> {
-        None
-    }
-
-    pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, handle(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-    }
-
-    fn handle(file: &File) -> PathBuf {
-        format!("/proc/self/fd/{}", file.as_raw_fd()).into()
     }
 }
