@@ -45,12 +45,22 @@ pub(crate) struct Point {
 impl Search {
     /// The front of signature size against hardness, from this search's margin to 48 bits above it.
     pub fn front(&self) -> Result<Front, Error> {
-        let best = self.best()?;
+        self.try_front(&|| Ok(()))
+    }
+
+    /// Like [`front`](Self::front), but it stops at the first error of `proceed`, which it asks
+    /// between its steps.
+    #[doc(hidden)]
+    pub fn try_front(&self, proceed: &dyn Fn() -> Result<(), Error>) -> Result<Front, Error> {
+        let best = self.try_best(proceed)?;
         let mut points = vec![self.point(&best)?];
         for rung in &RUNGS[1..] {
             let harder = Self { margin: self.margin + rung, ..*self };
-            // The ladder ends where the limits do.
-            let Ok(params) = harder.best() else { break };
+            let params = match harder.try_best(proceed) {
+                // The ladder ends where the limits do.
+                Err(Error::Lab(_) | Error::Argument(_)) => break,
+                found => found?,
+            };
             let point = harder.point(&params)?;
             if points.last().is_none_or(|last| last.weakest_bits < point.weakest_bits) {
                 points.retain(|weaker| weaker.signature_bytes < point.signature_bytes);

@@ -65,14 +65,23 @@ impl Search {
     ///
     /// For Stern, the set with the smallest compact proofs is preferred among those within 1% of the best.
     pub fn best(&self) -> Result<Params, Error> {
+        self.try_best(&|| Ok(()))
+    }
+
+    /// Like [`best`](Self::best), but it stops at the first error of `proceed`, which it asks between
+    /// its steps.
+    #[doc(hidden)]
+    pub fn try_best(&self, proceed: &dyn Fn() -> Result<(), Error>) -> Result<Params, Error> {
         let required = self.required_bits()? + self.margin;
         let with_bits = |bits: u32| -> Vec<Candidate> {
             let tried =
                 moduli(bits).into_par_iter().flat_map_iter(|q| self.candidates(required, q));
             threads::spread(|| tried.collect())
         };
-        let lengths = (10..=30).map(with_bits).filter(|found| !found.is_empty());
-        let mut candidates: Vec<Candidate> = lengths.take(BIT_LENGTHS).flatten().collect();
+        let lengths = (10..=30).map(|bits| proceed().map(|()| with_bits(bits)));
+        let lengths = lengths.filter(|found| !found.as_ref().is_ok_and(Vec::is_empty));
+        let lengths: Vec<_> = lengths.take(BIT_LENGTHS).collect::<Result<_, _>>()?;
+        let mut candidates: Vec<Candidate> = lengths.into_iter().flatten().collect();
         candidates.sort_by_key(|each| (each.signature, each.opening));
 
         let Some(smallest) = candidates.first() else {
