@@ -5,7 +5,7 @@ use wasm_bindgen::prelude::*;
 
 use crate::error::Outcome;
 use crate::group::GroupKey;
-use crate::values::{Bytes, Member, Proof, Who, date, time};
+use crate::values::{Bytes, Files, Member, Proof, Who, date, time};
 
 /// What a verifier needs: an epoch's number and its tree's root, signed by the manager.
 #[wasm_bindgen]
@@ -84,9 +84,9 @@ impl Epoch {
 #[wasm_bindgen]
 impl EpochWindow {
     /// Reads the `files` of several epochs of `group`.
-    pub fn read(group: &GroupKey, files: Vec<Bytes>) -> Outcome<Self> {
-        let epochs = files.into_iter().map(|file| Ok(Epoch::read(group, file)?.0));
-        Ok(Self(fdgs::Window::new(epochs.collect::<Outcome<Vec<_>>>()?)?))
+    pub fn read(group: &GroupKey, files: Files) -> Outcome<Self> {
+        let epochs = files.map(|file| Ok(Epoch::read(group, file)?.0))?;
+        Ok(Self(fdgs::Window::new(epochs)?))
     }
 
     /// Like `Epoch.verify`, against the epoch that `signature` names, whose number it returns.

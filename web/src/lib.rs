@@ -1,7 +1,7 @@
 //! The npm package of fdgs. `docs/web.md` is its manual.
 //!
-//! Doc comments on what is exported end up in the TypeScript types. Every argument that is not one
-//! of these classes arrives unchecked, and goes through `values`.
+//! Doc comments on what is exported end up in the TypeScript types. Every argument that is one of
+//! these classes is borrowed, and checked by `guard.js`. Every other has a type from `values`.
 
 mod epoch;
 mod error;
@@ -14,8 +14,8 @@ mod values;
 
 use wasm_bindgen::prelude::*;
 
-use error::Outcome;
-use values::Bytes;
+use error::{Failure, Outcome};
+use values::{Bytes, Output};
 
 /// The kernels in use: "simd128", or "scalar" in a module built without them.
 #[wasm_bindgen]
@@ -26,7 +26,7 @@ pub fn backend() -> String {
 /// A public file or a proof as text that survives mail and chat. Every reader takes it.
 #[wasm_bindgen]
 pub fn armor(file: Bytes) -> Outcome<String> {
-    let mut text = fdgs::Armor::new(Vec::new());
+    let mut text = fdgs::Armor::new(Output::default());
     fdgs::Dearmor::new(&file.get()?[..]).copy_to(&mut text)?;
-    Ok(String::from_utf8_lossy(&text.finish()?).into_owned())
+    String::from_utf8(text.finish()?.0).map_err(Failure::argument)
 }

@@ -7,7 +7,7 @@ use wasm_bindgen::prelude::*;
 use crate::error::Outcome;
 use crate::group::GroupKey;
 use crate::roster::Witness;
-use crate::values::{Bytes, Proof, seal, time};
+use crate::values::{Bytes, Output, Proof, seal, time};
 
 /// A member's secret key, for one group. `free` wipes it.
 #[wasm_bindgen]
@@ -44,9 +44,9 @@ impl MemberKey {
         message: Bytes,
         proof: Option<Proof>,
     ) -> Outcome<Vec<u8>> {
-        let (system, mut signature) = (Proof::get(proof)?.unwrap_or_default(), Vec::new());
+        let (system, mut signature) = (Proof::get(proof)?.unwrap_or_default(), Output::default());
         let (message, now) = (message.message()?, time(None)?);
         self.0.sign_at(&witness.0, message, system, now, &mut signature, &mut SysRng)?;
-        Ok(signature)
+        Ok(signature.0)
     }
 }

@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 use crate::epoch::Epoch;
 use crate::error::Outcome;
 use crate::group::GroupKey;
-use crate::values::{Bytes, Member, Who};
+use crate::values::{Bytes, Member, Output, Who};
 
 /// An epoch and its whole tree. It is public, so members find their witnesses without telling anyone.
 #[wasm_bindgen]
@@ -32,9 +32,9 @@ impl Roster {
     /// The roster as a file.
     #[wasm_bindgen(js_name = toBytes)]
     pub fn to_bytes(&self) -> Outcome<Vec<u8>> {
-        let mut file = Vec::new();
+        let mut file = Output::default();
         self.0.write_to(&mut file)?;
-        Ok(file)
+        Ok(file.0)
     }
 
     /// The epoch.
@@ -113,9 +113,9 @@ impl Update {
 
     /// The new roster, made from an `old` one.
     pub fn roster(&self, old: &Roster) -> Outcome<Roster> {
-        let mut file = Vec::new();
+        let mut file = Output::default();
         self.0.write_roster(&old.0, &mut file)?;
-        Ok(Roster(fdgs::Roster::open(self.0.epoch().group(), Cursor::new(file))?))
+        Ok(Roster(fdgs::Roster::open(self.0.epoch().group(), Cursor::new(file.0))?))
     }
 }
 
@@ -142,5 +142,12 @@ impl Witness {
     #[wasm_bindgen(getter)]
     pub fn member(&self) -> Member {
         self.0.member().into()
+    }
+
+    /// Whether the rest of its tree is empty, so that its signatures hide the member among nobody.
+    /// `false` shows nothing more: only a checked roster counts the crowd.
+    #[wasm_bindgen(getter, js_name = isAlone)]
+    pub fn is_alone(&self) -> bool {
+        self.0.is_alone()
     }
 }

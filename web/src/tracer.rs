@@ -8,7 +8,7 @@ use wasm_bindgen::prelude::*;
 use crate::error::Outcome;
 use crate::group::TracerPublicKey;
 use crate::roster::Roster;
-use crate::values::{Bytes, Member, Proof, Traced, Who, Whole, object, seal};
+use crate::values::{Bytes, Member, Output, Proof, Traced, Who, Whole, object, seal};
 
 /// The key that opens signatures. `free` wipes it.
 #[wasm_bindgen]
@@ -55,10 +55,10 @@ impl TracerKey {
         proof: Option<Proof>,
     ) -> Outcome<Traced> {
         let (message, signature) = (message.message()?, signature.get()?);
-        let (system, mut opening) = (Proof::get(proof)?, Vec::new());
+        let (system, mut opening) = (Proof::get(proof)?, Output::default());
         let signer =
             self.0.trace(&roster.0, message, &signature[..], system, &mut opening, &mut SysRng)?;
-        let opening = Uint8Array::from(&opening[..]);
+        let opening = Uint8Array::from(&opening.0[..]);
         Ok(object([("member", Member::from(signer).into()), ("opening", opening.into())]))
     }
 
@@ -72,10 +72,10 @@ impl TracerKey {
         proof: Option<Proof>,
     ) -> Outcome<Vec<u8>> {
         let (message, signature) = (message.message()?, signature.get()?);
-        let (system, mut denial) = (Proof::get(proof)?, Vec::new());
+        let (system, mut denial) = (Proof::get(proof)?, Output::default());
         suspect.with(|who| {
             self.0.deny(&roster.0, message, &signature[..], who, system, &mut denial, &mut SysRng)
         })?;
-        Ok(denial)
+        Ok(denial.0)
     }
 }

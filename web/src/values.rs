@@ -1,11 +1,14 @@
 //! JavaScript's values, checked on the way in and built on the way out.
+//!
+//! An exception would skip Rust's cleanup, so `guard.js` hands over only values that are read
+//! without one: primitives, an empty object, and a fresh `Uint8Array`, `Date` or array of these.
 
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use fdgs::zeroize::Zeroizing;
 use fdgs::{Error, MemberRef, ProofSystem, SysRng};
-use js_sys::{Date, Object, Reflect, Uint8Array};
+use js_sys::{Array, Date, JsString, Object, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
 use crate::error::{Failure, Outcome};
@@ -25,8 +28,10 @@ export interface Traced { member: Member; opening: Uint8Array }"#;
 
 #[wasm_bindgen]
 extern "C" {
-    #[wasm_bindgen(typescript_type = "Bytes")]
+    #[wasm_bindgen(typescript_type = "Bytes | ArrayBufferView")]
     pub type Bytes;
+    #[wasm_bindgen(typescript_type = "readonly (Bytes | ArrayBufferView)[]")]
+    pub type Files;
     #[wasm_bindgen(typescript_type = "Proof")]
     pub type Proof;
     #[wasm_bindgen(typescript_type = "Who")]
@@ -42,16 +47,17 @@ extern "C" {
 impl Bytes {
     /// A copy that is wiped, since it may be a key.
     pub fn get(&self) -> Outcome<Zeroizing<Vec<u8>>> {
-        let bytes = if let Some(text) = self.as_string() {
-            text.into_bytes()
-        } else if self.is_instance_of::<Uint8Array>() {
-            self.unchecked_ref::<Uint8Array>().to_vec()
-        } else if self.is_instance_of::<js_sys::ArrayBuffer>() {
-            Uint8Array::new(self).to_vec()
-        } else {
+        if let Some(text) = self.as_string() {
+            return Ok(text.into_bytes().into());
+        }
+        let Some(array) = self.dyn_ref::<Uint8Array>() else {
             return Err(Failure::argument("expected a Uint8Array, an ArrayBuffer or a string"));
         };
-        Ok(bytes.into())
+        let (mut bytes, len) = (Zeroizing::new(Vec::new()), array.length() as usize);
+        reserve(&mut bytes, len).map_err(Error::Io)?;
+        bytes.resize(len, 0);
+        array.copy_to(&mut bytes);
+        Ok(bytes)
     }
 
     pub fn text(&self) -> Outcome<String> {
@@ -76,9 +82,42 @@ impl Bytes {
     }
 }
 
+impl Files {
+    /// Has `read` read each file. A string or a buffer is one file, and no list.
+    pub fn map<T>(&self, read: impl FnMut(Bytes) -> Outcome<T>) -> Outcome<Vec<T>> {
+        let list: &Array =
+            self.dyn_ref().ok_or_else(|| Failure::argument("expected an array of files"))?;
+        list.iter().map(JsCast::unchecked_into).map(read).collect()
+    }
+}
+
+/// A file being written. For lack of memory it fails, where a `Vec` would trap.
+#[derive(Default)]
+pub struct Output(pub Vec<u8>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        reserve(&mut self.0, bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn reserve(bytes: &mut Vec<u8>, more: usize) -> io::Result<()> {
+    let refused = |_| io::Error::new(io::ErrorKind::OutOfMemory, "a file does not fit in memory");
+    bytes.try_reserve(more).map_err(refused)
+}
+
 /// The file of a secret `key`, sealed if there is a passphrase. It leaves no copy in the module.
 pub fn seal(key: &[u8], passphrase: Option<Bytes>) -> Outcome<Uint8Array> {
     Ok(match passphrase {
+        // UTF-8 has U+FFFD for every lone surrogate, so other phrases would open the key too.
+        Some(it) if it.dyn_ref().is_some_and(|text: &JsString| !text.is_valid_utf16()) => {
+            return Err(Failure::argument("the passphrase has a lone surrogate: give bytes"));
+        }
         Some(it) => fdgs::Passphrase::new(it.get()?)?.seal(key, &mut SysRng)?[..].into(),
         None => key.into(),
     })

@@ -6,10 +6,11 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 
 import init, * as fdgs from "fdgs";
 
-await init();
+const { memory } = await init();
 const PROOFS = ["stern", "compact", "slim"];
 
 function found() {
@@ -78,7 +79,19 @@ test("a dated epoch expires, alone or in a window", () => {
 
 test("bad arguments are refused, and harm nothing", () => {
   const { manager, alice, epoch, witness } = found();
-  for (const index of [-1, 0.5, 2 ** 32, NaN, undefined, null, {}]) {
+  for (const index of [
+    -1,
+    0.5,
+    2 ** 32,
+    NaN,
+    undefined,
+    null,
+    {},
+    false,
+    [0],
+    Buffer.of(0),
+    new Date(0),
+  ]) {
     fails("BadArgument", /whole number/, () => manager.revoke(index));
   }
   fails("BadArgument", /Uint8Array/, () => alice.sign(witness, 7));
@@ -90,6 +103,148 @@ test("bad arguments are refused, and harm nothing", () => {
   fails("BadInput", /found an epoch/, () => fdgs.Witness.read(manager.group, epoch.toBytes()));
   fails("Refused", /nothing to publish/, () => manager.publish());
   assert.match(manager.group.warning, /toy/);
+});
+
+test("a string or a buffer is no list of files", () => {
+  const { manager, epoch } = found();
+  const file = epoch.toBytes();
+  for (const files of [file, fdgs.armor(file), new Set([file]), undefined, 1]) {
+    fails("BadArgument", /array of files/, () => fdgs.EpochWindow.read(manager.group, files));
+  }
+});
+
+/** A view whose buffer has been transferred. */
+function detached() {
+  const bytes = new Uint8Array(4);
+  structuredClone(bytes, { transfer: [bytes.buffer] });
+  return bytes;
+}
+
+test("bytes that are gone are refused, and not taken for the empty message", () => {
+  const { manager, alice, witness } = found();
+  const shrunk = new Uint8Array(new ArrayBuffer(8, { maxByteLength: 8 }), 4, 4);
+  shrunk.buffer.resize(2);
+  for (const bytes of [detached(), detached().buffer, shrunk]) {
+    fails("BadArgument", /detached/, () => alice.sign(witness, bytes, "slim"));
+    fails("BadArgument", /detached/, () => manager.join(bytes));
+    fails("BadArgument", /detached/, () => fdgs.EpochWindow.read(manager.group, [bytes]));
+    fails("BadArgument", /detached/, () => fdgs.armor(bytes));
+  }
+  assert.equal(manager.revoke(1), 1);
+});
+
+test("an object that is freed, or of another class, is refused", () => {
+  const { tracer, manager, alice, epoch, witness } = found();
+  const tracerPublic = tracer.public;
+  for (const object of [witness, epoch, tracerPublic, witness]) object.free();
+  witness[Symbol.dispose]();
+  fails("BadArgument", /Witness has been freed/, () => alice.sign(witness, "", "slim"));
+  fails("BadArgument", /Epoch has been freed/, () => epoch.number);
+  fails("BadArgument", /Epoch has been freed/, () => epoch.verify("", ""));
+  fails("BadArgument", /TracerPublicKey has been freed/, () => new fdgs.Manager(tracerPublic));
+  fails("BadArgument", /instance of Witness/, () => alice.sign(manager, ""));
+  fails("BadArgument", /instance of Manager/, () => manager.publish.call(alice));
+  assert.equal(manager.constructor, fdgs.Manager);
+});
+
+test("no argument makes any call throw through the module", () => {
+  const { tracer, manager, alice, epoch, roster, witness } = found();
+  const [group, update] = [manager.group, manager.update(1, 1)];
+  const window = fdgs.EpochWindow.read(group, [epoch.toBytes()]);
+  const objects = [
+    tracer,
+    tracer.public,
+    manager,
+    group,
+    alice,
+    epoch,
+    window,
+    roster,
+    update,
+    witness,
+  ];
+  const freed = manager.witness(0);
+  freed.free();
+  const lookalikes = [new Uint8Array(1), new Date()].flatMap((it) => [
+    new Proxy(it, {}),
+    Object.create(Object.getPrototypeOf(it)),
+  ]);
+  const odd = [detached(), [detached()], freed, Symbol(), 1n, () => {}, ...lookalikes];
+  for (const owner of [...objects, ...objects.map((it) => it.constructor)]) {
+    const home = typeof owner === "function" ? owner : Object.getPrototypeOf(owner);
+    for (const name of Object.getOwnPropertyNames(home)) {
+      if (/^(__|constructor)/.test(name) || typeof owner[name] !== "function") continue;
+      if (owner[name].length === 0) continue;
+      for (const value of odd) {
+        for (const first of [value, ...objects]) {
+          const call = () => owner[name](first, value, value, value, value);
+          if (first === value || owner[name].length > 1) assert.throws(call, { name: "FdgsError" });
+        }
+      }
+    }
+  }
+  epoch.verify("", alice.sign(witness, "", "slim"));
+});
+
+test("after thousands of refusals, a key signs, and free wipes it", () => {
+  const { alice, epoch, witness } = found();
+  const gone = detached();
+  for (let turn = 0; turn < 5000; turn++) assert.throws(() => alice.sign(witness, gone));
+  const file = alice.toBytes();
+  const secret = file.subarray(file.length / 2 - 8, file.length / 2 + 8);
+  epoch.verify("", alice.sign(witness, "", "slim"));
+  assert.ok(Buffer.from(memory.buffer).includes(secret));
+  alice.free();
+  assert.ok(!Buffer.from(memory.buffer).includes(secret));
+});
+
+test("any view is bytes, and bytes, lists and dates may be of another realm", () => {
+  const { manager, alice, witness, epoch } = found();
+  const signature = alice.sign(witness, "abcd", "slim");
+  const views = `const bytes = Uint8Array.of(0, 0, 97, 98, 99, 100, 0, 0);
+    const shared = new Uint8Array(new SharedArrayBuffer(4));
+    shared.set(bytes.subarray(2, 6));
+    [bytes.subarray(2, 6), bytes.buffer.slice(2, 6), shared.buffer,
+      new DataView(bytes.buffer, 2, 4), new Uint16Array(bytes.buffer, 2, 2)]`;
+  for (const message of runInNewContext(views)) epoch.verify(message, signature);
+
+  const issued = runInNewContext("new Date(5000)");
+  const dated = manager.publish(60, issued);
+  assert.deepEqual(dated.issued, new Date(5000));
+  const files = runInNewContext("[Uint8Array.from(file)]", { file: epoch.toBytes() });
+  assert.equal(fdgs.EpochWindow.read(manager.group, files).verify("abcd", signature, issued), 1);
+});
+
+test("armor on one line is read from a string", () => {
+  const { manager, alice, epoch, witness } = found();
+  const line = (file) => fdgs.armor(file).replaceAll("\n", " ");
+  assert.equal(epoch.verify("", line(alice.sign(witness, "", "slim"))), "slim");
+  assert.equal(manager.revoke(line(alice.public)), 0);
+});
+
+test("no key is sealed under text that UTF-8 cannot hold", () => {
+  fails("BadArgument", /surrogate/, () => found().alice.toBytes("sesame\ud800"));
+});
+
+test("a witness tells whether its member is alone", () => {
+  const { manager, witness } = found();
+  manager.revoke(1);
+  manager.publish();
+  assert.deepEqual([witness.isAlone, manager.witness(0).isAlone], [false, true]);
+});
+
+test("a file that does not fit in memory is refused, and harms nothing", () => {
+  const program = `import { Manager, MemberKey, TracerKey } from ${JSON.stringify(import.meta.resolve("fdgs"))};
+    const manager = new Manager(TracerKey.generate("lp-128", 20).public);
+    const key = MemberKey.generate(manager.group);
+    manager.join(key.public);
+    const [epoch, witness] = [manager.publish(), manager.witness(0)];
+    for (const [message, proof] of [[new Uint8Array(2 ** 25)], ["x".repeat(2 ** 25)], ["", "stern"], ["", "slim"]]) {
+      try { console.log(epoch.verify(message, key.sign(witness, message, proof))) }
+      catch (error) { console.log(error.code) }
+    }`;
+  const flags = ["--wasm-max-mem-pages=320", "--input-type=module", "--eval", program];
+  assert.equal(`${execFileSync(process.execPath, flags)}`, `${"OutOfMemory\n".repeat(3)}slim\n`);
 });
 
 test("files pass both ways between here and the command", (context) => {
