@@ -12,12 +12,13 @@ const TYPES = new Map([
   [".wasm", "application/wasm"],
 ]);
 
-const server = createServer(async ({ url }, response) => {
+const server = createServer(async (request, response) => {
+  const url = request.url?.split("?")[0];
   const path =
     url === "/page/" ? "page/index.html" : url?.match(/^\/((page|dist)\/\w+\.\w+)$/)?.[1];
   const body = path && (await readFile(new URL(path, import.meta.url)).catch(() => undefined));
   if (body) response.writeHead(200, { "content-type": TYPES.get(extname(path)) ?? "text/plain" });
-  else if (url === "/") response.writeHead(302, { location: "/page/" });
+  else if (url === "/" || url === "/page") response.writeHead(302, { location: "/page/" });
   else response.writeHead(404);
   response.end(body);
 });

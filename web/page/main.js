@@ -1,206 +1,176 @@
 // The page's five steps. All the cryptography is in worker.js.
 
+import { clearCosts } from "./costs.js";
+import { $, offer } from "./dom.js";
+import { ask } from "./engine.js";
+import { addForm, render, run } from "./forms.js";
+import { parseNames } from "./names.js";
 import { LEAVES, drawBytes, drawTree } from "./pictures.js";
 
-/** @import { Leaf } from "./pictures.js" */
-/** @import { Cost, Steps } from "./worker.js" */
-
-/** @type {Leaf[] | undefined} */ let members;
-/** @type {{ number: number, root: Uint8Array } | undefined} */ let epoch;
-/** The signer, and all who could have been. @type {{ index: number, crowd: number[], start: Uint8Array } | undefined} */
-let signed;
-let busy = true;
-
-/** @param {string} selector */
-const $ = (selector) => /** @type {HTMLInputElement} */ (document.querySelector(selector));
-
-const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module" });
-
 /**
- * Has the worker take a step, and shows what that cost.
- * @template {keyof Steps} Name
- * @param {Name} name
- * @param {Parameters<Steps[Name]>} values
- * @returns {Promise<Awaited<ReturnType<Steps[Name]>>>}
+ * @typedef {object} Signed
+ * @property {string} message
+ * @property {number} signer
+ * @property {string} proof The words for its proof system.
+ * @property {number} epoch
+ * @property {number[]} crowd All who could have signed.
+ * @property {Map<number, "signer" | "cleared">} judged What has been proved about them.
+ * @property {Uint8Array} start The signature's first bytes.
  */
-function ask(name, ...values) {
-  const { port1, port2 } = new MessageChannel();
-  worker.postMessage({ name, values }, [port2]);
-  return new Promise((resolve, reject) => {
-    worker.onerror = () => reject(new Error("the engine did not load; has it been built?"));
-    port1.onmessage = ({ data: { result, error, costs } }) => {
-      costs.forEach(showCost);
-      if (error) reject(error);
-      else resolve(result);
-    };
-  });
-}
 
-/** Three digits, in the largest unit that fits. @param {number} value @param {string[]} units */
-function figure(value, units) {
-  const power = Math.min(units.length - 1, Math.max(0, Math.floor(Math.log10(value) / 3)));
-  const scaled = value / 1000 ** power;
-  return `${scaled.toFixed(scaled < 100 ? 1 : 0)} ${units[power]}`;
-}
+/** @type {{ name: string, revoked: boolean }[] | undefined} */ let members;
+/** @type {{ number: number, root: Uint8Array } | undefined} */ let epoch;
+/** @type {Signed | undefined} */ let signed;
 
-/** @param {Cost} cost */
-function showCost({ step, by, milliseconds, bytes }) {
-  const [size, time] = [
-    bytes ? figure(bytes / 1000, ["kB", "MB"]) : "",
-    figure(milliseconds, ["ms", "s"]),
-  ];
-  const row = $("#costs").appendChild(document.createElement("tr"));
-  for (const text of [step, by, size, time]) row.insertCell().textContent = text;
-  $(".ledger").scrollTop = $(".ledger").scrollHeight;
-  if (step === "Sign") [$("#size").textContent, $("#sign-time").textContent] = [size, time];
-  if (step === "Verify") $("#verify-time").textContent = time;
-}
-
-/** @param {string} step @param {string} text @param {"good" | "bad" | ""} tone */
-function say(step, text, tone = "") {
-  Object.assign($(`#${step} output`), {
-    textContent: text.charAt(0).toUpperCase() + text.slice(1),
-    className: tone,
-  });
-}
-
-const present = () => (members ?? []).flatMap(({ state }, at) => (state === "revoked" ? [] : at));
+const present = () => (members ?? []).flatMap(({ revoked }, at) => (revoked ? [] : at));
 
 /** @param {number} index */
 const nameOf = (index) => members?.[index].name ?? "";
 
-/** @param {number[]} indices @param {Leaf["state"]} state */
-function mark(indices, state) {
-  members?.forEach((member, at) => {
-    if (indices.includes(at) && member.state !== "revoked") member.state = state;
-  });
+/** @param {number} index @returns {[string, number]} */
+const choice = (index) => [nameOf(index), index];
+
+/** Whether the message on the screen is the one that was signed. */
+const intact = () => signed?.message === $("#message").value;
+
+/** @param {number} index @returns {import("./pictures.js").State} */
+function stateOf(index) {
+  if (members?.[index].revoked) return "revoked";
+  if (!intact() || !signed?.crowd.includes(index)) return "member";
+  const traced = [...signed.judged.values()].includes("signer");
+  return signed.judged.get(index) ?? (traced ? "member" : "suspected");
 }
 
-/** Offers these members, and keeps the choice if it is among them. @param {string} selector @param {number[]} indices */
-function offer(selector, indices) {
-  const chosen = $(selector).value;
-  $(selector).replaceChildren(
-    ...indices.map((at) => new Option(nameOf(at), `${at}`, false, `${at}` === chosen)),
-  );
+/** Drops the group, and offers its members' names for the next. */
+function dissolve() {
+  if (members?.length) $("#names").value = members.map(({ name }) => name).join(", ");
+  [members, epoch, signed] = [undefined, undefined, undefined];
+  clearCosts();
 }
 
-function render() {
-  const ready = {
-    found: true,
-    admit: members && members.length < LEAVES,
-    sign: present().length > 0,
-    trace: signed,
-    revoke: signed && present().includes(signed.index),
-  };
-  for (const [step, is] of Object.entries(ready)) $(`#${step} fieldset`).disabled = !is;
-  $("#verify").disabled = !signed;
-  offer("#signer", present());
-  offer("#suspect", signed?.crowd ?? []);
-  $("#epoch").textContent = epoch ? `as signed in epoch ${epoch.number}` : "no epoch yet";
-  drawTree($("#tree"), members ?? [], epoch?.root);
-  drawBytes(/** @type {HTMLCanvasElement} */ (document.querySelector("#bytes")), signed?.start);
-}
+$("#set").oninput = dissolve;
+
+addForm("found", {
+  ready: () => true,
+  about: () => [members, $("#set").value],
+  hint: () => `Found a group on ${$("#set").value} to begin.`,
+  actions: {
+    async found() {
+      dissolve();
+      render();
+      const id = await ask("found", $("#set").value);
+      members = [];
+      return `Founded group ${id} on ${$("#set").value}.`;
+    },
+  },
+});
+
+const FULL = `The group has room for a million, but the picture for ${LEAVES}, revoked ones included.`;
+
+addForm("admit", {
+  ready: () => members && members.length < LEAVES,
+  about: () => [members, epoch, $("#names").value],
+  hint: () => (members?.length === LEAVES ? FULL : ""),
+  actions: {
+    async admit() {
+      const taken = (members ?? []).map(({ name }) => name);
+      const names = parseNames($("#names").value, taken);
+      const room = LEAVES - taken.length - names.length;
+      if (room < 0) throw new Error(`${FULL} Give ${-room} fewer.`);
+      epoch = await ask("admit", names.length);
+      members?.push(...names.map((name) => ({ name, revoked: false })));
+      $("#names").value = "";
+      const verdict = `The manager signed epoch ${epoch.number}, with ${present().length} in the group.`;
+      return room > 0 ? verdict : `${verdict} ${FULL}`;
+    },
+  },
+  draw() {
+    $("#epoch").textContent = epoch ? `as signed in epoch ${epoch.number}` : "no epoch yet";
+    const leaves = (members ?? []).map(({ name }, at) => ({ name, state: stateOf(at) }));
+    drawTree($("#tree"), leaves, epoch?.root);
+  },
+});
 
 async function verify() {
   await ask("verify", $("#message").value);
-  const count = signed?.crowd.length;
-  const by =
-    count === 1
-      ? "the only member, who has no crowd to hide in"
-      : `one of ${count} members. It does not show which`;
-  say("sign", `Valid: signed by ${by}.`, "good");
+  const { crowd, proof, epoch: own } = /** @type {Signed} */ (signed);
+  const verdict =
+    crowd.length === 1
+      ? `Valid: signed by the only member of epoch ${own}, with ${proof}. There is no crowd to hide in.`
+      : `Valid: signed by one of ${crowd.length} members of epoch ${own}, with ${proof}. It does not show which.`;
+  if (own === epoch?.number) return verdict;
+  return `${verdict} A verifier who accepts only the latest epoch, ${epoch?.number}, needs a new signature.`;
 }
 
-/** What each form does, or the button in it that has an id. @type {Record<string, () => Promise<void>>} */
-const actions = {
-  async found() {
-    [members, epoch, signed] = [undefined, undefined, undefined];
-    $("#costs").replaceChildren();
-    for (const step of ["admit", "sign", "trace", "revoke"]) say(step, "");
-    for (const value of document.querySelectorAll("dd")) value.textContent = "–";
-    say("found", `Founded group ${await ask("found", $("#set").value)}.`, "good");
-    members = [];
+const EDITED = "This is not the message that was signed.";
+
+addForm("sign", {
+  ready: () => signed || present().length > 0,
+  about: () => [signed, epoch, $("#message").value, $("#signer").value, $("#proof").value],
+  hint() {
+    if (!signed) return "";
+    if (!intact()) return `${EDITED} Verify again, or sign it.`;
+    return `The last signature is of epoch ${signed.epoch}, with ${signed.proof}.`;
   },
-
-  async admit() {
-    const names = $("#names")
-      .value.split(",")
-      .map((name) => name.trim())
-      .filter(Boolean);
-    if (!members || names.length === 0) throw new Error("give at least one name");
-    if (members.length + names.length > LEAVES)
-      throw new Error(`the picture has room for only ${LEAVES} members`);
-    epoch = await ask("admit", names.length);
-    for (const name of names) members.push({ name, state: "member" });
-    $("#names").value = "";
-    say(
-      "admit",
-      `The manager signed epoch ${epoch.number}, with ${present().length} in the group.`,
-      "good",
-    );
+  actions: {
+    async sign() {
+      const [signer, message] = [Number($("#signer").value), $("#message").value];
+      const system = /** @type {import("../dist/fdgs.js").Proof} */ ($("#proof").value);
+      const made = await ask("sign", signer, message, system);
+      const proof = system === "stern" ? "the paper's proof" : `the ${system} proof`;
+      signed = { ...made, message, signer, proof, crowd: present(), judged: new Map() };
+      return verify();
+    },
+    verify,
   },
-
-  async sign() {
-    const index = Number($("#signer").value);
-    const proof = /** @type {import("../dist/fdgs.js").Proof} */ ($("#proof").value);
-    signed = {
-      index,
-      crowd: present(),
-      start: await ask("sign", index, $("#message").value, proof),
-    };
-    mark(signed.crowd, "suspected");
-    for (const step of ["trace", "revoke"]) say(step, "");
-    await verify();
+  draw() {
+    offer("#signer", present().map(choice));
+    // Enter presses the first submit button, which must not sign an edited message anew.
+    $("[name=sign]").type = signed ? "button" : "submit";
+    $("[name=sign]").disabled = present().length === 0;
+    $("[name=verify]").disabled = !signed;
+    $("#large").hidden = $("#proof").value !== "stern";
+    drawBytes(/** @type {HTMLCanvasElement} */ (document.querySelector("#bytes")), signed?.start);
   },
+});
 
-  verify,
-
-  async trace() {
-    const index = await ask("trace");
-    mark(
-      present().filter((at) => members?.[at].state === "suspected"),
-      "member",
-    );
-    mark([index], "signer");
-    say("trace", `Judged: the opening proves that ${nameOf(index)} signed.`, "good");
+addForm("trace", {
+  ready: intact,
+  about: () => [signed, $("#message").value, $("#suspect").value],
+  hint: () => (signed && !intact() ? `${EDITED} The tracer has nothing to open.` : ""),
+  actions: {
+    async trace() {
+      const index = await ask("trace");
+      signed?.judged.set(index, "signer");
+      return `Judged: the opening proves that ${nameOf(index)} signed.`;
+    },
+    async deny() {
+      const suspect = Number($("#suspect").value);
+      const index = await ask("deny", suspect).catch((error) => {
+        if (error.code !== "IsSigner") throw error;
+        throw new Error(`The signer is ${nameOf(suspect)}, so no denial exists.`);
+      });
+      signed?.judged.set(index, "cleared");
+      return `Judged: ${nameOf(index)} did not sign. The denial names nobody else.`;
+    },
   },
+  draw: () => offer("#suspect", (signed?.crowd ?? []).map(choice)),
+});
 
-  async deny() {
-    const index = await ask("deny", Number($("#suspect").value));
-    mark([index], "cleared");
-    say("trace", `Judged: ${nameOf(index)} did not sign. The denial names nobody else.`, "good");
+addForm("revoke", {
+  ready: () => signed && intact() && present().includes(signed.signer),
+  about: () => [signed, epoch, $("#message").value],
+  actions: {
+    async revoke() {
+      const { signer } = /** @type {Signed} */ (signed);
+      epoch = await ask("revoke", signer);
+      if (members) members[signer].revoked = true;
+      const refusal = await ask("refresh").catch((error) => error);
+      if (refusal?.code !== "NotAMember") throw refusal ?? new Error("The witness is still good.");
+      return `${nameOf(signer)} is revoked, and gets no witness to sign with in epoch ${epoch.number}.`;
+    },
   },
+});
 
-  async revoke() {
-    if (!signed) return;
-    epoch = await ask("revoke", signed.index);
-    mark([signed.index], "revoked");
-    const refusal = await ask("refresh").catch((error) => error);
-    if (refusal?.code !== "NotAMember") throw refusal ?? new Error("the witness is still good");
-    say(
-      "revoke",
-      `${nameOf(signed.index)} is revoked, and gets no witness to sign with in epoch ${epoch.number}.`,
-      "good",
-    );
-  },
-};
-
-/** Takes one step at a time, and shows any failure beneath its form. @param {string} step @param {() => Promise<void>} action */
-async function run(step, action) {
-  busy = true;
-  $(`#${step}`).ariaBusy = "true";
-  await action().catch((error) => say(step, `${error.message}.`, "bad"));
-  busy = false;
-  $(`#${step}`).ariaBusy = "false";
-  render();
-}
-
-for (const form of document.forms) {
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    if (busy) return;
-    say(form.id, "Working…");
-    run(form.id, actions[event.submitter?.id || form.id]);
-  };
-}
-run("found", async () => say("found", `The engine is ready, on ${await ask("start")} kernels.`));
+const start = async () => `The engine is ready, on ${await ask("start")} kernels.`;
+run("found", start, "Loading the engine…");

@@ -1,5 +1,7 @@
 // The two pictures: the members' tree, and a signature's bytes.
 
+import { letters } from "./names.js";
+
 /** @typedef {"empty" | "member" | "suspected" | "signer" | "cleared" | "revoked"} State */
 /** @typedef {{ name: string, state: State }} Leaf */
 
@@ -18,45 +20,32 @@ const CAPTIONS = {
 /** Where paths overlap, the later state shows. @type {State[]} */
 const LAYERS = ["empty", "revoked", "member", "cleared", "suspected", "signer"];
 
-/** @param {string} tag @param {Record<string, string | number>} attributes @param {(Node | string)[]} children */
-function shape(tag, attributes, ...children) {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, `${value}`);
+/** @param {string} tag @param {string} className @param {(Node | string)[]} children */
+function box(tag, className, ...children) {
+  const element = Object.assign(document.createElement(tag), { className });
   element.append(...children);
   return element;
 }
 
-/** The place of the ancestor of a leaf, `height` levels up. @param {number} index @param {number} height */
-function place(index, height) {
-  return { x: 70 * (((index >> height) + 0.5) * 2 ** height), y: [190, 146, 112, 78][height] };
+/** @param {string} className @param {string} d */
+function path(className, d) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", "path");
+  element.setAttribute("class", className);
+  element.setAttribute("d", d);
+  return element;
 }
 
-/** A leaf with its path, up to the node that all eight share. @param {Leaf} leaf @param {number} index */
-function branch({ name, state }, index) {
-  const nodes = [0, 1, 2, 3].map((height) => place(index, height));
-  const curves = nodes.slice(1).map(({ x, y }, below) => `Q${nodes[below].x} ${y} ${x} ${y}`);
-  const [{ x, y }, letters] = [nodes[0], [...name]];
-  const path = shape("path", { d: `M${x} ${y}${curves.join("")}` });
-  const dots = nodes.slice(1).map(({ x, y }) => shape("circle", { cx: x, cy: y, r: 4 }));
-  return [
-    // A revoked member's leaf is as empty as any.
-    shape("g", { class: state === "revoked" ? "empty" : state }, path, ...dots),
-    shape(
-      "g",
-      { class: state },
-      shape("circle", { class: "leaf", cx: x, cy: y, r: 19 }),
-      shape("text", { class: "initial", x, y: y + 5 }, letters[0] ?? ""),
-      shape(
-        "text",
-        { class: "name", x, y: y + 37 },
-        letters.length > 8 ? `${letters.slice(0, 7).join("")}…` : name,
-      ),
-      shape("text", { class: "state", x, y: y + 53 }, CAPTIONS[state]),
-    ),
-  ];
+/** A leaf's path, from the right edge to the node that all eight share. A row is 1 high. @param {State} state @param {number} index */
+function branch(state, index) {
+  const nodes = [10, 7.5, 5, 2.5].map((x, up) => ({ x, y: ((index >> up) + 0.5) * 2 ** up }));
+  const curves = nodes.slice(1).map(({ x, y }, below) => `Q${x} ${nodes[below].y} ${x} ${y}`);
+  const dots = nodes.slice(1).map(({ x, y }) => `M${x} ${y}h0`);
+  // A revoked member's leaf is as empty as any.
+  const tone = state === "revoked" ? "empty" : state;
+  return [path(tone, `M10 ${nodes[0].y}${curves.join("")}`), path(`${tone} dots`, dots.join(""))];
 }
 
-/** @param {Element} picture @param {Leaf[]} members @param {Uint8Array} [root] */
+/** The tree lies on its side, so that each name has a line, at any width. @param {Element} picture @param {Leaf[]} members @param {Uint8Array} [root] */
 export function drawTree(picture, members, root) {
   /** @type {Leaf[]} */
   const leaves = Array.from(
@@ -64,19 +53,30 @@ export function drawTree(picture, members, root) {
     (_, at) => members[at] ?? { name: "", state: "empty" },
   );
   const start = [...(root ?? []).slice(0, 6)].map((byte) => byte.toString(16).padStart(2, "0"));
-  picture.replaceChildren(
-    shape(
-      "g",
-      { class: root ? "member" : "empty" },
-      shape("path", { class: "far", d: "M280 32V78" }),
-      shape("rect", { x: 200, y: 2, width: 160, height: 28, rx: 14 }),
-      shape("text", { x: 280, y: 21 }, root ? `root ${start.join("")}…` : "root"),
-    ),
-    shape("text", { class: "note", x: 292, y: 56 }, "17 more levels"),
-    ...LAYERS.flatMap((layer) =>
-      leaves.flatMap((leaf, index) => (leaf.state === layer ? branch(leaf, index) : [])),
-    ),
-  );
+  const tone = root ? "member" : "empty";
+  picture
+    .querySelector(".top")
+    ?.replaceChildren(
+      box("span", `root ${tone}`, root ? `root ${start.join("")}…` : "root"),
+      "17 levels up",
+    );
+  picture
+    .querySelector("svg")
+    ?.replaceChildren(
+      path(`${tone} far`, "M0.8 0V4H2.5"),
+      ...LAYERS.flatMap((layer) =>
+        leaves.flatMap(({ state }, index) => (state === layer ? branch(state, index) : [])),
+      ),
+    );
+  const row = (/** @type {Leaf} */ { name, state }) =>
+    box(
+      "li",
+      state,
+      box("span", "initial", letters(name)[0] ?? ""),
+      box("bdi", "name", name),
+      box("span", "state", CAPTIONS[state]),
+    );
+  picture.querySelector("ol")?.replaceChildren(...leaves.map(row));
 }
 
 /** @param {HTMLCanvasElement} canvas @param {Uint8Array} [bytes] */

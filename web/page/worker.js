@@ -49,8 +49,14 @@ function warmUp() {
 
 const steps = {
   async start() {
-    await init();
-    warmUp();
+    try {
+      await init();
+      warmUp();
+    } catch (error) {
+      // A failed fetch is a TypeError, and wasm-bindgen makes a plain Error of a bad status.
+      const { name } = /** @type {Error} */ (error);
+      throw { code: ["TypeError", "Error"].includes(name) ? "Download" : "Start" };
+    }
     return backend();
   },
 
@@ -82,12 +88,13 @@ const steps = {
     const witness = manager.witness(index);
     const sign = () => keys[index].sign(witness, message, proof);
     signed = { witness, message, signature: timed("Sign", "a member", sign, (it) => it) };
-    return signed.signature.slice(0, 1024);
+    return { epoch: witness.epoch.number, start: signed.signature.slice(0, 1024) };
   },
 
-  /** @param {string} message */
+  /** Verifies in the signature's own epoch. @param {string} message */
   verify(message) {
-    timed("Verify", "anyone", () => latest.verify(message, signed.signature));
+    const { epoch } = signed.witness;
+    timed("Verify", "anyone", () => epoch.verify(message, signed.signature));
   },
 
   trace() {
@@ -128,7 +135,8 @@ onmessage = async ({ data: { name, values }, ports: [port] }) => {
     const result = await Reflect.apply(steps[/** @type {keyof Steps} */ (name)], steps, values);
     port.postMessage({ result, costs });
   } catch (error) {
-    const { message, code } = /** @type {import("../dist/fdgs.js").FdgsError} */ (error);
+    // What has no code came through the module, and has left it unusable.
+    const { message, code = "Trap" } = /** @type {{ message?: string, code?: string }} */ (error);
     port.postMessage({ error: { message, code }, costs });
   }
 };
