@@ -32,5 +32,5 @@ pub use scheme::{
     Roster, Selection, Signature, TracerKey, TracerPublicKey, Update, Validity, Window, Witness,
 };
 #[cfg(feature = "store")]
-pub use store::{Registration, Store, StoreStatus};
+pub use store::{CatchUp, Publication, Registration, Store, StoreStatus};
 pub use {rand_core, signature, zeroize};

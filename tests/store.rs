@@ -2,6 +2,8 @@
 
 #![cfg(feature = "store")]
 
+#[path = "store/catch_up.rs"]
+mod catch_up;
 #[path = "store/damage.rs"]
 mod damage;
 #[cfg(target_os = "linux")]

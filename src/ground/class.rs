@@ -66,7 +66,7 @@ impl Error {
             Self::Expired { .. }
             | Self::EpochGap { .. }
             | Self::StoreBehind { .. }
-            | Self::MissingEpoch(_) => ErrorClass::Stale,
+            | Self::MissingEpochs(_) => ErrorClass::Stale,
             Self::Rejected(_)
             | Self::Truncated
             | Self::Malformed(_)
@@ -79,6 +79,7 @@ impl Error {
             | Self::NotYetValid { .. }
             | Self::ForgedEpoch
             | Self::ConflictingEpoch(_)
+            | Self::Diverged(_)
             | Self::RootMismatch(_)
             | Self::WrongMember { .. }
             | Self::UnusableKey(_)

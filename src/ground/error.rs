@@ -1,6 +1,7 @@
 //! Everything that can go wrong.
 
 use std::io;
+use std::ops::RangeInclusive;
 use std::time::SystemTime;
 
 use humantime::format_rfc3339_seconds as rfc3339;
@@ -239,9 +240,14 @@ pub enum Error {
         published: u64,
     },
 
-    /// The store cannot catch up, because no file gives the members of this epoch.
-    #[error("epoch {0} is missing: give its roster, or its update from the epoch before")]
-    MissingEpoch(u64),
+    /// The store cannot catch up, because no file gives the members of these runs of epochs.
+    #[error("{}", missing(.0))]
+    MissingEpochs(Vec<RangeInclusive<u64>>),
+
+    /// The store cannot catch up, because no joins and revocations lead from what it holds to this
+    /// epoch.
+    #[error("epoch {0} does not follow from the store's epoch before it")]
+    Diverged(u64),
 
     /// A denial was asked for the member who did sign.
     #[error("this member made the signature, so no denial exists")]
@@ -390,6 +396,15 @@ fn gap(held: u64, since: u64, epoch: u64) -> String {
     format!(
         "there is a gap in the epochs: the update starts from epoch {since}, after epoch {held}"
     )
+}
+
+fn missing(runs: &[RangeInclusive<u64>]) -> String {
+    let name = |run: &RangeInclusive<u64>| match (run.start(), run.end()) {
+        (first, last) if first == last => format!("epoch {first}"),
+        (first, last) => format!("epochs {first} to {last}"),
+    };
+    let names: Vec<_> = runs.iter().map(name).collect();
+    format!("the roster or update is missing for {}", names.join(", "))
 }
 
 impl From<Exhausted> for Error {

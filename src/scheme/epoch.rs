@@ -146,6 +146,16 @@ impl Epoch {
         self.heading.validity
     }
 
+    /// Gives [`Error::ConflictingEpoch`] if `other` has this number, but another root or other dates.
+    pub fn check_no_conflict(&self, other: &Self) -> Result<(), Error> {
+        self.group.id().check(Kind::Epoch, other.group.id())?;
+        let is_same = self.heading == other.heading && self.root == other.root;
+        if self.number() == other.number() && !is_same {
+            return Err(Error::ConflictingEpoch(self.number()));
+        }
+        Ok(())
+    }
+
     /// For a verifier, the verdict on any signature if the epoch is outside its span.
     pub(super) fn check_current(&self, clock: Clock) -> Result<(), Error> {
         let Some(validity) = self.validity() else { return Ok(()) };

@@ -6,7 +6,8 @@ use redb::{ReadTransaction, ReadableTable, ReadableTableMetadata};
 use super::fault::Fault;
 use super::history::Past;
 use super::tables::{
-    self, EPOCHS, KEYS, META, Published, REVOKED, State, Turnover, address, fingerprint,
+    self, DATED_VERSION, EPOCHS, KEYS, META, PLACEHOLDER_VERSION, Published, REVOKED, State,
+    Turnover, VERSION, address, fingerprint,
 };
 use crate::accumulator::update::{Nodes, Place, update};
 use crate::{Error, GroupKey};
@@ -19,18 +20,20 @@ pub(super) fn check(
     let fits = state.published <= state.members && state.members <= 1 << group.depth();
     require(fits, "the counters contradict each other")?;
     let past = Past::open(transaction, group, state)?;
-    check_registry(transaction, &past)?;
-    check_epochs(transaction, &past)
+    let needed = check_registry(transaction, &past)?.max(check_epochs(transaction, &past)?);
+    let version = tables::version(&transaction.open_table(META)?)?;
+    require(version == needed, "its version does not fit what it holds")
 }
 
-/// Each member against the counters, and against the tables `keys` and `revoked`.
+/// Each member against the counters, and against the tables `keys` and `revoked`. Returns the
+/// version that the members need.
 fn check_registry(
     transaction: &ReadTransaction,
     Past { tree, .. }: &Past<'_>,
-) -> Result<(), Fault> {
+) -> Result<u32, Fault> {
     let (keys, revoked) = (transaction.open_table(KEYS)?, transaction.open_table(REVOKED)?);
     let (state, next) = (tree.latest, tree.latest.epochs + 1);
-    let (mut earliest, mut leaving) = (1, 0);
+    let (mut earliest, mut leaving, mut placeholders) = (1, 0, 0);
     for index in (0..state.members).map(|index| index as u32) {
         let member = tree.member(index)?;
         let fault = |problem| Err(Fault::damaged(format_args!("member {index} {problem}")));
@@ -40,10 +43,11 @@ fn check_registry(
         {
             return fault("joins or leaves in an impossible epoch");
         }
-        if member.key.check(tree.group).is_err() {
+        if member.is_placeholder() && member.revoked == Some(member.joined) {
+            placeholders += 1;
+        } else if member.key.check(tree.group).is_err() {
             return fault("has a key that cannot be admitted");
-        }
-        if keys.get(fingerprint(&member.key))?.map(|entry| entry.value()) != Some(index) {
+        } else if keys.get(fingerprint(&member.key))?.map(|entry| entry.value()) != Some(index) {
             return fault("is not in the table of keys");
         }
         if member.revoked == Some(next) {
@@ -55,13 +59,17 @@ fn check_registry(
         earliest = member.joined;
     }
     require(tree.members.len()? == state.members, "the registry has too many members")?;
-    require(keys.len()? == state.members, "the table of keys has a key of no member")?;
-    require([revoked.len()?, state.revoked] == [leaving; 2], "the revocations are miscounted")
+    require(
+        keys.len()? + placeholders == state.members,
+        "the table of keys has a key of no member",
+    )?;
+    require([revoked.len()?, state.revoked] == [leaving; 2], "the revocations are miscounted")?;
+    Ok(if placeholders > 0 { PLACEHOLDER_VERSION } else { VERSION })
 }
 
 /// Replays the registry epoch by epoch against each root, and compares the last tree with the
-/// stored one.
-fn check_epochs(transaction: &ReadTransaction, past: &Past<'_>) -> Result<(), Fault> {
+/// stored one. Returns the version that the epochs need.
+fn check_epochs(transaction: &ReadTransaction, past: &Past<'_>) -> Result<u32, Fault> {
     let (group, state, epochs) =
         (past.tree.group, past.tree.latest, transaction.open_table(EPOCHS)?);
     require(epochs.len()? == state.epochs, "the epochs are miscounted")?;
@@ -78,8 +86,6 @@ fn check_epochs(transaction: &ReadTransaction, past: &Past<'_>) -> Result<(), Fa
         }
         dated |= published.heading.validity.is_some();
     }
-    let marked = tables::version(&transaction.open_table(META)?)? == tables::DATED_VERSION;
-    require(dated == marked, "its version does not fit its epochs")?;
 
     let mut count = 0;
     for height in 1..group.depth() {
@@ -91,7 +97,8 @@ fn check_epochs(transaction: &ReadTransaction, past: &Past<'_>) -> Result<(), Fa
             count += 1;
         }
     }
-    require(past.tree.nodes.len()? == count, "the tree has too many nodes")
+    require(past.tree.nodes.len()? == count, "the tree has too many nodes")?;
+    Ok(if dated { DATED_VERSION } else { VERSION })
 }
 
 /// A tree in memory, each level as far as the published indices reach and one node further.

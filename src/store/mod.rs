@@ -1,5 +1,6 @@
 //! The manager's registry and tree on disk. docs/store.md has the format and the guarantees.
 
+mod catch_up;
 mod check;
 mod database;
 mod disk;
@@ -10,6 +11,7 @@ mod key;
 mod links;
 mod lock;
 mod pages;
+mod publication;
 mod registry;
 mod tables;
 mod tree;
@@ -21,11 +23,13 @@ use std::path::{Path, PathBuf};
 use fdgs_kernels::{Backend, memory};
 use rand_core::TryCryptoRng;
 
+pub use catch_up::CatchUp;
 use database::Database;
 use fault::Fault;
 use history::Past;
 use key::Key;
 use lock::Access;
+pub use publication::Publication;
 pub use tables::Registration;
 use tables::{EPOCHS, MEMBERS, Published};
 

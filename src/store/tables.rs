@@ -11,10 +11,12 @@ use crate::ground::hash::Hashes;
 use crate::scheme::epoch::Heading;
 use crate::{Error, GroupId, GroupKey, Kind, MemberPublicKey, Validity};
 
-const VERSION: u32 = 1;
+pub(super) const VERSION: u32 = 1;
 /// The version from the first dated epoch on. A release that knows no dates must refuse the store,
 /// or it would sign that epoch's number without them.
 pub(super) const DATED_VERSION: u32 = 2;
+/// The version from the first placeholder on, which a release that knows none would call damage.
+pub(super) const PLACEHOLDER_VERSION: u32 = 3;
 const CHECKSUM_LEN: usize = 8;
 
 pub(super) type Bytes = &'static [u8];
@@ -55,7 +57,7 @@ pub(super) fn check_identity(
     group: GroupId,
 ) -> Result<(), Fault> {
     let version = version(meta)?;
-    if !(VERSION..=DATED_VERSION).contains(&version) {
+    if !(VERSION..=PLACEHOLDER_VERSION).contains(&version) {
         return Err(Fault::in_file(Error::UnsupportedVersion { kind: Kind::Store, version }));
     }
     let found = meta.get("group")?.and_then(|entry| entry.value().try_into().ok());
@@ -66,6 +68,14 @@ pub(super) fn check_identity(
 pub(super) fn version(meta: &impl ReadableTable<&'static str, Bytes>) -> Result<u32, Fault> {
     let version = meta.get("version")?.and_then(|entry| entry.value().try_into().ok());
     version.map(u32::from_le_bytes).ok_or_else(|| Fault::damaged("it has no version"))
+}
+
+/// Gives the store this version, unless it has a later one.
+pub(super) fn raise_version(transaction: &WriteTransaction, least: u32) -> Result<(), Fault> {
+    let mut meta = transaction.open_table(META)?;
+    let raised = version(&meta)?.max(least);
+    meta.insert("version", &raised.to_le_bytes()[..])?;
+    Ok(())
 }
 
 /// The counters that tell which records exist.
@@ -103,7 +113,7 @@ impl State {
 pub struct Registration {
     /// The position of the member's leaf.
     pub index: u32,
-    /// The member's key.
+    /// The member's key, which for a [placeholder](Self::is_placeholder) is zero.
     pub key: MemberPublicKey,
     /// The first epoch with this member, which may be the one still to be published.
     pub joined: u64,
@@ -112,6 +122,12 @@ pub struct Registration {
 }
 
 impl Registration {
+    /// Whether this only keeps an index from being issued again. [`catch_up`](crate::Store::catch_up)
+    /// makes one for a member who joined and left within an epoch, and whose key no file has.
+    pub fn is_placeholder(&self) -> bool {
+        self.key.leaf().iter().all(|&byte| byte == 0)
+    }
+
     /// Reads the record of an `index` that has been issued.
     pub(super) fn read(
         members: &impl ReadableTable<u32, Bytes>,
@@ -179,9 +195,7 @@ impl Published {
         let record = match validity {
             None => seal("epoch", number, &self.root),
             Some(validity) => {
-                transaction
-                    .open_table(META)?
-                    .insert("version", &DATED_VERSION.to_le_bytes()[..])?;
+                raise_version(transaction, DATED_VERSION)?;
                 seal("dated epoch", number, &[&validity.to_bytes()[..], &self.root].concat())
             }
         };

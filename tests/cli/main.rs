@@ -13,6 +13,7 @@ mod outputs;
 mod passphrases;
 mod policy;
 mod readers;
+mod recovery;
 mod refusals;
 mod running;
 mod updates;

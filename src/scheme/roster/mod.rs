@@ -122,7 +122,7 @@ impl Roster {
     }
 
     /// The leaves as far as the last member, unchecked.
-    pub(super) fn leaves(&self) -> Result<Vec<u8>, Error> {
+    pub(crate) fn leaves(&self) -> Result<Vec<u8>, Error> {
         self.nodes(0, 0, self.layout.leaves)
     }
 

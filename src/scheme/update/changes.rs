@@ -20,10 +20,10 @@ pub(super) struct Changes {
 }
 
 /// A changed leaf.
-pub(super) struct Leaf<'a> {
-    pub(super) index: u32,
-    /// What it now holds, unless it is empty.
-    pub(super) key: Option<&'a [u8]>,
+pub(crate) struct Leaf<'a> {
+    pub(crate) index: u32,
+    /// What it holds, unless it is empty.
+    pub(crate) key: Option<&'a [u8]>,
 }
 
 impl Changes {

@@ -12,7 +12,7 @@ use fdgs_kernels::secrecy::{classify, declassify};
 use fdgs_kernels::{Buffer, memory};
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 
-use changes::Changes;
+use changes::{Changes, Leaf};
 pub(crate) use history::History;
 
 use super::membership::Membership;
@@ -139,6 +139,11 @@ impl Update {
         self.changes.indices().len() as u64
     }
 
+    /// The leaves that it sets, by ascending index.
+    pub(crate) fn leaves(&self) -> impl Iterator<Item = Leaf<'_>> {
+        self.changes.leaves(self.epoch.root().len())
+    }
+
     /// Brings the `old` witness up to this epoch, or gives [`Error::Revoked`] or
     /// [`Error::EpochGap`]. Whose witness it is decides no branch or address.
     pub fn refresh(&self, old: &Witness) -> Result<Witness, Error> {
@@ -160,8 +165,7 @@ impl Update {
             MemberRef::Index(index) => self.changes.indices().contains(&index).then_some(index),
             MemberRef::Key(key) => {
                 key.check(group)?;
-                let mut leaves = self.changes.leaves(len);
-                leaves.find(|leaf| leaf.key == Some(key.leaf())).map(|leaf| leaf.index)
+                self.leaves().find(|leaf| leaf.key == Some(key.leaf())).map(|leaf| leaf.index)
             }
         };
         let index =
@@ -174,7 +178,7 @@ impl Update {
     pub fn write_roster(&self, old: &Roster, output: impl Write) -> Result<(), Error> {
         self.check_start(old.epoch(), Kind::Roster)?;
         let (mut leaves, len) = (old.leaves()?, self.epoch.root().len());
-        for leaf in self.changes.leaves(len) {
+        for leaf in self.leaves() {
             let start = (leaf.index as usize).saturating_mul(len);
             if let Some(key) = leaf.key {
                 let more = start.saturating_add(len).saturating_sub(leaves.len());
@@ -194,6 +198,7 @@ impl Update {
     /// Refuses a file of this `kind` whose epoch, `held`, is not one to start from.
     fn check_start(&self, held: &Epoch, kind: Kind) -> Result<(), Error> {
         self.epoch.group().id().check(kind, held.group().id())?;
+        self.epoch.check_no_conflict(held)?;
         let (held, since, epoch) = (held.number(), self.since, self.epoch.number());
         if (since..=epoch).contains(&held) {
             Ok(())

@@ -109,9 +109,9 @@ impl Inspect {
 }
 
 /// Keeps what it reads, since a pipe cannot be read again. A summary reads no secret.
-struct Noting<'a> {
-    input: &'a mut Input,
-    seen: &'a mut Vec<u8>,
+pub(super) struct Noting<'a> {
+    pub(super) input: &'a mut Input,
+    pub(super) seen: &'a mut Vec<u8>,
 }
 
 impl Read for Noting<'_> {

@@ -4,7 +4,8 @@ use std::io::{self, ErrorKind};
 
 use fdgs::{Error, Kind};
 
-const RESTORE: &str = "restore the group's folder from a backup made after its last change";
+const RESTORE: &str =
+    "restore the group's folder from a backup, and run `fdgs group catch-up` if that is old";
 
 pub fn next_step(error: &Error) -> Option<String> {
     let step = match error {
@@ -87,6 +88,17 @@ pub fn next_step(error: &Error) -> Option<String> {
         }
         Error::UnknownEpoch(_) => {
             "`fdgs inspect FOLDER` shows the latest epoch, and `fdgs group publish` starts the next"
+        }
+        Error::ConflictingEpoch(_) => "trust neither, and ask the manager for a later epoch",
+        Error::StoreBehind { .. } => {
+            "before any other change, run `fdgs group catch-up` with the later rosters or updates"
+        }
+        Error::MissingEpochs(_) => {
+            "give a .roster or .update file for each; members, mirrors and the tracer have them"
+        }
+        Error::Diverged(_) => {
+            "give its roster in place of an update; if this copy has published since it was \
+             restored, restore the backup again and catch up first"
         }
         Error::IsSigner => "`fdgs trace` proves that this member signed",
         Error::Untraceable => "check the group's parameter set with `fdgs params show`",

@@ -94,6 +94,6 @@ fn change(
 }
 
 /// For a failure to print what has been done.
-fn stands(failure: Failure) -> Failure {
+pub fn stands(failure: Failure) -> Failure {
     failure.next("the change itself is made; `fdgs group list` shows it")
 }

@@ -16,6 +16,7 @@ use crate::shared::{Failure, Files, print};
 /// The seconds that a command waits for another to leave the store.
 const DEFAULT_WAIT: u32 = 60;
 
+const GROUP_KEY: &str = "group.pub";
 pub const MANAGER_KEY: &str = "manager.key";
 
 #[derive(Args)]
@@ -68,7 +69,7 @@ impl Init {
         let read = |input: &mut _| TracerPublicKey::read_on(backend, input);
         let tracer = files.read(&self.tracer, Kind::TracerPublicKey, read)?;
         files.vet(&self.tracer, tracer.params(), tracer.depth())?;
-        let (secret, public) = (folder.join(MANAGER_KEY), folder.join("group.pub"));
+        let (secret, public) = (folder.join(MANAGER_KEY), folder.join(GROUP_KEY));
         let store = match self.passphrase.for_new(files, &secret)? {
             Some(passphrase) => Store::create_sealed(folder, &tracer, &passphrase, &mut SysRng),
             None => Store::create(folder, &tracer, &mut SysRng),
@@ -102,6 +103,13 @@ impl Init {
 impl Folder {
     pub fn at(path: &Path) -> Self {
         Self { path: path.to_owned(), wait: DEFAULT_WAIT, passphrase: PassphraseSource::default() }
+    }
+
+    /// Reads the group's public key, without waiting for the store.
+    pub fn group(&self, files: &mut Files) -> Result<GroupKey, Failure> {
+        let backend = files.backend;
+        files
+            .read(&self.path.join(GROUP_KEY), Kind::GroupKey, |key| GroupKey::read_on(backend, key))
     }
 
     /// Opens the store for reading only, beside any other readers.

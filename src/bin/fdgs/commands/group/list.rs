@@ -1,4 +1,4 @@
-//! `group list` and `group check`.
+//! `group list`.
 
 use std::io::{self, BufWriter, Write};
 
@@ -7,18 +7,7 @@ use serde_json::json;
 
 use super::Folder;
 use crate::shared::output::Spool;
-use crate::shared::{Failure, Files, print, progress};
-
-pub fn check(files: &mut Files, folder: &Folder) -> Result<(), Failure> {
-    let (store, spinner) = (folder.read(files)?, progress::spinner("checking"));
-    let status =
-        store.check().and_then(|()| store.status()).map_err(|error| folder.blame(error))?;
-    drop((store, spinner));
-    print::line(format_args!(
-        "ok: the store is sound (keys: {}, epochs: {})",
-        status.registered, status.epochs
-    ))
-}
+use crate::shared::{Failure, Files, print};
 
 pub fn list(files: &mut Files, folder: &Folder, json: bool) -> Result<(), Failure> {
     let (store, mut spool) = (folder.read(files)?, Spool::new());
@@ -54,12 +43,14 @@ fn write_row(
         None if *joined <= latest => "active",
         None => "joining",
     };
+    let key = (!member.is_placeholder()).then(|| key.to_string());
     if json {
-        let (comma, key) = (if *index == 0 { "" } else { "," }, key.to_string());
+        let comma = if *index == 0 { "" } else { "," };
         let row = json!({ "index": index, "status": status, "joined": joined, "revoked": revoked, "key": key });
         write!(out, "{comma}\n{row}")
     } else {
         let revoked = revoked.map_or("-".to_owned(), |epoch| epoch.to_string());
+        let key = key.as_deref().unwrap_or("unknown (a placeholder)");
         write!(out, "\n{index:<6} {status:<9} {joined:<7} {revoked:<8} {key}")
     }
 }

@@ -4,7 +4,9 @@ mod changes;
 mod export;
 mod folder;
 mod list;
+mod recovery;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Subcommand;
@@ -75,10 +77,27 @@ pub enum Command {
     },
 
     /// Verify all that the folder holds, and change nothing
-    #[command(after_help = "Example:\n  fdgs group check club")]
+    #[command(
+        after_help = "Examples:\n  fdgs group check club\n  fdgs group check club --epoch e5.epoch"
+    )]
     Check {
         #[command(flatten)]
         folder: Folder,
+
+        /// A published epoch, or its roster or update, which the store must have
+        #[arg(long = "epoch", value_name = "FILE")]
+        epochs: Vec<PathBuf>,
+    },
+
+    /// Replay into a restored backup the epochs published since, all or none, and print the latest
+    #[command(after_help = "Example:\n  fdgs group catch-up club e4.roster e5.update")]
+    CatchUp {
+        #[command(flatten)]
+        folder: Folder,
+
+        /// The roster or update of each later epoch, in any order
+        #[arg(required = true, value_name = "FILE")]
+        published: Vec<PathBuf>,
     },
 }
 
@@ -96,7 +115,8 @@ impl Command {
             Self::Publish { folder, valid_for } => changes::publish(files, &folder, valid_for),
             Self::Export(export) => export.run(files),
             Self::List { folder, json } => list::list(files, &folder, json),
-            Self::Check { folder } => list::check(files, &folder),
+            Self::Check { folder, epochs } => recovery::check(files, &folder, &epochs),
+            Self::CatchUp { folder, published } => recovery::catch_up(files, &folder, &published),
         }
     }
 }
