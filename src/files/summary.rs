@@ -6,6 +6,7 @@ use crate::ground::codec::{Header, ReadFields, SEALED_VERSION, VERSION, Versione
 use crate::ground::text::{Dearmor, MAX_LEAD};
 use crate::scheme::authority::strip_signature;
 use crate::scheme::epoch::Heading;
+use crate::scheme::preamble::Preamble;
 use crate::{
     Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey, Validity,
 };
@@ -80,6 +81,13 @@ impl Summary {
             Kind::Store => Err(Error::Argument(
                 "it is a manager's store, which is read through its folder".into(),
             )),
+            kind @ (Kind::Signature | Kind::Opening | Kind::Denial) => {
+                let Preamble { header, epoch, system, .. } =
+                    Preamble::read_start(kind, &mut input)?;
+                let member = (kind != Kind::Signature).then(|| input.u32()).transpose()?;
+                let (group, epoch, proof) = (Some(header.id), Some(epoch), Some(system));
+                Ok(Self { group, epoch, proof, member, ..Self::new(kind) })
+            }
             kind => Self::of_start(Header::read_versioned(&mut input, kind)?, input),
         }
     }
@@ -121,8 +129,6 @@ impl Summary {
             Kind::TracerKey => summary.tracer = Some(id),
             _ => summary.group = Some(id),
         }
-        let names_member = matches!(kind, Kind::Opening | Kind::Denial);
-        let has_proof = names_member || kind == Kind::Signature;
         if kind.has_epoch() {
             let Heading { number, validity } = Heading::read(version, &mut input)?;
             (summary.epoch, summary.validity) = (Some(number), validity);
@@ -131,13 +137,6 @@ impl Summary {
             let mut rest = Vec::new();
             input.by_ref().take(MAX_EPOCH_LEN).read_to_end(&mut rest)?;
             summary.root = strip_signature(&rest).map(<[u8]>::to_vec);
-        }
-        if has_proof {
-            summary.epoch = Some(input.u64()?);
-            summary.proof = Some(ProofSystem::from_byte(input.array::<1>()?[0])?);
-        }
-        if names_member {
-            summary.member = Some(input.u32()?);
         }
         Ok(summary)
     }

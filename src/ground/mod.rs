@@ -1,5 +1,6 @@
 //! What every layer stands on: errors, encodings, hashes, secrets and threads.
 
+pub(crate) mod cache;
 pub(crate) mod class;
 pub(crate) mod codec;
 pub(crate) mod error;

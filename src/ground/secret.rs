@@ -1,7 +1,7 @@
 //! Where secrets come from, and comparisons that do not branch on them.
 
 use fdgs_kernels::secrecy::{classify, declassified};
-use fdgs_kernels::{Buffer, Lane};
+use fdgs_kernels::{Buffer, Field, Lane};
 use rand_core::TryCryptoRng;
 
 use crate::Error;
@@ -47,9 +47,9 @@ pub(crate) fn declassify_equal<T: Copy + Into<u32>>(a: &[T], b: &[T]) -> bool {
     a.len() == b.len() && declassified(u32::from(difference == 0)) == 1
 }
 
-/// The sum of `values` as integers.
-pub(crate) fn sum<L: Lane>(values: &[L]) -> u64 {
-    values.iter().fold(0, |sum, value| sum.wrapping_add(value.get().into()))
+/// The sum of `values` mod q.
+pub(crate) fn total<L: Lane>(field: &Field<L>, values: &[L]) -> L {
+    field.reduce(values.iter().fold(0, |sum, value| sum.wrapping_add(value.get().into())))
 }
 
 #[cfg(test)]
@@ -80,7 +80,8 @@ mod tests {
 
     #[test]
     fn a_sum_outgrows_its_lanes() {
-        assert_eq!(sum(&[u32::MAX; 3]), 3 * u64::from(u32::MAX));
+        let field = Field::<u32>::new((1 << 30) - 1, crate::Backend::SCALAR).unwrap();
+        assert_eq!(total(&field, &[field.neg(1); 9]), field.neg(9));
     }
 
     #[test]

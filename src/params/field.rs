@@ -4,11 +4,16 @@ use fdgs_kernels::{Backend, Field, Lane};
 
 use super::Params;
 use crate::Error;
+use crate::proof::cost::Level;
 
 impl Params {
     /// Whether the set's residues fit 16-bit lanes.
     pub(crate) fn is_narrow(&self) -> bool {
         self.modulus() < 1 << 16
+    }
+
+    pub(crate) fn level(&self) -> Level {
+        Level { security: self.security(), modulus: self.modulus() }
     }
 
     /// The set's field.

@@ -8,9 +8,8 @@ use crate::ground::hash::Hashes;
 use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
-use crate::proof::compact::Compact;
-use crate::proof::slim::Slim;
 use crate::proof::stern::Stern;
+use crate::relation::Conjunction;
 use crate::relation::opening::{Claim, Opening};
 use crate::relation::signing::Signing;
 use crate::{Error, Params};
@@ -56,11 +55,7 @@ impl<L: Lane> Engine<L> {
             hash: Arc::new(SisHash::new(field, hashes, &seed, params.hash_dimension())),
             keys: [key()?, key()?],
             encryption,
-            provers: Provers {
-                stern: Stern::new(params, &seed, backend)?,
-                compact: Compact::new(field, params.security()),
-                slim: Slim::new(field, params.security()),
-            },
+            provers: Provers::new(Stern::new(params, &seed, backend)?, params.security()),
         })
     }
 
@@ -84,9 +79,10 @@ impl<L: Lane> Engine<L> {
         &'a self,
         root: &[u8],
         ciphertexts: &'a [Ciphertext<L>; 2],
-    ) -> Signing<'a, L> {
+    ) -> Conjunction<Signing<'a, L>> {
         let Self { params, dimensions, hash, encryption, keys, .. } = self;
-        Signing { params, dimensions, hash, encryption, keys, root: hash.value(root), ciphertexts }
+        Signing { hash, encryption, keys, root: hash.value(root), ciphertexts }
+            .relation(params, dimensions)
     }
 
     pub(crate) fn opening<'a>(
@@ -94,17 +90,10 @@ impl<L: Lane> Engine<L> {
         ciphertext: &'a [L],
         claim: Claim,
         index: u32,
-    ) -> Opening<'a, L> {
+    ) -> Conjunction<Opening<'a, L>> {
         let Self { params, dimensions, encryption, keys: [key, _], .. } = self;
-        Opening {
-            params,
-            dimensions,
-            encryption,
-            key,
-            ciphertext,
-            claim,
-            index: self.index_bits(index),
-        }
+        let index = self.index_bits(index);
+        Opening { encryption, key, ciphertext, claim, index }.relation(params, dimensions)
     }
 
     pub(crate) fn pack(&self, values: &[L], bytes: &mut Vec<u8>) {

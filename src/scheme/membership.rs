@@ -7,6 +7,7 @@ use fdgs_kernels::Buffer;
 use super::{Epoch, MemberPublicKey};
 use crate::accumulator::Path;
 use crate::ground::codec::ReadFields;
+use crate::params::Dimensions;
 use crate::{Error, Kind};
 
 /// A member of an epoch.
@@ -61,6 +62,11 @@ pub(super) struct Membership {
     pub(super) path: Path,
     /// The two children of each node on the path, from the root down.
     pub(super) children: Buffer<u8>,
+}
+
+/// The bytes of an index, its leaf and their path.
+pub(crate) fn encoded_len(dimensions: &Dimensions) -> usize {
+    size_of::<u32>() + (1 + dimensions.depth) * dimensions.node_bits.div_ceil(8)
 }
 
 impl Membership {

@@ -7,7 +7,7 @@ pub(crate) mod group;
 pub(crate) mod key_file;
 mod manager;
 mod member;
-mod membership;
+pub(crate) mod membership;
 mod message;
 mod opening;
 pub(crate) mod preamble;

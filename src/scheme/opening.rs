@@ -13,11 +13,12 @@ use rand_core::TryCryptoRng;
 
 use super::engine::Engine;
 use super::membership::Membership;
-use super::{Epoch, Member, MemberRef, Message, Roster, TracerKey, preamble};
+use super::preamble::Preamble;
+use super::{Epoch, Member, MemberRef, Message, Roster, TracerKey};
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
-use crate::proof::Binding;
+use crate::proof::{Binding, Provable};
 use crate::relation::opening::{Claim, Tracer};
 use crate::{Dearmor, Error, Kind, ProofSystem};
 
@@ -220,20 +221,16 @@ impl<L: Lane> Engine<L> {
         (tracer, hedge): (&Tracer<L>, &[u8]),
         output: &mut dyn Write,
     ) -> Result<(), Error> {
-        let statement = self.opening(&signature.ciphertext, claim, membership.path.index());
-        self.provers.check(system, &statement)?;
-        let preamble = membership.after(&preamble::start(signature.epoch, claim.kind(), system));
-        output.write_all(&preamble)?;
-        let context =
-            preamble::context(signature.epoch, signature.message, &signature.digest, &preamble);
-        let seed = self.hashes.digest("trace/hedge", &[hedge, &context]);
-        self.provers.prove(
-            system,
-            &statement,
-            tracer,
-            Binding { context: &context, seed: &seed },
-            output,
-        )
+        let Verified { epoch, message, ciphertext, digest, .. } = signature;
+        let relation = self.opening(ciphertext, claim, membership.path.index());
+        self.provers.check(system, relation.outline())?;
+        let preamble =
+            Preamble { body: membership.after(&[]), ..Preamble::new(epoch, claim.kind(), system) };
+        output.write_all(&preamble.to_bytes())?;
+        let context = &preamble.context(epoch, message, digest);
+        let binding =
+            Binding { context, seed: &self.hashes.digest("trace/hedge", &[hedge, context]) };
+        self.provers.prove(system, &relation, relation.witness(system, tracer)?, binding, output)
     }
 
     fn read_opening(
@@ -244,13 +241,11 @@ impl<L: Lane> Engine<L> {
     ) -> Result<Member, Error> {
         let mut input = Dearmor::of(claim.kind(), input);
         let Verified { epoch, message, ciphertext, digest, .. } = signature;
-        let system = preamble::read_start(epoch, claim.kind(), &mut input)?;
-        let membership = Membership::read(epoch, claim.kind(), &mut input)?;
-        let preamble = membership.after(&preamble::start(epoch, claim.kind(), system));
-        let statement = self.opening(ciphertext, claim, membership.path.index());
-        let context = preamble::context(epoch, message, digest, &preamble);
-        let verdict = self.provers.verify(system, &statement, &context, &mut input);
-        preamble::conclude(verdict, claim.kind(), system, &mut input)?;
+        let preamble = Preamble::read(epoch, claim.kind(), &mut input)?;
+        let membership = Membership::read(epoch, claim.kind(), &mut &preamble.body[..])?;
+        let relation = self.opening(ciphertext, claim, membership.path.index());
+        let context = preamble.context(epoch, message, digest);
+        self.provers.verify((claim.kind(), preamble.system), &relation, &context, &mut input)?;
         Ok(membership.member(epoch))
     }
 }

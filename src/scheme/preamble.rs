@@ -1,62 +1,70 @@
-//! What signatures, openings and denials have in common: how they start and end, and what their proofs
-//! are bound to.
+//! The part of a signature, opening or denial that comes before its proof, and what the proof is bound to.
 
 use std::io::Read;
 
 use fdgs_kernels::Buffer;
 
 use super::{Epoch, Message};
-use crate::ground::codec::ReadFields;
-use crate::{Error, Kind, ProofSystem};
+use crate::ground::codec::{Header, ReadFields};
+use crate::params::Dimensions;
+use crate::{Error, Kind, Params, ProofSystem};
 
-/// The header, the epoch's number, and the proof system.
-pub(super) fn start(epoch: &Epoch, kind: Kind, system: ProofSystem) -> Vec<u8> {
-    [&epoch.group().header(kind).to_bytes()[..], &epoch.number().to_le_bytes(), &[system as u8]]
-        .concat()
+#[derive(Clone, Debug)]
+pub(crate) struct Preamble {
+    pub(crate) header: Header,
+    pub(crate) epoch: u64,
+    pub(crate) system: ProofSystem,
+    /// A signature's two ciphertexts; or the member that an opening or denial is about, with its path.
+    pub(crate) body: Vec<u8>,
 }
 
-/// Reads what [`start`] writes, which must be for `epoch`.
-pub(super) fn read_start(
-    epoch: &Epoch,
-    kind: Kind,
-    input: &mut impl Read,
-) -> Result<ProofSystem, Error> {
-    epoch.group().header(kind).expect(input)?;
-    let (found, [system]) = (input.u64()?, input.array()?);
-    if found != epoch.number() {
-        return Err(Error::WrongEpoch { expected: epoch.number(), found });
+impl Preamble {
+    /// A preamble with no body yet.
+    pub(super) fn new(epoch: &Epoch, kind: Kind, system: ProofSystem) -> Self {
+        Self { header: epoch.group().header(kind), epoch: epoch.number(), system, body: Vec::new() }
     }
-    ProofSystem::from_byte(system)
-}
 
-/// Adds to the `verdict` on a proof that nothing follows it, and says when a fault may as well be
-/// that of a sound proof about something else.
-pub(super) fn conclude(
-    verdict: Result<(), Error>,
-    kind: Kind,
-    system: ProofSystem,
-    rest: &mut dyn Read,
-) -> Result<(), Error> {
-    // A Stern proof carries its challenges. In the others the verifier derives them, and with them
-    // the length of what is to follow.
-    let derived = system != ProofSystem::Stern;
-    verdict.and_then(|()| rest.end()).map_err(|cause| {
-        let ambiguous = derived || matches!(cause, Error::Rejected(_));
-        cause.verdict(kind, ambiguous)
-    })
-}
+    /// Reads up to the body, whose length only the group tells.
+    pub(crate) fn read_start(kind: Kind, mut input: &mut dyn Read) -> Result<Self, Error> {
+        let (header, epoch) = (Header::read(&mut input, kind)?, input.u64()?);
+        let system = ProofSystem::from_byte(input.array::<1>()?[0])?;
+        Ok(Self { header, epoch, system, body: Vec::new() })
+    }
 
-/// What Fiat–Shamir binds: the whole group key, the root, the message, the hash of the `signature`
-/// if this is about one, and the `preamble`, which is every byte of the file before its proof.
-pub(crate) fn context(
-    epoch: &Epoch,
-    message: &Message,
-    signature: &[u8],
-    preamble: &[u8],
-) -> Buffer<u8> {
-    let group = epoch.group();
-    group
-        .tracer()
-        .hashes()
-        .digest("statement", &[group.digest(), epoch.root(), &message.0, signature, preamble])
+    /// Reads a whole preamble, which must be for `epoch`.
+    pub(crate) fn read(epoch: &Epoch, kind: Kind, input: &mut dyn Read) -> Result<Self, Error> {
+        let (group, start) = (epoch.group(), Self::read_start(kind, input)?);
+        group.id().check(kind, start.header.id)?;
+        if start.epoch != epoch.number() {
+            return Err(Error::WrongEpoch { expected: epoch.number(), found: start.epoch });
+        }
+        let len = Self::body_len(kind, group.params(), group.tracer().dimensions());
+        Ok(Self { body: input.vec(len)?, ..start })
+    }
+
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let Self { header, epoch, system, body } = self;
+        [&header.to_bytes()[..], &epoch.to_le_bytes(), &[*system as u8], body].concat()
+    }
+
+    /// The bytes in the preamble of a file of this `kind`.
+    pub(crate) fn len(kind: Kind, params: &Params, dimensions: &Dimensions) -> usize {
+        Header::LEN + size_of::<u64>() + 1 + Self::body_len(kind, params, dimensions)
+    }
+
+    fn body_len(kind: Kind, params: &Params, dimensions: &Dimensions) -> usize {
+        let ciphertext = params.encryption_dimension() + dimensions.depth;
+        match kind {
+            Kind::Signature => 2 * params.level().packed_len(ciphertext),
+            _ => super::membership::encoded_len(dimensions),
+        }
+    }
+
+    /// What Fiat–Shamir binds: the whole group key, the root, the message, the hash of the
+    /// `signature` if the file is about one, and every byte of the preamble.
+    pub(crate) fn context(&self, epoch: &Epoch, message: &Message, signature: &[u8]) -> Buffer<u8> {
+        let (group, preamble) = (epoch.group(), self.to_bytes());
+        let parts = [group.digest(), epoch.root(), &message.0, signature, &preamble];
+        group.tracer().hashes().digest("statement", &parts)
+    }
 }

@@ -9,14 +9,14 @@ use rand_core::TryCryptoRng;
 use rayon::prelude::*;
 
 use super::engine::Engine;
+use super::preamble::Preamble;
 use super::validity::Clock;
-use super::{Epoch, MemberKey, Message, Witness, preamble};
-use crate::ground::codec::ReadFields;
+use super::{Epoch, MemberKey, Message, Witness};
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret::{declassify_equal, fresh};
 use crate::ground::threads;
 use crate::lattice::Ciphertext;
-use crate::proof::Binding;
+use crate::proof::{Binding, Provable};
 use crate::relation::signing::Signer;
 use crate::{Dearmor, Error, Kind, ProofSystem};
 
@@ -75,12 +75,7 @@ impl MemberKey {
         let (epoch, children) = (&witness.epoch, &witness.membership.children);
         let mut index = Buffer::from(&[witness.membership.path.index()][..]);
         classify(&mut index);
-        let statement = preamble::context(
-            epoch,
-            message,
-            &[],
-            &preamble::start(epoch, Kind::Signature, system),
-        );
+        let statement = Preamble::new(epoch, Kind::Signature, system).context(epoch, message, &[]);
         let parts: [&[u8]; 4] = [fresh, &self.seed, bytemuck::cast_slice(&index), &statement];
         let seed = self.group.tracer().hashes().digest("sign/hedge", &parts);
 
@@ -122,13 +117,13 @@ impl<L: Lane> Engine<L> {
         seed: &[u8],
         output: &mut dyn Write,
     ) -> Result<(), Error> {
-        let statement = self.signing(epoch.root(), ciphertexts);
-        self.provers.check(system, &statement)?;
-        let mut preamble = preamble::start(epoch, Kind::Signature, system);
-        ciphertexts.iter().for_each(|ciphertext| self.pack(ciphertext, &mut preamble));
-        output.write_all(&preamble)?;
-        let context = preamble::context(epoch, message, &[], &preamble);
-        self.provers.prove(system, &statement, signer, Binding { context: &context, seed }, output)
+        let relation = self.signing(epoch.root(), ciphertexts);
+        self.provers.check(system, relation.outline())?;
+        let mut preamble = Preamble::new(epoch, Kind::Signature, system);
+        ciphertexts.iter().for_each(|ciphertext| self.pack(ciphertext, &mut preamble.body));
+        output.write_all(&preamble.to_bytes())?;
+        let binding = Binding { context: &preamble.context(epoch, message, &[]), seed };
+        self.provers.prove(system, &relation, relation.witness(system, signer)?, binding, output)
     }
 
     /// Reads a signature to its end. If it is valid, returns its proof system and first ciphertext.
@@ -136,23 +131,20 @@ impl<L: Lane> Engine<L> {
         &self,
         epoch: &Epoch,
         message: &Message,
-        mut input: &mut dyn Read,
+        input: &mut dyn Read,
     ) -> Result<(ProofSystem, Ciphertext<L>), Error> {
         let mut read = || {
-            let system = preamble::read_start(epoch, Kind::Signature, &mut input)?;
-            let mut preamble = preamble::start(epoch, Kind::Signature, system);
+            let preamble @ Preamble { system, .. } = Preamble::read(epoch, Kind::Signature, input)?;
             let mut ciphertexts = [(); 2].map(|()| vec![L::ZERO; self.encryption.ciphertext_len()]);
-            for ciphertext in &mut ciphertexts {
-                let packed = input.vec(self.field.packed_len(ciphertext.len()))?;
-                self.field.unpack(&packed, ciphertext).map_err(Error::malformed)?;
-                preamble.extend(packed);
+            for (own, packed) in
+                ciphertexts.iter_mut().zip(preamble.body.chunks(preamble.body.len() / 2))
+            {
+                self.field.unpack(packed, own).map_err(Error::malformed)?;
             }
-            let context = preamble::context(epoch, message, &[], &preamble);
-            let statement = self.signing(epoch.root(), &ciphertexts);
-            let verdict = self.provers.verify(system, &statement, &context, input);
-            preamble::conclude(verdict, Kind::Signature, system, input)?;
-            let [first, _] = ciphertexts;
-            Ok((system, first))
+            let context = preamble.context(epoch, message, &[]);
+            let relation = self.signing(epoch.root(), &ciphertexts);
+            self.provers.verify((Kind::Signature, system), &relation, &context, input)?;
+            Ok((system, ciphertexts[0].clone()))
         };
         read().map_err(|error: Error| error.invalid(Kind::Signature))
     }

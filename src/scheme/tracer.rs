@@ -196,7 +196,7 @@ impl TracerPublicKey {
 
     /// ℓ: a group has room for 2^ℓ members.
     pub fn depth(&self) -> u32 {
-        on_lanes!(self.engine(), engine => engine.dimensions.depth as u32)
+        self.dimensions().depth as u32
     }
 
     /// The back end that operations on this key use.
@@ -210,6 +210,10 @@ impl TracerPublicKey {
         } else {
             Err(Error::WrongTracer { expected: self.id(), found })
         }
+    }
+
+    pub(super) fn dimensions(&self) -> &Dimensions {
+        on_lanes!(self.engine(), engine => &engine.dimensions)
     }
 
     pub(super) fn engine(&self) -> &Engines {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Chain, Cursor, Read};
 
 use super::Epoch;
-use crate::ground::codec::{Header, ReadFields};
+use super::preamble::Preamble;
 use crate::{Dearmor, Error, GroupId, Kind};
 
 /// The epochs of one group that a verifier accepts.
@@ -57,15 +57,14 @@ impl Window {
     /// these, the error is [`Error::Invalid`].
     pub fn select<R: Read>(&self, signature: R) -> Result<Selection<'_, R>, Error> {
         let mut signature = Dearmor::of(Kind::Signature, signature);
-        let epoch = self.named(&mut signature).map_err(|cause| cause.invalid(Kind::Signature))?;
-        let header = epoch.group().header(Kind::Signature).to_bytes();
-        let start = [&header[..], &epoch.number().to_le_bytes()].concat();
+        let named = Preamble::read_start(Kind::Signature, &mut signature)
+            .and_then(|start| Ok((self.named(&start)?, start.to_bytes())));
+        let (epoch, start) = named.map_err(|cause| cause.invalid(Kind::Signature))?;
         Ok(Selection { epoch, signature: Cursor::new(start).chain(signature) })
     }
 
-    fn named(&self, signature: &mut impl Read) -> Result<&Epoch, Error> {
-        Header { kind: Kind::Signature, id: self.group }.expect(signature)?;
-        let found = signature.u64()?;
+    fn named(&self, &Preamble { header, epoch: found, .. }: &Preamble) -> Result<&Epoch, Error> {
+        self.group.check(header.kind, header.id)?;
         self.epochs.get(&found).ok_or_else(|| match self.epochs.keys().next() {
             Some(&expected) if self.epochs.len() == 1 => Error::WrongEpoch { expected, found },
             _ => Error::OutsideWindow { found },

@@ -4,19 +4,18 @@
 mod tests;
 mod update;
 
-use fdgs_kernels::Field;
 use serde::Serialize;
 
 use crate::ground::codec::Header;
 use crate::ground::secret::SEED_LEN;
 use crate::params::Dimensions;
-use crate::proof::rows::merkle::most_siblings;
-use crate::proof::rows::{Code, Shape};
-use crate::proof::stern::{Challenge, Layout, Stern};
-use crate::proof::{compact, slim};
+use crate::proof::cost::{Part, Size};
+use crate::proof::stern::Stern;
+use crate::proof::{Outline, Provers};
 use crate::relation::opening::{self, Claim};
 use crate::relation::signing;
-use crate::scheme::{authority, key_file};
+use crate::scheme::preamble::Preamble;
+use crate::scheme::{authority, key_file, membership};
 use crate::{Backend, Error, GroupId, Kind, MemberPublicKey, Params, ProofSystem, Validity};
 
 /// The files that carry a proof.
@@ -74,26 +73,6 @@ pub struct ProofSizes {
     pub(crate) signature_parts: Vec<Part>,
 }
 
-/// A component of a file.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub(crate) struct Part {
-    pub(crate) name: &'static str,
-    /// Its expected size.
-    pub(crate) bytes: f64,
-}
-
-/// The size of a file with a proof.
-pub(crate) struct ProofSize {
-    pub(crate) parts: Vec<Part>,
-    pub(crate) worst: u64,
-}
-
-impl ProofSize {
-    pub(crate) fn expected(&self) -> u64 {
-        self.parts.iter().map(|part| part.bytes).sum::<f64>().round() as u64
-    }
-}
-
 impl Sizes {
     /// The files with a proof of this `system`, if the set allows all three.
     pub fn of(&self, system: ProofSystem) -> Option<&ProofSizes> {
@@ -116,31 +95,28 @@ impl Params {
 pub(crate) struct Model<'a> {
     pub(crate) params: &'a Params,
     pub(crate) dimensions: Dimensions,
-    /// Packed sizes do not depend on the lane type.
-    field: Field<u32>,
-    stern: Stern<u32>,
+    /// Sizes do not depend on the lane type.
+    pub(crate) provers: Provers<u32>,
 }
 
 impl<'a> Model<'a> {
     pub(crate) fn new(params: &'a Params, depth: u32) -> Result<Self, Error> {
-        Ok(Self {
-            params,
-            dimensions: params.at_depth(depth)?,
-            field: params.field(Backend::SCALAR)?,
-            stern: Stern::new(params, &[], Backend::SCALAR)?,
-        })
+        let provers = Provers::new(Stern::new(params, &[], Backend::SCALAR)?, params.security());
+        Ok(Self { params, dimensions: params.at_depth(depth)?, provers })
     }
 
     pub(crate) fn sizes(&self) -> Result<Sizes, Error> {
         let Dimensions { depth, encryption_samples: samples, .. } = self.dimensions;
         let mut setup = Vec::new();
         self.params.encode(&mut setup);
-        let keys = 2 * self.field.packed_len(depth * samples);
+        let keys = 2 * self.params.level().packed_len(depth * samples);
         let tracer_public_key = Header::LEN + setup.len() + 1 + SEED_LEN + keys;
         let manager = self.node_len() + authority::key_len(self.params.security());
-        let secret = self.field.packed_len(depth * (self.params.encryption_dimension() + samples));
+        let secret =
+            self.params.level().packed_len(depth * (self.params.encryption_dimension() + samples));
         let file = |secret: usize| (Header::LEN + secret + key_file::CHECKSUM_LEN) as u64;
         let member = MemberPublicKey::new(GroupId::of(&[0; 32]), &vec![0; self.node_len()]);
+        let membership_len = membership::encoded_len(&self.dimensions);
         Ok(Sizes {
             tracer_key: file(secret),
             tracer_public_key: tracer_public_key as u64,
@@ -148,9 +124,9 @@ impl<'a> Model<'a> {
             member_key: file(SEED_LEN),
             member_public_key: member.to_string().len() as u64,
             epoch: self.epoch_len() as u64,
-            witness: (self.epoch_len() + self.membership_len()) as u64,
+            witness: (self.epoch_len() + membership_len) as u64,
             dated_epoch: (self.epoch_len() + Validity::LEN) as u64,
-            dated_witness: (self.epoch_len() + Validity::LEN + self.membership_len()) as u64,
+            dated_witness: (self.epoch_len() + Validity::LEN + membership_len) as u64,
             full_roster: (self.epoch_len() + 16) as u64 + (4 << depth) + self.full_tree(),
             stern: self.proof_sizes(ProofSystem::Stern)?,
             compact: self.proof_sizes(ProofSystem::Compact).ok(),
@@ -172,105 +148,22 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub(crate) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<ProofSize, Error> {
-        let part = |name, bytes: usize| Part { name, bytes: bytes as f64 };
-        let preamble = part("header and statement", self.preamble_len(kind));
-        match system {
-            ProofSystem::Stern => {
-                let (layout, rounds) = (self.layout(kind)?, self.dimensions.rounds);
-                let [shown, masked, seeds] =
-                    Challenge::ALL.map(|challenge| self.stern.response_len(&layout, challenge));
-                // Every response has a commitment, two blinders and a seed; the last, one more seed.
-                let common = seeds - self.dimensions.seed_bytes;
-                let third =
-                    |name, len: usize| Part { name, bytes: rounds as f64 * len as f64 / 3.0 };
-                let mut rest = third("commitments, blinders and seeds", 2 * common + seeds);
-                rest.bytes += self.stern.preamble_len() as f64;
-                let longest = if shown > masked { Challenge::Witness } else { Challenge::Masked };
-                Ok(ProofSize {
-                    parts: vec![
-                        third("masked witnesses (challenge 2)", masked - common),
-                        third("permuted witnesses (challenge 1)", shown - common),
-                        rest,
-                        preamble,
-                    ],
-                    worst: self.stern_len(kind, &layout, &vec![longest; rounds]),
-                })
-            }
-            ProofSystem::Compact => {
-                let plan = self.plan(kind)?;
-                let responses = part("responses", self.field.packed_len(plan.response_len()));
-                Ok(self.with_columns(vec![responses], plan.code(), plan.column_len(), preamble))
-            }
-            ProofSystem::Slim => {
-                let plan = self.slim_plan(kind)?;
-                let lists: Vec<_> = plan.lists().map(|len| self.field.packed_len(len)).collect();
-                let (rounds, rest) = lists.split_at(plan.variables());
-                let messages = vec![
-                    part("sumcheck", rounds.iter().sum()),
-                    part("claims", rest[0] + rest[1]),
-                    part("response and nonce", rest[2] + size_of::<u64>()),
-                ];
-                Ok(self.with_columns(messages, plan.code, plan.rows(), preamble))
-            }
+    /// The size of a file of this `kind`, which carries a proof.
+    pub(crate) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<Size, Error> {
+        let preamble_len = Preamble::len(kind, self.params, &self.dimensions);
+        Ok(self
+            .provers
+            .size(system, &self.outline(kind))?
+            .with("header and statement", preamble_len))
+    }
+
+    /// The outline of what a file of this `kind` proves.
+    pub(crate) fn outline(&self, kind: Kind) -> Outline {
+        match kind {
+            Kind::Opening => opening::outline(self.params, &self.dimensions, Claim::Signed),
+            Kind::Denial => opening::outline(self.params, &self.dimensions, Claim::DidNotSign),
+            _ => signing::outline(self.params, &self.dimensions),
         }
-    }
-
-    /// A proof of these `messages`, and of columns of a `code` from which so many `lanes` are sent.
-    fn with_columns(
-        &self,
-        messages: Vec<Part>,
-        code: Code,
-        lanes: usize,
-        preamble: Part,
-    ) -> ProofSize {
-        let (digest, leaf) = (self.dimensions.digest_bytes as f64, self.leaf_len(lanes));
-        let mean = expected_siblings(code.columns(), code.queries);
-        let mut parts = messages;
-        parts.extend([
-            Part { name: "opened columns", bytes: code.queries as f64 * leaf as f64 },
-            Part { name: "salt, root and Merkle proof", bytes: (2.0 + mean) * digest },
-            preamble,
-        ]);
-        let excess = (most_siblings(code.columns(), code.queries) as f64 - mean) * digest;
-        let worst = parts.iter().map(|part| part.bytes).sum::<f64>() + excess;
-        ProofSize { parts, worst: worst.round() as u64 }
-    }
-
-    /// The exact size of a file whose Stern proof has these `challenges`.
-    fn stern_len(&self, kind: Kind, layout: &Layout, challenges: &[Challenge]) -> u64 {
-        // One response fits a 32-bit `usize`, and all of them may not.
-        let responses = challenges.iter().map(|&each| self.stern.response_len(layout, each) as u64);
-        (self.preamble_len(kind) + self.stern.preamble_len()) as u64 + responses.sum::<u64>()
-    }
-
-    pub(crate) fn layout(&self, kind: Kind) -> Result<Layout, Error> {
-        let Self { params, dimensions, field, .. } = self;
-        match claim(kind) {
-            None => Layout::new(field, dimensions.depth, &signing::blocks(params, dimensions)),
-            Some(claim) => Layout::new(field, 0, &opening::blocks(params, dimensions, claim)),
-        }
-    }
-
-    fn shape(&self, kind: Kind) -> Shape {
-        match claim(kind) {
-            None => signing::shape(self.params, &self.dimensions),
-            Some(claim) => opening::shape(self.params, &self.dimensions, claim),
-        }
-    }
-
-    /// That of the compact proof.
-    pub(crate) fn plan(&self, kind: Kind) -> Result<compact::Plan, Error> {
-        compact::Plan::new(self.params.security(), self.params.modulus(), self.shape(kind))
-    }
-
-    pub(crate) fn slim_plan(&self, kind: Kind) -> Result<slim::Plan, Error> {
-        slim::Plan::new(self.params.security(), self.params.modulus(), self.shape(kind))
-    }
-
-    /// The bytes in a salted column of so many `lanes`.
-    pub(crate) fn leaf_len(&self, lanes: usize) -> usize {
-        self.dimensions.seed_bytes + self.field.packed_len(lanes)
     }
 
     /// The bytes in the nodes below the root of a tree with no empty leaf.
@@ -285,34 +178,4 @@ impl<'a> Model<'a> {
     pub(crate) fn epoch_len(&self) -> usize {
         Header::LEN + 8 + self.node_len() + authority::signature_len(self.params.security())
     }
-
-    /// An index, its leaf and their path.
-    fn membership_len(&self) -> usize {
-        4 + (1 + self.dimensions.depth) * self.node_len()
-    }
-
-    /// The header, the epoch's number and the proof system; then two ciphertexts, or a member.
-    fn preamble_len(&self, kind: Kind) -> usize {
-        let ciphertext = self.params.encryption_dimension() + self.dimensions.depth;
-        let statement = match claim(kind) {
-            None => 2 * self.field.packed_len(ciphertext),
-            Some(_) => self.membership_len(),
-        };
-        Header::LEN + 8 + 1 + statement
-    }
-}
-
-fn claim(kind: Kind) -> Option<Claim> {
-    [Claim::Signed, Claim::DidNotSign].into_iter().find(|claim| claim.kind() == kind)
-}
-
-/// The mean number of nodes in a Merkle multi-proof, over all choices of `opened` distinct leaves.
-/// Each node above an opened leaf has two children, and those that are no such nodes are sent.
-fn expected_siblings(leaves: usize, opened: usize) -> f64 {
-    let reached = |span: usize| {
-        let misses =
-            (0..opened).map(|i| (leaves - span).saturating_sub(i) as f64 / (leaves - i) as f64);
-        (leaves / span) as f64 * (1.0 - misses.product::<f64>())
-    };
-    (0..leaves.ilog2()).map(|height| 2.0 * reached(2 << height) - reached(1 << height)).sum()
 }

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::*;
 use crate::ground::hash::Hashes;
-use crate::proof::rows::merkle;
-use crate::scheme::preamble;
+use crate::proof::compact;
+use crate::proof::rows::merkle::{self, expected_siblings, most_siblings};
+use crate::proof::stern::Challenge;
 use crate::{Epoch, Manager, MemberKey, Message, SysRng, TracerKey};
 
 fn set(security: u32, modulus: u32, rows: u32, dimension: u32, noise: &str, piece: u32) -> Params {
@@ -21,30 +22,28 @@ fn set(security: u32, modulus: u32, rows: u32, dimension: u32, noise: &str, piec
 /// What the model says that `file` should take, given the challenges that its transcript implies.
 /// `about` is the hash of the signature, for an opening or denial.
 fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]) -> usize {
-    let (start, proof) = file.split_at(model.preamble_len(kind));
-    let (salt, rest) = proof.split_at(model.dimensions.digest_bytes);
-    let (digest, rest) = rest.split_at(salt.len());
-    if start[Header::LEN + 8] == ProofSystem::Stern as u8 {
-        return model.stern_len(kind, &model.layout(kind).unwrap(), &model.stern.challenges(digest))
-            as usize;
+    let rest = &mut &file[..];
+    let preamble = Preamble::read(epoch, kind, rest).unwrap();
+    let (salt, rest) = rest.split_at(model.dimensions.digest_bytes);
+    let ((digest, rest), shape) = (rest.split_at(salt.len()), model.outline(kind).shape);
+    if preamble.system == ProofSystem::Stern {
+        return stern_len(model, kind, &model.provers.stern.challenges(digest));
     }
 
-    if start[Header::LEN + 8] == ProofSystem::Slim as u8 {
+    if preamble.system == ProofSystem::Slim {
         // Its columns depend on all that the verifier computes. So the number of nodes is taken from
         // the file, and only has to be possible.
-        let (code, worst) = (
-            model.slim_plan(kind).unwrap().code,
-            model.proof(kind, ProofSystem::Slim).unwrap().worst as usize,
-        );
+        let code = model.provers.slim.plan(shape).unwrap().code;
+        let worst = model.proof(kind, ProofSystem::Slim).unwrap().worst as usize;
         let spared = (worst - file.len()) / salt.len();
         assert!(spared < most_siblings(code.columns(), code.queries) / 2);
         return worst - spared * salt.len();
     }
 
-    let (plan, hashes) = (model.plan(kind).unwrap(), hashes(model));
-    let context = preamble::context(epoch, &Message::from("message"), about, start);
+    let (plan, hashes) = (model.provers.compact.plan(shape).unwrap(), hashes(model));
+    let context = preamble.context(epoch, &Message::from("message"), about);
     let committed = hashes.digest("compact/commitment", &[&context, salt, digest]);
-    let responses = &rest[..model.field.packed_len(plan.response_len())];
+    let responses = &rest[..model.params.level().packed_len(plan.response_len())];
     let answered = hashes.digest_long(responses, "compact/responses", &[&committed]);
     let (mut stream, mut columns) =
         (hashes.stream("compact/columns", &[&answered]), BTreeSet::new());
@@ -59,10 +58,18 @@ fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]
 
 /// The size of a file whose compact proof has this many `siblings` in its Merkle proof.
 fn compact_len(model: &Model, kind: Kind, plan: &compact::Plan, siblings: usize) -> usize {
-    model.preamble_len(kind)
-        + model.field.packed_len(plan.response_len())
-        + plan.queries * model.leaf_len(plan.column_len())
+    Preamble::len(kind, model.params, &model.dimensions)
+        + model.params.level().packed_len(plan.response_len())
+        + plan.queries * plan.code().leaf_len(plan.column_len())
         + (2 + siblings) * model.dimensions.digest_bytes
+}
+
+/// The size of a file whose Stern proof has these `challenges`.
+fn stern_len(model: &Model, kind: Kind, challenges: &[Challenge]) -> usize {
+    let (stern, layout) =
+        (&model.provers.stern, model.provers.layout(&model.outline(kind)).unwrap());
+    let responses: usize = challenges.iter().map(|&it| stern.response_len(&layout, it)).sum();
+    Preamble::len(kind, model.params, &model.dimensions) + stern.preamble_len() + responses
 }
 
 fn hashes(model: &Model) -> Hashes {
@@ -168,13 +175,13 @@ fn the_parts_add_up_to_the_mean_of_the_exact_sizes() -> Result<(), Error> {
     for params in Params::builtins() {
         let model = Model::new(&params, 20)?;
         for kind in PROOFS {
-            let (layout, rounds) = (model.layout(kind)?, model.dimensions.rounds);
+            let rounds = model.dimensions.rounds;
             let all =
-                Challenge::ALL.map(|only| model.stern_len(kind, &layout, &vec![only; rounds]));
+                Challenge::ALL.map(|only| stern_len(&model, kind, &vec![only; rounds]) as u64);
             let mean = (all.iter().sum::<u64>() as f64 / 3.0).round() as u64;
             assert_eq!(model.proof(kind, ProofSystem::Stern)?.expected(), mean);
 
-            let plan = model.plan(kind)?;
+            let plan = model.provers.compact.plan(model.outline(kind).shape)?;
             let path = expected_siblings(plan.columns(), plan.queries)
                 * model.dimensions.digest_bytes as f64;
             let mean = (compact_len(&model, kind, &plan, 0) as f64 + path).round() as u64;
@@ -196,21 +203,4 @@ fn the_merkle_proof_has_the_mean_and_the_maximum_of_all_choices() {
         assert!((expected_siblings(16, opened) - mean).abs() < 1e-9, "{opened}");
         assert_eq!(Some(&most_siblings(16, opened)), counts.iter().max());
     }
-}
-
-#[test]
-fn the_witness_is_as_long_as_the_paper_says() -> Result<(), Error> {
-    for params in
-        Params::builtins().into_iter().filter(|set| set.scheme() == crate::params::Scheme::Regev)
-    {
-        for depth in [1, 7, 20] {
-            let model = Model::new(&params, depth)?;
-            let Dimensions { depth, modulus_bits: k, encryption_samples, .. } = model.dimensions;
-            let n = params.hash_dimension();
-            let formula =
-                10 * n * k * depth + 2 * (2 * n * k) + 4 * encryption_samples + 2 * depth - 3;
-            assert_eq!(model.layout(Kind::Signature)?.dimension(), formula);
-        }
-    }
-    Ok(())
 }

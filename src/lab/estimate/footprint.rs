@@ -14,16 +14,11 @@ impl Model<'_> {
         }
     }
 
-    /// The bytes that a residue takes in memory.
-    pub(crate) fn lane_len(&self) -> u64 {
-        if self.params.is_narrow() { 2 } else { 4 }
-    }
-
     /// The memory that A, the commitment's matrix, B, P₁ and P₂ take once expanded.
     pub(crate) fn matrices(&self) -> u64 {
         let Dimensions { depth, key_bits, digest_bytes, encryption_samples, .. } = self.dimensions;
         let hashing = self.params.hash_dimension() * (2 * key_bits + 8 * digest_bytes);
         let encrypting = (self.params.encryption_dimension() + 2 * depth) * encryption_samples;
-        (hashing + encrypting) as u64 * self.lane_len()
+        (hashing + encrypting) as u64 * self.params.level().lane_len()
     }
 }

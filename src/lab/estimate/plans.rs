@@ -66,30 +66,27 @@ impl Plans {
 
 impl Plan {
     pub(super) fn compact(model: &Model, kind: Kind) -> Result<Self, Error> {
-        let plan = model.plan(kind)?;
-        let (code, sets) = (plan.code(), plan.sets as f64);
-        let queries = code.queries as f64 * (0.5 + 1.0 / code.cosets as f64).log2();
-        let combinations = (2.0 * code.columns() as f64 + sets.exp2()).log2()
-            - sets * f64::from(model.params.modulus()).log2();
-        let codeword_bytes = code.columns() as u64 * model.leaf_len(code.lanes) as u64;
+        let plan = model.provers.compact.plan(model.outline(kind).shape)?;
+        let code = plan.code();
+        let codeword_bytes = code.columns() as u64 * code.leaf_len(code.lanes) as u64;
         Ok(Self {
             subgroup: code.size,
             cosets: code.cosets,
             queries: code.queries,
             rows: plan.rows(),
-            soundness_bits: -(queries.exp2() + combinations.exp2()).log2(),
+            soundness_bits: plan.soundness_bits(),
             own: Own::Compact { challenge_sets: plan.sets, codeword_bytes },
         })
     }
 
     pub(super) fn slim(model: &Model, kind: Kind) -> Result<Self, Error> {
-        let plan = model.slim_plan(kind)?;
+        let plan = model.provers.slim.plan(model.outline(kind).shape)?;
         Ok(Self {
             subgroup: plan.code.size,
             cosets: plan.code.cosets,
             queries: plan.code.queries,
             rows: plan.rows(),
-            soundness_bits: plan.soundness_bits(model.params.modulus()),
+            soundness_bits: plan.soundness_bits(),
             own: Own::Slim { extension_degree: plan.degree, work_bits: plan.work_bits },
         })
     }

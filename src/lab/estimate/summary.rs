@@ -83,7 +83,7 @@ impl Summary {
         let model = Model::new(params, depth)?;
         let (dimensions, modulus, bound) =
             (model.dimensions, params.modulus(), params.noise().bound());
-        let dimension = |kind| model.layout(kind).map(|layout| layout.dimension());
+        let dimension = |kind| model.provers.layout(&model.outline(kind)).map(|it| it.dimension());
         let (sign_dimension, opening_dimension) =
             (dimension(Kind::Signature)?, dimension(Kind::Opening)?);
         Ok(Self {
@@ -122,8 +122,8 @@ impl Summary {
             sizes: model.sizes()?,
             memory: Memory {
                 group_key: model.matrices(),
-                sign_vector: sign_dimension as u64 * model.lane_len(),
-                opening_vector: opening_dimension as u64 * model.lane_len(),
+                sign_vector: sign_dimension as u64 * params.level().lane_len(),
+                opening_vector: opening_dimension as u64 * params.level().lane_len(),
                 full_tree: model.full_tree(),
             },
             hardness: params.hardness(depth)?,

@@ -13,10 +13,10 @@ use serde::Serialize;
 
 use super::results::median;
 use super::{Case, Operation, Workload, machine, parties};
-use crate::lab::estimate::work::Work;
 use crate::lab::table::Table;
 use crate::lab::units::{count, ratio, seconds};
 use crate::lattice::{batch, batch_mut};
+use crate::proof::cost::Work;
 use crate::sizes::Model;
 use crate::{Error, Kind};
 
@@ -128,17 +128,18 @@ fn price<L: Lane>(
     has_transforms: bool,
 ) -> Result<Work, Error> {
     let field: Field<L> = case.params.field(case.backend)?;
-    let stream = || WideXof::new(case.backend, model.strength(), b"floor");
+    let stream = || WideXof::new(case.backend, model.params.level().hashes().strength, b"floor");
     let uniform = |len: usize| {
         let mut values = vec![L::ZERO; len];
         field.sample(&mut stream(), &mut values);
         values
     };
 
-    let permutations = seconds_each(pool, STREAM as f64 / model.rate() as f64, || {
-        let (mut stream, mut bytes) = (stream(), vec![0; STREAM]);
-        time(|| stream.fill(black_box(&mut bytes)))
-    });
+    let permutations =
+        seconds_each(pool, STREAM as f64 / model.params.level().rate() as f64, || {
+            let (mut stream, mut bytes) = (stream(), vec![0; STREAM]);
+            time(|| stream.fill(black_box(&mut bytes)))
+        });
     let product = |is_transposed: bool| {
         seconds_each(pool, (ROWS * COLUMNS * VECTORS) as f64, || {
             let (height, width) = if is_transposed { (COLUMNS, ROWS) } else { (ROWS, COLUMNS) };

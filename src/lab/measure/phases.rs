@@ -18,7 +18,7 @@ const STEPS: &[(&str, &[&str])] = &[
             "slim::session::Session::sumcheck",
             "slim::weights::",
             "slim::blocks::",
-            "slim::band::",
+            "slim::row_chunk::",
         ],
     ),
     ("proof of work", &["work::Puzzle", "slim::prover::work"]),

@@ -15,8 +15,9 @@ mod verifier;
 use fdgs_kernels::{Field, Lane};
 pub(crate) use plan::Plan;
 
-use super::rows::Relation;
+use super::rows::Shape;
 use crate::Error;
+use crate::ground::cache::Cache;
 use crate::ground::hash::Hashes;
 
 /// The engine, for one parameter set.
@@ -25,14 +26,20 @@ pub(crate) struct Compact<L: Lane> {
     field: Field<L>,
     hashes: Hashes,
     security: u32,
+    plans: Cache<Shape, Plan>,
 }
 
 impl<L: Lane> Compact<L> {
     pub(crate) fn new(field: Field<L>, security: u32) -> Self {
-        Self { field, hashes: Hashes::new(security, field.backend()), security }
+        Self {
+            field,
+            hashes: Hashes::new(security, field.backend()),
+            security,
+            plans: Cache::new(),
+        }
     }
 
-    pub(crate) fn plan(&self, relation: &dyn Relation<L>) -> Result<Plan, Error> {
-        Plan::new(self.security, self.field.modulus(), relation.shape())
+    pub(crate) fn plan(&self, shape: Shape) -> Result<Plan, Error> {
+        self.plans.get(shape, || Plan::new(self.security, self.field.modulus(), shape)).copied()
     }
 }

@@ -1,8 +1,10 @@
-//! The rule that fixes K, t and σ for a statement, in exact arithmetic. A proof never declares them.
+//! The rule that fixes K, t and σ for a statement, in exact arithmetic. A proof never declares them,
+//! so every constant here, and the cost that picks K, is wire format.
 
 use num_bigint::BigUint;
 
 use crate::Error;
+use crate::proof::cost::{Level, Sides, Size, Work};
 use crate::proof::rows::{Code, Layout, Shape};
 
 /// c: the cosets of H that the code consists of.
@@ -16,6 +18,7 @@ const MAX_SIZE: usize = 1 << 16;
 /// The dimensions of one proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Plan {
+    level: Level,
     pub(crate) shape: Shape,
     /// K, the order of H.
     pub(crate) size: usize,
@@ -35,13 +38,14 @@ impl Plan {
         let sizes = std::iter::successors(Some(least), |size| Some(2 * size))
             .take_while(|&size| size <= MAX_SIZE);
         let plans = sizes.filter(|&size| shape.fits(modulus, size, COSETS)).map(|size| Self {
+            level: Level { security, modulus },
             shape,
             size,
             queries,
             sets: sets(security, modulus, size),
         });
         let plan = plans
-            .min_by_key(|plan| plan.cost(security, modulus))
+            .min_by_key(|plan| plan.cost())
             .ok_or_else(|| shape.refuse("compact", modulus, least, least.max(4096), COSETS))?;
         let table = plan.columns() as u64 * plan.column_len() as u64;
         if table > MAX_TABLE {
@@ -55,11 +59,10 @@ impl Plan {
     }
 
     /// About the bits in a proof, leaving out what does not depend on K.
-    fn cost(&self, security: u32, modulus: u32) -> usize {
+    fn cost(&self) -> usize {
         let residues = self.queries * self.column_len() + self.response_len();
-        let digest_bits = 16 * security.max(128).div_ceil(8) as usize;
-        residues * (modulus.ilog2() as usize + 1)
-            + self.queries * self.size.ilog2() as usize * digest_bits
+        let digests = self.queries * self.size.ilog2() as usize;
+        residues * self.level.bits() + digests * 8 * self.level.hashes().digest_len
     }
 
     /// The witness lies on the b = K − t points of H that the columns' pads leave.
@@ -68,7 +71,8 @@ impl Plan {
     }
 
     pub(crate) fn code(&self) -> Code {
-        Code { size: self.size, cosets: COSETS, queries: self.queries, lanes: self.column_len() }
+        let Self { level, size, queries, .. } = *self;
+        Code { level, size, cosets: COSETS, queries, lanes: self.column_len() }
     }
 
     /// n = c·K, the length of the code.
@@ -89,6 +93,34 @@ impl Plan {
     /// The residues in the responses: for each set K of `low`, 2K of `lin`, and K + t of `quad`.
     pub(crate) fn response_len(&self) -> usize {
         self.sets * (4 * self.size + self.queries)
+    }
+
+    pub(in crate::proof) fn proof_size(&self) -> Size {
+        let responses = ("responses", self.level.packed_len(self.response_len()));
+        self.code().proof_size(&[responses], self.column_len())
+    }
+
+    /// The work of a proof, where one random `combination` of the constraints takes so much.
+    pub(in crate::proof) fn work(&self, combination: Work) -> Sides {
+        let (sets, rows, Sides { prover, verifier }) =
+            (self.sets as f64, self.rows(), self.code().work());
+        // For each set, the weights of each row are found and interpolated. The prover evaluates
+        // them on one coset, and its three responses have 4K values. The verifier's have 3t.
+        let transforms = Work::transform(self.size) * rows as f64;
+        let responses = transforms + Work::multiply_adds(4 * self.size * rows);
+        let checks = Work::multiply_adds(3 * self.queries * rows);
+        Sides {
+            prover: prover + (combination + transforms + responses) * sets,
+            verifier: verifier + (combination + transforms + checks) * sets,
+        }
+    }
+
+    /// −log₂ of the bound on the error. It is for showing, and decides nothing.
+    #[cfg(feature = "lab")]
+    pub(crate) fn soundness_bits(&self) -> f64 {
+        let (sets, modulus) = (self.sets as f64, f64::from(self.level.modulus));
+        let columns = (0.5 + 1.0 / COSETS as f64).powi(self.queries as i32);
+        -(columns + (2.0 * self.columns() as f64 + sets.exp2()) / modulus.powf(sets)).log2()
     }
 }
 

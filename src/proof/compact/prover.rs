@@ -126,7 +126,7 @@ impl<L: Lane> Session<'_, L> {
             table.copy_from_slice(&lower);
             field.add_scaled(table, &upper, field.sub(self.columns.domain.power_on(coset), L::ONE));
             self.columns.domain.evaluation(coset).apply(table);
-            self.columns.seal(salts, table, leaves, digests);
+            self.columns.hash(salts, table, leaves, digests);
             if coset == 1 {
                 return Ok(Some(storage));
             }

@@ -54,7 +54,7 @@ impl<L: Lane> Compact<L> {
         &self,
         relation: &'a dyn Relation<L>,
     ) -> Result<Session<'a, L>, Error> {
-        let plan = self.plan(relation)?;
+        let plan = self.plan(relation.shape())?;
         let columns = Columns::new(self.field, self.hashes, plan.code())?;
         Ok(Session { field: self.field, hashes: self.hashes, relation, plan, columns })
     }

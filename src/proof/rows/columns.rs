@@ -1,40 +1,14 @@
-//! Salted columns: sealing them, choosing some, and checking those against the root.
+//! Salted columns: hashing them, choosing some, and checking those against the root.
 
 use std::collections::BTreeSet;
 use std::io::Read;
 
 use fdgs_kernels::{Domain, Field, Lane, WideXof};
 
-use super::merkle;
+use super::{Code, merkle};
 use crate::Error;
 use crate::ground::codec::ReadFields;
 use crate::ground::hash::Hashes;
-
-/// The Reed–Solomon code that rows are committed in. Column j is position j mod K of coset
-/// 1 + ⌊j/K⌋.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Code {
-    /// K, the order of H.
-    pub(crate) size: usize,
-    /// c, the cosets that hold columns.
-    pub(crate) cosets: usize,
-    /// t, the columns that are opened.
-    pub(crate) queries: usize,
-    /// The residues in a column.
-    pub(crate) lanes: usize,
-}
-
-impl Code {
-    /// n = c·K.
-    pub(crate) fn columns(&self) -> usize {
-        self.cosets * self.size
-    }
-
-    /// The height of the tree.
-    pub(crate) fn depth(&self) -> usize {
-        self.columns().ilog2() as usize
-    }
-}
 
 /// The prover's last message.
 #[derive(Clone)]
@@ -75,7 +49,7 @@ impl<L: Lane> Columns<L> {
 
     /// The bytes in a salted column of so many `lanes`.
     pub(in crate::proof) fn leaf_len(&self, lanes: usize) -> usize {
-        self.hashes.seed_len + self.field.packed_len(lanes)
+        self.code.leaf_len(lanes)
     }
 
     /// Writes a leaf for each of `salts`, from the first `lanes` of each line of `table`.
@@ -112,7 +86,7 @@ impl<L: Lane> Columns<L> {
     }
 
     /// Writes the whole leaves of the columns in `table`, and their digests.
-    pub(in crate::proof) fn seal(
+    pub(in crate::proof) fn hash(
         &self,
         salts: &[u8],
         table: &[L],

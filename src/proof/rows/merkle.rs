@@ -111,3 +111,13 @@ pub(crate) fn most_siblings(leaves: usize, opened: usize) -> usize {
     let reached = |height: u32| opened.min(leaves >> height);
     (0..leaves.ilog2()).map(|height| 2 * reached(height + 1) - reached(height)).sum()
 }
+
+/// The mean number of nodes in a Merkle multi-proof, over all choices of `opened` distinct leaves.
+pub(crate) fn expected_siblings(leaves: usize, opened: usize) -> f64 {
+    let reached = |span: usize| {
+        let misses =
+            (0..opened).map(|i| (leaves - span).saturating_sub(i) as f64 / (leaves - i) as f64);
+        (leaves / span) as f64 * (1.0 - misses.product::<f64>())
+    };
+    (0..leaves.ilog2()).map(|height| 2.0 * reached(2 << height) - reached(1 << height)).sum()
+}

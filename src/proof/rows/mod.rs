@@ -7,6 +7,7 @@
 //! All polynomials of a kind sit side by side in a *table*, with one *line* for each point and one
 //! *lane* for each polynomial.
 
+mod code;
 mod columns;
 mod layout;
 pub(crate) mod merkle;
@@ -14,7 +15,7 @@ mod relation;
 #[cfg(test)]
 pub(super) mod testing;
 
-pub(crate) use columns::Code;
+pub(crate) use code::Code;
 pub(super) use columns::{Columns, Opened};
 pub(crate) use layout::Layout;
 pub(crate) use relation::{Relation, Shape};

@@ -21,7 +21,7 @@ pub(crate) trait Relation<L: Lane>: Sync {
 }
 
 /// What a witness consists of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Shape {
     pub(crate) bits: usize,
     pub(crate) triples: usize,

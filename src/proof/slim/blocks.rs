@@ -1,4 +1,4 @@
-//! A band before its first variables are bound, while its values are still plain residues.
+//! A chunk before its first variables are bound, while its values are still plain residues.
 //!
 //! Those variables cut each table into *blocks*. All that their rounds need of the rest is a sum
 //! for each two blocks u and v:
@@ -8,13 +8,13 @@
 //! ```
 //!
 //! Each costs σ multiplications a term, where a round on elements of F′ costs σ². The tables are
-//! then folded once, by all those variables together. `linear` is [summed for all bands](super::weights) at once.
+//! then folded once, by all those variables together. `linear` is [summed for all chunks](super::weights) at once.
 
 use fdgs_kernels::extension::{Elements, Extension};
 use fdgs_kernels::{Buffer, Lane, Matrix};
 
-use super::band::{Band, Rows, factors};
 use super::claims::times_eq;
+use super::row_chunk::{RowChunk, Rows, factors};
 use super::session::{Batching, Session};
 use crate::Error;
 use crate::lattice::{batch, batch_mut};
@@ -23,7 +23,7 @@ use crate::lattice::{batch, batch_mut};
 pub(super) const VARIABLES: usize = 3;
 pub(super) const BLOCKS: usize = 1 << VARIABLES;
 
-/// Where a band's rows lie: `count` bits, or triples, from this `first` one at each point.
+/// Where a chunk's rows lie: `count` bits, or triples, from this `first` one at each point.
 #[derive(Clone, Copy)]
 pub(super) struct Span {
     pub(super) of_triples: bool,
@@ -125,15 +125,15 @@ impl<L: Lane> Blocks<L> {
         Ok(sums)
     }
 
-    /// The band that is left when each block counts as `on_blocks` says, given the `weights` of all
-    /// bands, [folded](super::weights::Weights::fold) likewise.
+    /// The chunk that is left when each block counts as `on_blocks` says, given the `weights` of all
+    /// chunks, [folded](super::weights::Weights::fold) likewise.
     #[inline(never)] // `fdgs profile` finds it by name.
     pub(super) fn bind(
         self,
         session: &Session<L>,
         on_blocks: &Elements<L>,
         weights: &Elements<L>,
-    ) -> Result<Band<L>, Error> {
+    ) -> Result<RowChunk<L>, Error> {
         let (Session { extension, plan, .. }, span, len) =
             (session, self.span, self.products.count());
         let (points, bits) = (plan.code.size / BLOCKS, plan.layout.bit_rows());
@@ -154,11 +154,11 @@ impl<L: Lane> Blocks<L> {
             Ok(Rows::new(extension, &values, &own, pads))
         };
         let parts = self.parts.into_iter().enumerate().map(fold).collect::<Result<_, Error>>()?;
-        Ok(Band::new(extension, parts, &self.products))
+        Ok(RowChunk::new(extension, parts, &self.products))
     }
 }
 
-/// A small band whose rounds are those of the first variables, from the sums of all blocks and
+/// A small chunk whose rounds are those of the first variables, from the sums of all blocks and
 /// those coordinates of `tau`.
 ///
 /// Its row v holds eq(·, v), which picks the diagonal out of each table: Σ_v linear[y, v]·eq(y, v)
@@ -168,7 +168,7 @@ pub(super) fn stand_in<L: Lane>(
     linear: &Elements<L>,
     quadratic: &Elements<L>,
     tau: &Elements<L>,
-) -> Band<L> {
+) -> RowChunk<L> {
     let cells = BLOCKS * BLOCKS;
     let (zeros, mut diagonal, mut ones) =
         (extension.zeros(cells), extension.zeros(cells), extension.zeros(BLOCKS));
@@ -176,5 +176,5 @@ pub(super) fn stand_in<L: Lane>(
     ones[..BLOCKS].fill(L::ONE);
     let rows = |(values, weights)| Rows::new(extension, values, weights, extension.zeros(BLOCKS));
     let parts = [(quadratic, &zeros), (&diagonal, linear), (&zeros, &zeros)].map(rows);
-    Band::new(extension, parts.into(), &times_eq(extension, &ones, tau))
+    RowChunk::new(extension, parts.into(), &times_eq(extension, &ones, tau))
 }

@@ -16,11 +16,11 @@
 //! those, without the mask                →   fills in the mask from v, and checks the root
 //! ```
 
-mod band;
 mod blocks;
 mod claims;
 mod plan;
 mod prover;
+mod row_chunk;
 mod session;
 mod sumcheck;
 #[cfg(test)]
@@ -29,42 +29,33 @@ mod transcript;
 mod verifier;
 mod weights;
 
-use std::sync::{Arc, OnceLock};
-
 use fdgs_kernels::{Field, Lane};
 pub(crate) use plan::Plan;
 use session::Session;
 
 use super::rows::Shape;
 use crate::Error;
+use crate::ground::cache::Cache;
 
 /// The engine, for one parameter set.
 #[derive(Debug)]
 pub(crate) struct Slim<L: Lane> {
     field: Field<L>,
     security: u32,
-    /// What has been worked out so far. A key has three shapes: signature, opening and denial.
-    sessions: [OnceLock<Arc<Session<L>>>; 3],
+    plans: Cache<Shape, Plan>,
+    sessions: Cache<Shape, Session<L>>,
 }
 
 impl<L: Lane> Slim<L> {
     pub(crate) fn new(field: Field<L>, security: u32) -> Self {
-        Self { field, security, sessions: Default::default() }
+        Self { field, security, plans: Cache::new(), sessions: Cache::new() }
     }
 
     pub(crate) fn plan(&self, shape: Shape) -> Result<Plan, Error> {
-        Ok(self.session(shape)?.plan)
+        self.plans.get(shape, || Plan::new(self.security, self.field.modulus(), shape)).copied()
     }
 
-    fn session(&self, shape: Shape) -> Result<Arc<Session<L>>, Error> {
-        let fits = |session: &Arc<Session<L>>| session.plan.layout.shape == shape;
-        if let Some(known) = self.sessions.iter().filter_map(OnceLock::get).find(|it| fits(it)) {
-            return Ok(known.clone());
-        }
-        let plan = Plan::new(self.security, self.field.modulus(), shape)?;
-        let session = Arc::new(Session::new(self.field, self.security, plan)?);
-        // The first free slot takes it, unless another thread has just stored the same.
-        _ = self.sessions.iter().any(|slot| fits(slot.get_or_init(|| session.clone())));
-        Ok(session)
+    pub(super) fn session(&self, shape: Shape) -> Result<&Session<L>, Error> {
+        self.sessions.get(shape, || Session::new(self.field, self.security, self.plan(shape)?))
     }
 }

@@ -1,4 +1,5 @@
-//! The rule that fixes a proof's dimensions, in exact arithmetic. A proof never declares them.
+//! The rule that fixes a proof's dimensions, in exact arithmetic. A proof never declares them,
+//! so the search is wire format: its choices, its cost, and its order among equals.
 //!
 //! With A = ⌈(1 + 1/2m)·√(K·n)⌉ and D = K − 1, each line below is held to 2^−(λ+1):
 //!
@@ -13,6 +14,7 @@ use fdgs_kernels::extension::Extension;
 use num_bigint::BigUint;
 
 use crate::Error;
+use crate::proof::cost::{Level, Sides, Size, Work};
 use crate::proof::rows::{Code, Layout, Shape, merkle};
 
 /// The choices of c. Twice as many again would double the prover's work to save a twentieth.
@@ -84,8 +86,7 @@ fn root_above(x: u64) -> u64 {
 
 /// The search for the best plan at one level and modulus.
 struct Search {
-    security: u32,
-    modulus: u32,
+    level: Level,
     shape: Shape,
     work_bits: u32,
     /// ⌊(q^σ − 1)/2^(λ+1)⌋ for each σ, or as much of it as fits.
@@ -98,7 +99,7 @@ impl Search {
         let room =
             powers.map(|power| ((power - 1u8) >> (security + 1)).try_into().unwrap_or(u128::MAX));
         let room = room.take(Extension::<u32>::MAX_DEGREE + 1).collect();
-        Self { security, modulus, shape, work_bits: (security / 8).min(14), room }
+        Self { level: Level { security, modulus }, shape, work_bits: (security / 8).min(14), room }
     }
 
     /// The plan that opens so many columns, if the rows have room for its pads.
@@ -110,14 +111,20 @@ impl Search {
         let points = size.checked_sub(queries + 2 * degree)?;
         (points >= (3 * size.ilog2() as usize + 2) * degree).then(|| {
             let layout = Layout { shape: self.shape, points };
-            let code = Code { size, cosets, queries, lanes: layout.rows() + 1 + degree };
+            let code = Code {
+                level: self.level,
+                size,
+                cosets,
+                queries,
+                lanes: layout.rows() + 1 + degree,
+            };
             Plan { layout, code, degree, work_bits: self.work_bits, radius }
         })
     }
 
     /// The cheapest plan for these sizes and cosets; of equals, the one with the least K, c and m.
     fn best(&self, codes: impl Iterator<Item = (usize, usize)>) -> Option<Plan> {
-        let bits = self.security + 1 - self.work_bits;
+        let bits = self.level.security + 1 - self.work_bits;
         let rank = |plan: &Plan| {
             (self.cost(plan), plan.code.size, plan.code.cosets, plan.radius.closeness)
         };
@@ -146,8 +153,8 @@ impl Search {
         let Plan { code, degree, .. } = plan;
         let residues = code.queries * plan.rows() + degree * plan.elements().iter().sum::<usize>();
         let seeds = code.queries + 2 * merkle::most_siblings(code.columns(), code.queries);
-        residues as u64 * u64::from(self.modulus.ilog2() + 1)
-            + seeds as u64 * 8 * u64::from(self.security.max(128).div_ceil(8))
+        residues as u64 * self.level.bits() as u64
+            + (seeds * 8 * self.level.hashes().seed_len) as u64
     }
 }
 
@@ -189,10 +196,38 @@ impl Plan {
         [3 * self.variables() + 2, self.rows() + 1, self.rows(), self.code.size]
     }
 
-    /// The residues in each list of elements that is packed on its own.
-    pub(crate) fn lists(&self) -> impl Iterator<Item = usize> {
-        let [_, after_sumcheck @ ..] = self.elements();
-        self.round_degrees().chain(after_sumcheck).map(|count| count * self.degree)
+    pub(in crate::proof) fn proof_size(&self) -> Size {
+        let list = |count: usize| self.code.level.packed_len(count * self.degree);
+        let [_, phi, psi, response] = self.elements().map(list);
+        let messages = [
+            ("sumcheck", self.round_degrees().map(list).sum()),
+            ("claims", phi + psi),
+            ("response and nonce", response + size_of::<u64>()),
+        ];
+        self.code.proof_size(&messages, self.rows())
+    }
+
+    /// The work of a proof, where one random `combination` of the constraints takes so much.
+    pub(in crate::proof) fn work(&self, combination: Work) -> Sides {
+        let (Self { code, degree, .. }, Sides { prover, verifier }) = (self, self.code.work());
+        // Multiplying every cell of the table by an element of F′, if it holds residues, or elements.
+        let by_element = Work::multiply_adds(code.size * self.rows() * degree);
+        let in_extension = by_element * *degree as f64;
+        let weights = combination * *degree as f64;
+        // In units of a whole table: ½ for δ·eq, 1 and ½ to fold the weights and the values, and over
+        // all later rounds ½ of pairs, each at two points, with two inner products and a square.
+        let sumcheck = in_extension * (0.5 + 1.5 + 0.5 * 2.0 * 2.5);
+        // The first round and its fold are on residues. So are φ, ψ and the response.
+        let on_residues = by_element * (0.5 * 2.0 * 2.0 + 0.5 + 3.0);
+        let opened = Work::multiply_adds(code.queries * self.rows()) + Work::transform(code.size);
+        Sides {
+            prover: prover
+                + weights
+                + sumcheck
+                + on_residues
+                + Work::permutations(1 << self.work_bits),
+            verifier: verifier + weights + in_extension + opened * *degree as f64,
+        }
     }
 
     /// The positions of H that hold the coordinates of each row's π, which hides its φ.
@@ -200,18 +235,19 @@ impl Plan {
         self.layout.points..self.layout.points + self.degree
     }
 
-    /// Those of ω, which hides ψ.
+    /// The positions of ω, the pad that hides ψ.
     pub(super) fn psi_pad(&self) -> Range<usize> {
         self.phi_pad().end..self.phi_pad().end + self.degree
     }
 
     /// −log₂ of the bound on the error. It is for showing, and decides nothing.
     #[cfg(any(test, feature = "lab"))]
-    pub(crate) fn soundness_bits(&self, modulus: u32) -> f64 {
+    pub(crate) fn soundness_bits(&self) -> f64 {
         let Self { radius, code, degree, work_bits, .. } = self;
         let share = radius.agreement as f64 / radius.columns as f64;
         let columns = share.powi(code.queries as i32) / f64::from(1 << work_bits);
-        let field = radius.bad_challenges(*degree) as f64 / f64::from(modulus).powi(*degree as i32);
+        let field = radius.bad_challenges(*degree) as f64
+            / f64::from(code.level.modulus).powi(*degree as i32);
         -(columns + field).log2()
     }
 }

@@ -19,7 +19,7 @@ use crate::proof::rows::merkle::Tree;
 use crate::proof::rows::{Opened, Relation};
 
 /// The nonces that a thread tries before it looks whether another has found one.
-const STINT: u64 = 256;
+const NONCE_BATCH: u64 = 256;
 
 /// What the prover commits to.
 pub(super) struct Secrets<L: Lane> {
@@ -149,7 +149,7 @@ impl<L: Lane> Session<L> {
                 let values = values.try_reuse(coefficients.len())?;
                 evaluation.apply_to(&coefficients, values);
                 let leaves = leaves.try_reuse(code.size * columns.leaf_len(code.lanes))?;
-                columns.seal(salts, values, leaves, digests);
+                columns.hash(salts, values, leaves, digests);
                 Ok::<_, Error>(())
             })
         })?;
@@ -202,10 +202,10 @@ impl<L: Lane> Session<L> {
 fn work(puzzle: &Puzzle) -> u64 {
     let (next, least) = (AtomicU64::new(0), AtomicU64::new(u64::MAX));
     jobs::map(0..threads::count(), |_| {
-        let stints = std::iter::repeat_with(|| next.fetch_add(STINT, Ordering::Relaxed));
-        for first in stints.take_while(|&first| first < least.load(Ordering::Relaxed)) {
+        let batches = std::iter::repeat_with(|| next.fetch_add(NONCE_BATCH, Ordering::Relaxed));
+        for first in batches.take_while(|&first| first < least.load(Ordering::Relaxed)) {
             puzzle
-                .solve(first..first + STINT)
+                .solve(first..first + NONCE_BATCH)
                 .inspect(|&nonce| _ = least.fetch_min(nonce, Ordering::Relaxed));
         }
     });

@@ -24,7 +24,7 @@ const POINTS: usize = 24;
 
 /// All that follows from a set and the shape of a witness.
 #[derive(Debug)]
-pub(super) struct Session<L: Lane> {
+pub(in crate::proof) struct Session<L: Lane> {
     pub(super) field: Field<L>,
     pub(super) extension: Extension<L>,
     pub(super) hashes: Hashes,

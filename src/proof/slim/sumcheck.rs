@@ -4,7 +4,7 @@
 //! P(x) = Σ aᵢ(x)·Fᵢ(x) + eq(τ, x)·Σ δ·(F_x(x)·F_y(x) − F_z(x))
 //! ```
 //!
-//! The rows are cut into [bands](super::band) that fit the cache and never meet, so threads take
+//! The rows are cut into [chunks](super::row_chunk) that fit the cache and never meet, so threads take
 //! one each. The first rounds run on their [blocks](super::blocks).
 
 use std::ops::RangeInclusive;
@@ -13,17 +13,17 @@ use fdgs_kernels::Lane;
 use fdgs_kernels::extension::Elements;
 use fdgs_kernels::secrecy::declassify;
 
-use super::band::Band;
 use super::blocks::{self, Blocks, Span};
 use super::claims::{complement, eq, times_eq};
+use super::row_chunk::RowChunk;
 use super::session::{Batching, Session};
 use super::transcript::Transcript;
 use super::weights::Weights;
 use crate::Error;
 use crate::ground::{jobs, threads};
 
-/// The rows in a band: enough to fill registers and pay for the calls, and few enough for the cache.
-const BAND: RangeInclusive<usize> = 16..=64;
+/// The rows in a chunk: enough to fill registers and pay for the calls, and few enough for the cache.
+const CHUNK_ROWS: RangeInclusive<usize> = 16..=64;
 
 /// The rounds so far.
 #[derive(Default)]
@@ -52,9 +52,10 @@ impl<L: Lane> Session<L> {
     ) -> Result<Rounds<L>, Error> {
         let (extension, layout) = (&self.extension, &self.plan.layout);
         let spans = |of_triples: bool, rows: usize| {
-            let even =
-                rows.div_ceil(rows.div_ceil(*BAND.end()).max(1).next_multiple_of(threads::count()));
-            let width = even.max(*BAND.start());
+            let even = rows.div_ceil(
+                rows.div_ceil(*CHUNK_ROWS.end()).max(1).next_multiple_of(threads::count()),
+            );
+            let width = even.max(*CHUNK_ROWS.start());
             (0..rows).step_by(width).map(move |first| Span {
                 of_triples,
                 first,
@@ -74,14 +75,14 @@ impl<L: Lane> Session<L> {
         let mut pads = table[layout.rows()..].iter().step_by(self.width()).copied();
         // eq(τ, z) in the variables that are bound.
         let mut bound = extension.lift(L::ONE);
-        let mut run = |bands: &mut [Band<L>], rounds: &mut Rounds<L>, end: usize| {
+        let mut run = |chunks: &mut [RowChunk<L>], rounds: &mut Rounds<L>, end: usize| {
             let start = rounds.point.len();
             for (round, degree) in self.plan.round_degrees().enumerate().take(end).skip(start) {
-                let step = |band: &mut Band<L>| {
-                    rounds.point[start..].last().inspect(|z| band.bind(extension, z));
-                    band.sums(extension, degree)
+                let step = |chunk: &mut RowChunk<L>| {
+                    rounds.point[start..].last().inspect(|z| chunk.bind(extension, z));
+                    chunk.sums(extension, degree)
                 };
-                let sums = self.total(jobs::map(&mut *bands, step));
+                let sums = self.total(jobs::map(&mut *chunks, step));
                 let tau = batching.point.at(round);
                 let mut message = self.coefficients(sums, &bound, &tau);
                 for power in 0..degree {
@@ -106,8 +107,8 @@ impl<L: Lane> Session<L> {
         );
         let on_blocks = times_eq(extension, &extension.lift(L::ONE), &rounds.point());
         let folded = weights.fold(&on_blocks)?;
-        let mut bands = jobs::try_map(all, |blocks| blocks.bind(self, &on_blocks, &folded))?;
-        run(&mut bands, &mut rounds, self.plan.variables());
+        let mut chunks = jobs::try_map(all, |blocks| blocks.bind(self, &on_blocks, &folded))?;
+        run(&mut chunks, &mut rounds, self.plan.variables());
         Ok(rounds)
     }
 
@@ -120,7 +121,7 @@ impl<L: Lane> Session<L> {
     }
 
     /// All coefficients but the constant of linear(X) + `bound`·eq(`tau`, X)·quadratic(X), from the
-    /// `sums` of all bands.
+    /// `sums` of all chunks.
     fn coefficients(
         &self,
         mut sums: Elements<L>,

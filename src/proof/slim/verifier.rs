@@ -20,7 +20,7 @@ struct Messages<L: Lane> {
     commitment: Vec<u8>,
     rounds: Vec<Elements<L>>,
     phi: Elements<L>,
-    /// Without that of the pad row.
+    /// ψ of the mask and of each row, without the pad row.
     psi: Elements<L>,
     response: Elements<L>,
     nonce: u64,

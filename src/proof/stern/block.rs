@@ -67,6 +67,16 @@ impl Block {
         Self { plain: true, ..self.selected(selector, negated) }
     }
 
+    /// The number of values.
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The length of what M sees of the block.
+    pub(crate) fn input_len(&self) -> usize {
+        self.copies() * self.len
+    }
+
     /// The length with dummies.
     pub(super) fn extended_len(&self) -> usize {
         self.symbols * self.len - usize::from(self.nonzero)

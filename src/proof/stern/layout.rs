@@ -80,14 +80,13 @@ impl Layout {
             holds_selectors,
             witness: next(&mut self.witness_len, block.len),
             extended: next(&mut self.extended_len, extended),
-            input: next(&mut self.input_len, copies * block.len),
+            input: next(&mut self.input_len, block.input_len()),
             shown: next(&mut self.shown_len, (block.symbols - 1) * extended.div_ceil(8)),
             masked: next(&mut self.masked_len, field.packed_len(copies * extended)),
         });
     }
 
     /// D, the length of z.
-    #[cfg(any(test, feature = "lab"))]
     pub(crate) fn dimension(&self) -> usize {
         self.blocks.iter().map(|placed| placed.block.copies() * placed.extended.len()).sum()
     }

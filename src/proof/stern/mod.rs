@@ -9,6 +9,7 @@
 mod block;
 mod layout;
 mod permutation;
+mod plan;
 mod prover;
 mod round;
 #[cfg(test)]
@@ -59,13 +60,6 @@ pub trait Relation<L: Lane>: Sync {
     fn batch_len(&self) -> usize {
         24
     }
-}
-
-/// The [`Relation::batch_len`] of a relation that multiplies its largest matrix, of so many
-/// `entries`, by so many `vectors` for each input. One that comes from memory takes more to pay for.
-pub(crate) fn batch_len(entries: usize, vectors: usize) -> usize {
-    let wanted: usize = if entries < 1 << 22 { 6 } else { 48 };
-    wanted.div_ceil(vectors).next_multiple_of(3)
 }
 
 /// The engine, for one parameter set: its modulus, rounds and commitment.
@@ -156,23 +150,6 @@ impl<L: Lane> Stern<L> {
     /// Expands the commitment matrices now, and not on first use.
     pub(crate) fn prepare(&self) -> Result<(), Error> {
         self.commitment.matrix.expand().map(drop)
-    }
-
-    /// The bytes before the first response: the salt and the challenge digest.
-    pub(crate) fn preamble_len(&self) -> usize {
-        2 * self.hashes.digest_len
-    }
-
-    /// The bytes in the response to `challenge`.
-    pub(crate) fn response_len(&self, layout: &Layout, challenge: Challenge) -> usize {
-        let common =
-            self.commitment.len() + 2 * self.commitment.blinder_len() + self.hashes.seed_len;
-        common
-            + match challenge {
-                Challenge::Witness => layout.shown_len,
-                Challenge::Masked => layout.masked_len,
-                Challenge::Seeds => self.hashes.seed_len,
-            }
     }
 
     /// One unbiased challenge a round, from the digest of all commitments.

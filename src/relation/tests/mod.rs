@@ -11,11 +11,15 @@ use fdgs_kernels::{Backend, Field, Lane};
 use crate::Params;
 use crate::ground::testing::{assert_fails, odd};
 use crate::params::Scheme;
-use crate::proof::Statement;
-
-use crate::proof::stern::{Block, Layout};
+use crate::proof::stern::Layout;
+use crate::proof::{Outline, Provable};
 use crate::relation::opening::Claim;
 use crate::scheme::tests::{FALSE_CLAIM, WRONG_PRODUCT, WRONG_SUM, Width, World};
+
+/// Splits the first `len` values off `values`.
+fn take<'a, T>(values: &mut &'a [T], len: usize) -> &'a [T] {
+    values.split_off(..len).unwrap()
+}
 
 /// The families of constraints that a witness breaks, by a plain reading of the specification.
 #[derive(Default)]
@@ -43,7 +47,7 @@ impl Broken {
         self,
         family: Option<&str>,
         world: &World<L>,
-        statement: &impl Statement<L>,
+        statement: &impl Provable<L>,
         witness: &[L],
     ) {
         assert_eq!(Vec::from_iter(self.0), Vec::from_iter(family));
@@ -69,7 +73,7 @@ impl Broken {
 }
 
 /// The entries of the witness that have no weight in any of four combinations of the constraints.
-fn unweighted<L: Width>(world: &World<L>, statement: &impl Statement<L>) -> Vec<usize> {
+fn unweighted<L: Width>(world: &World<L>, statement: &impl Provable<L>) -> Vec<usize> {
     let relation = statement;
     let mut weights = [(); 4].map(|()| vec![L::ZERO; relation.shape().len()]);
     let mut stream = world.engine().hashes.stream("test", &[]);
@@ -78,18 +82,18 @@ fn unweighted<L: Width>(world: &World<L>, statement: &impl Statement<L>) -> Vec<
     (0..weights[0].len()).filter(|&entry| weights.iter().all(|set| set[entry] == L::ZERO)).collect()
 }
 
-fn dimension(params: &Params, selectors: usize, blocks: &[Block]) -> usize {
+fn dimension(params: &Params, outline: Outline) -> usize {
     let field = Field::<u32>::new(params.modulus(), Backend::best()).unwrap();
-    Layout::new(&field, selectors, blocks).unwrap().dimension()
+    Layout::new(&field, outline.selectors, &outline.blocks).unwrap().dimension()
 }
 
 #[test]
 fn short_randomness_shortens_both_witnesses() {
     let params = Params::builtin("lp-128").unwrap();
     let dimensions = params.at_depth(20).unwrap();
-    assert_eq!(dimension(&params, 20, &super::signing::blocks(&params, &dimensions)), 218269);
-    let opening = super::opening::blocks(&params, &dimensions, Claim::Signed);
-    assert_eq!(dimension(&params, 0, &opening), 93000);
+    assert_eq!(dimension(&params, super::signing::outline(&params, &dimensions)), 218269);
+    let opening = super::opening::outline(&params, &dimensions, Claim::Signed);
+    assert_eq!(dimension(&params, opening), 93000);
 }
 
 #[test]
@@ -107,8 +111,7 @@ fn each_d_is_the_papers() {
             for piece in [1, 37, params.piece()] {
                 let d = dimension(
                     &params,
-                    l,
-                    &super::signing::blocks(&params.with_piece(piece).unwrap(), &dimensions),
+                    super::signing::outline(&params.with_piece(piece).unwrap(), &dimensions),
                 );
                 assert_eq!(d, 10 * nk * l + 2 * (2 * nk) + coins + 2 * l - 3);
                 assert_eq!(d, dimensions.sign_dimension);
@@ -118,7 +121,7 @@ fn each_d_is_the_papers() {
                 (params.encryption_dimension() + samples) * l * digits(params.noise().bound());
             let expected = 3 * (key + l * digits(dimensions.noise_limit));
             let d =
-                |claim| dimension(&params, 0, &super::opening::blocks(&params, &dimensions, claim));
+                |claim| dimension(&params, super::opening::outline(&params, &dimensions, claim));
             assert_eq!(d(Claim::Signed), expected);
             assert_eq!(d(Claim::DidNotSign), expected + 3 * l - 1);
         }

@@ -1,10 +1,10 @@
 //! The constraints of a compact opening or denial.
 
-use super::{Broken, unweighted};
+use super::{Broken, take, unweighted};
+use crate::ProofSystem;
 use crate::lattice::{Ciphertext, DecryptionKey, gadget};
-use crate::proof::Statement;
-use crate::relation::opening::{Claim, Opening, shape};
-use crate::relation::take;
+use crate::proof::rows::{Relation, Shape};
+use crate::relation::opening::{Claim, Opening};
 use crate::scheme::tests::{Width, World, on_both_widths};
 
 on_both_widths!(the_key_and_the_decryption, the_ranges, the_distance);
@@ -13,9 +13,8 @@ const DEPTH: usize = 3;
 const OPENING: (Claim, u32) = (Claim::Signed, 5);
 const DENIAL: (Claim, u32) = (Claim::DidNotSign, 4);
 
-fn broken<L: Width>(statement: &Opening<'_, L>, witness: &[L]) -> Broken {
+fn broken<L: Width>(statement: &Opening<'_, L>, shape: Shape, witness: &[L]) -> Broken {
     let (encryption, field) = (statement.encryption, &statement.encryption.field);
-    let shape = shape(statement.params, statement.dimensions, statement.claim);
     let (mut bits, triples) = witness.split_at(shape.bits);
     let mut broken = Broken::new(field, bits, triples.as_chunks().0);
     let mut values = |len: usize, bound: u32| {
@@ -58,9 +57,10 @@ fn encrypted<L: Width>() -> (World<L>, Ciphertext<L>) {
 fn confirm<L: Width>(family: Option<&str>, (claim, index): (Claim, u32), alter: impl Fn(&mut [L])) {
     let (world, ciphertext) = encrypted::<L>();
     let statement = world.engine().opening(&ciphertext, claim, index);
-    let mut witness = statement.constrained_witness(&world.decrypt(&ciphertext)).unwrap();
+    let mut witness = statement.witness(ProofSystem::Slim, &world.decrypt(&ciphertext)).unwrap();
     alter(&mut witness);
-    broken(&statement, &witness).confirm(family, &world, &statement, &witness);
+    broken(&statement.public, statement.shape(), &witness)
+        .confirm(family, &world, &statement, &witness);
 }
 
 /// Where the bits of y start, and where those of weight 1 do.

@@ -1,12 +1,12 @@
 //! The constraints of a compact signature.
 
-use super::{Broken, unweighted};
-use crate::ground::secret::sum;
+use super::{Broken, take, unweighted};
+use crate::ProofSystem;
+use crate::ground::secret::total;
 use crate::ground::testing::solve;
 use crate::lattice::Ciphertext;
-use crate::proof::Statement;
+use crate::proof::rows::Relation;
 use crate::relation::signing::{Signer, Signing};
-use crate::relation::take;
 use crate::scheme::tests::{Width, World, on_both_widths};
 
 on_both_widths!(the_tree, the_selection, the_weight, the_encryption, the_bits);
@@ -25,7 +25,7 @@ fn spell<L: Width>(world: &World<L>, node: &[L]) -> Vec<L> {
 
 fn broken<L: Width>(world: &World<L>, statement: &Signing<'_, L>, witness: &[L]) -> Broken {
     let (field, encryption, m) =
-        (world.field(), statement.encryption, statement.dimensions.key_bits);
+        (world.field(), statement.encryption, statement.hash.matrix.columns());
     let (rows, mut rest) = (statement.root.len(), witness);
     let [index, preimages, coins] =
         [DEPTH, (DEPTH + 1) * m, 2 * encryption.samples()].map(|len| take(&mut rest, len));
@@ -47,7 +47,7 @@ fn broken<L: Width>(world: &World<L>, statement: &Signing<'_, L>, witness: &[L])
 
     let [[x, y, z], [weight, _, one]] = *triples.last_chunk().unwrap();
     let (left, right) = preimages[DEPTH - 1].split_at(m / 2);
-    let [left, right] = [left, right].map(|node| field.reduce(sum(node)));
+    let [left, right] = [left, right].map(|node| total(&field, node));
     broken.unless("weight selector", x == index[DEPTH - 1]);
     broken.unless("weight difference", y == field.sub(right, left));
     broken.unless("weight", weight == field.add(left, z));
@@ -71,11 +71,10 @@ fn confirm_with<L: Width>(
     alter: impl FnOnce(&mut [L], &mut [[L; 3]]),
 ) {
     let statement = world.engine().signing(world.tree.root(), ciphertexts);
-    let mut witness = statement.constrained_witness(signer).unwrap();
-    let (bits, triples) = witness
-        .split_at_mut(super::super::signing::shape(statement.params, statement.dimensions).bits);
+    let mut witness = statement.witness(ProofSystem::Slim, signer).unwrap();
+    let (bits, triples) = witness.split_at_mut(statement.shape().bits);
     alter(&mut bits[..DEPTH], triples.as_chunks_mut().0);
-    broken(world, &statement, &witness).confirm(family, world, &statement, &witness);
+    broken(world, &statement.public, &witness).confirm(family, world, &statement, &witness);
 }
 
 #[track_caller]
@@ -91,10 +90,8 @@ fn the_tree<L: Width>() {
     confirm_with(None, &world, (&revoked, &ciphertexts), |_, _| ());
     let statement = world.engine().signing(world.tree.root(), &ciphertexts);
     // All but Y′, which is only ever multiplied.
-    assert_eq!(
-        unweighted(&world, &statement),
-        [statement.constrained_witness(&revoked).unwrap().len() - 2]
-    );
+    assert_eq!(unweighted(&world, &statement), [statement.shape().len() - 2]);
+    drop(statement);
 
     world.admit(5);
     confirm("root", &world, &revoked);
@@ -137,7 +134,7 @@ fn the_weight<L: Width>() {
     let mut world = World::<L>::new(3);
     let sibling = world.admit(4);
     let (field, signer) = (world.field(), world.signer(5, None));
-    let weight = field.reduce(sum(&world.engine().hash.bits(sibling.public().leaf())));
+    let weight = total(&field, &world.engine().hash.bits(sibling.public().leaf()));
     let (zero, one, gap) = (L::ZERO, L::ONE, field.neg(weight));
     let borrowed = [weight, field.invert(weight), one];
     for (family, last_two) in [
@@ -172,7 +169,7 @@ fn the_encryption<L: Width>() {
         let mut ciphertexts = world.encrypt(&signer);
         ciphertexts[0][entry] = field.add(ciphertexts[0][entry], L::ONE);
         ciphertexts[1][entry] = field.sub(ciphertexts[1][entry], L::ONE);
-        let signature = world.force_signature(crate::ProofSystem::Compact, &ciphertexts, &signer);
+        let signature = world.force_signature(ProofSystem::Compact, &ciphertexts, &signer);
         let verdict = world.epoch.verify(crate::scheme::tests::MESSAGE, &signature[..]);
         crate::ground::testing::assert_fails(verdict, super::WRONG_SUM);
     }

@@ -1,12 +1,16 @@
 //! A statistical check that signatures and denials do not show who signed: for two signers whose
 //! indices differ in every bit, each bit of each kind of message is set about equally often.
+//!
+//! It sees a missing permutation, or a field that depends on the signer. It cannot see a missing mask
+//! of a compact or slim proof, which random challenges would disguise: their `hiding` tests do.
 
 use std::collections::BTreeMap;
 
 use super::{MESSAGE, World};
-use crate::proof::Statement;
-use crate::proof::stern::{Layout, Relation};
-use crate::relation::opening::Claim;
+use crate::ground::testing::toy;
+use crate::proof::Provers;
+use crate::scheme::preamble::Preamble;
+use crate::sizes::Model;
 use crate::{Kind, ProofSystem};
 
 /// The files from each signer. A bit that gives the signer away is √(2·48) ≈ 9.8 deviations out.
@@ -29,60 +33,21 @@ impl Tally {
     }
 
     /// Cuts a file into parts that keep their places from one file to the next.
-    fn add_file(&mut self, world: &World<u16>, kind: Kind, system: ProofSystem, file: &[u8]) {
-        let (engine, ciphertexts) = (world.engine(), world.encrypt(&world.signer(0, None)));
-        let (preamble, proof) = file.split_at(world.preamble_len(kind));
+    fn add_file(&mut self, model: &Model, kind: Kind, system: ProofSystem, file: &[u8]) {
+        let (preamble, proof) = file.split_at(Preamble::len(kind, model.params, &model.dimensions));
         self.add("preamble", preamble);
-        match kind {
-            Kind::Signature => {
-                self.add_proof(
-                    world,
-                    &engine.signing(world.tree.root(), &ciphertexts),
-                    system,
-                    proof,
-                );
-            }
-            _ => self.add_proof(
-                world,
-                &engine.opening(&[0; 34], Claim::DidNotSign, 1),
-                system,
-                proof,
-            ),
-        }
-    }
-
-    fn add_proof(
-        &mut self,
-        world: &World<u16>,
-        statement: &impl Statement<u16>,
-        system: ProofSystem,
-        proof: &[u8],
-    ) {
-        let (provers, field) = (&world.engine().provers, world.field());
-        if system == ProofSystem::Slim {
-            // All but the nonce, which is small, and the Merkle path, whose length varies.
-            let plan = provers.slim.plan(statement.shape()).unwrap();
-            let (messages, rest) =
-                proof.split_at(64 + plan.lists().map(|len| field.packed_len(len)).sum::<usize>());
-            self.add("messages", messages);
-            return self.add(
-                "columns",
-                &rest[8..][..plan.code.queries * (16 + field.packed_len(plan.rows()))],
-            );
-        }
-        if system == ProofSystem::Compact {
+        let (Provers { stern, .. }, outline) = (&model.provers, model.outline(kind));
+        let (start, mut rest) = proof.split_at(stern.preamble_len());
+        self.add("salt, and digest or root", start);
+        if system != ProofSystem::Stern {
             // All but the Merkle path, whose length varies.
-            let plan = provers.compact.plan(statement).unwrap();
-            let columns = plan.queries * (16 + field.packed_len(plan.column_len()));
-            return self
-                .add("proof", &proof[..64 + field.packed_len(plan.response_len()) + columns]);
+            let parts = model.provers.size(system, &outline).unwrap().parts;
+            let len: f64 = parts[..parts.len() - 1].iter().map(|part| part.bytes).sum();
+            return self.add("messages and columns", &rest[..len as usize]);
         }
-        let relation = statement.stern().unwrap();
-        let layout = Layout::new(&field, relation.selectors(), &relation.blocks()).unwrap();
-        let (start, mut rest) = proof.split_at(provers.stern.preamble_len());
-        self.add("salt and digest", start);
-        for challenge in provers.stern.challenges(&start[32..]) {
-            let response = rest.split_off(..provers.stern.response_len(&layout, challenge));
+        let layout = model.provers.layout(&outline).unwrap();
+        for challenge in stern.challenges(&start[32..]) {
+            let response = rest.split_off(..stern.response_len(&layout, challenge));
             self.add(&format!("{challenge:?}"), response.unwrap());
         }
         assert!(rest.is_empty());
@@ -103,13 +68,19 @@ impl Tally {
     }
 }
 
-/// The distance between the files for signers 0 and 3, after `leak` has seen each with its signer.
-fn distance(kind: Kind, system: ProofSystem, leak: impl Fn(&mut [u8], u32)) -> f64 {
+/// Requires that the files for signers 0 and 3 are alike, and would not be if the last bit of the
+/// preamble, or one in the proof, gave the signer away.
+fn compare(kind: Kind, system: ProofSystem) {
     let mut world = World::<u16>::new(2);
     let keys = [0, 1, 2, 3].map(|index| world.admit(index));
-    let roster = world.roster().unwrap();
+    let (roster, params) = (world.roster().unwrap(), toy());
+    let model = Model::new(&params, 2).unwrap();
+    let preamble_len = Preamble::len(kind, &params, &model.dimensions);
+    // Stern's responses are pooled by challenge, which would dilute a leak in only one.
+    let in_proof = if system == ProofSystem::Stern { 0 } else { 200 };
+    let leaks = [None, Some(preamble_len - 1), Some(preamble_len + in_proof)];
     let [first, second] = [0, 3].map(|signer| {
-        let (mut tally, key) = (Tally::default(), &keys[signer as usize]);
+        let (mut tallies, key) = (leaks.map(|_| Tally::default()), &keys[signer as usize]);
         let signature = world.sign(signer, key, ProofSystem::Compact);
         for _ in 0..SAMPLES {
             let mut file = Vec::new();
@@ -122,32 +93,26 @@ fn distance(kind: Kind, system: ProofSystem, leak: impl Fn(&mut [u8], u32)) -> f
                     .deny(&roster, MESSAGE, &signature[..], 1, system, &mut file, rng)
                     .unwrap();
             }
-            leak(&mut file, signer);
-            tally.add_file(&world, kind, system, &file);
+            for (tally, leak) in tallies.iter_mut().zip(leaks) {
+                let mut file = file.clone();
+                leak.inspect(|&at| file[at] = file[at] & !1 | signer as u8 & 1);
+                tally.add_file(&model, kind, system, &file);
+            }
         }
-        tally
+        tallies
     });
-    first.distance(&second)
+    for ((first, second), leak) in first.iter().zip(&second).zip(leaks) {
+        let distance = first.distance(second);
+        assert_eq!(distance > LIMIT, leak.is_some(), "{system}, leak at {leak:?}: {distance}");
+    }
 }
 
 #[test]
 fn signatures_do_not_show_the_signer() {
-    for &system in ProofSystem::ALL {
-        let distance = distance(Kind::Signature, system, |_, _| ());
-        assert!(distance < LIMIT, "{system}: {distance}");
-    }
+    ProofSystem::ALL.iter().for_each(|&system| compare(Kind::Signature, system));
 }
 
 #[test]
 fn denials_do_not_show_the_signer() {
-    for &system in ProofSystem::ALL {
-        let distance = distance(Kind::Denial, system, |_, _| ());
-        assert!(distance < LIMIT, "{system}: {distance}");
-    }
-}
-
-#[test]
-fn the_check_notices_one_leaked_bit() {
-    let leak = |file: &mut [u8], signer| file[1000] = file[1000] & !1 | signer as u8 & 1;
-    assert!(distance(Kind::Signature, ProofSystem::Compact, leak) > LIMIT);
+    ProofSystem::ALL.iter().for_each(|&system| compare(Kind::Denial, system));
 }

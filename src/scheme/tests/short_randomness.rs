@@ -1,16 +1,15 @@
 //! Lindner and Peikert's encryption, under a tracer and a signer who go to its limits and past them.
 
-use fdgs_kernels::{Backend, Buffer, Lane, WideXof};
+use fdgs_kernels::{Backend, Buffer};
 
 use super::dishonest::{refuse, refuse_claim, refuse_with};
 use super::{ALPHABET, EQUATION, MESSAGE, Width, World, on_both_widths};
 use crate::ground::testing::{Seeded, assert_fails};
 use crate::lattice::DecryptionKey;
-use crate::proof::rows::{Relation, Shape};
-use crate::proof::{Binding, Statement, stern};
+use crate::proof::Binding;
+use crate::proof::rows::Relation;
 use crate::relation::opening::{Claim, Tracer};
-use crate::relation::signing::{Signer, Signing, coin_range};
-use crate::{Error, Params, ProofSystem, TracerKey};
+use crate::{Error, Kind, Params, ProofSystem, TracerKey};
 
 on_both_widths!(
     a_ciphertext_is_the_formula_with_independent_noise,
@@ -104,53 +103,6 @@ fn a_set_with_any_more_noise_is_refused<L: Width>() {
     assert_fails(loud_set::<L>(1), "noise could break decryption");
 }
 
-/// A signer who meets every equation, by adding `excess` to the lowest digit or bit of one coin.
-struct Stretched<'a, L: Lane> {
-    signing: Signing<'a, L>,
-    /// Counted back from the last coin.
-    from_end: usize,
-    excess: L,
-}
-
-impl<L: Lane> Stretched<'_, L> {
-    /// `coins` are planes of this `count` for each ciphertext, and end where the witness's do.
-    fn stretch(&self, coins: &mut [L], count: usize) {
-        let len = self.signing.dimensions.coins;
-        let entry = coins.len() - 1 - self.from_end / len * count * len - self.from_end % len;
-        coins[entry] = self.signing.hash.field.add(coins[entry], self.excess);
-    }
-}
-
-impl<L: Lane> Relation<L> for Stretched<'_, L> {
-    fn shape(&self) -> Shape {
-        self.signing.shape()
-    }
-
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
-        self.signing.combine(stream, weights)
-    }
-}
-
-impl<L: Lane> Statement<L> for Stretched<'_, L> {
-    type Secret = Signer<L>;
-
-    fn stern(&self) -> Result<impl stern::Relation<L>, Error> {
-        self.signing.stern()
-    }
-
-    fn stern_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
-        let mut witness = self.signing.stern_witness(signer)?;
-        self.stretch(&mut witness, coin_range(self.signing.params).digits());
-        Ok(witness)
-    }
-
-    fn constrained_witness(&self, signer: &Signer<L>) -> Result<Buffer<L>, Error> {
-        let mut witness = self.signing.constrained_witness(signer)?;
-        self.stretch(&mut witness[..self.shape().bits], coin_range(self.signing.params).bits());
-        Ok(witness)
-    }
-}
-
 fn a_coin_just_out_of_range_is_rejected<L: Width>() {
     let mut world = honest::<L>();
     let (key, field) = (world.admit(1), world.field());
@@ -171,14 +123,19 @@ fn a_coin_just_out_of_range_is_rejected<L: Width>() {
         for (system, reason) in ALPHABET {
             let verdict = |excess: i64| {
                 let ciphertexts = world.encrypt(&with(bound + excess));
-                let statement = Stretched {
-                    signing: engine.signing(world.tree.root(), &ciphertexts),
-                    from_end: 2 * len - 1 - entry,
-                    excess: field.reduce_signed(sign * excess),
+                let relation = engine.signing(world.tree.root(), &ciphertexts);
+                let mut witness = relation.witness(system, &with(bound))?;
+                // The coins end the digits, and the bits. The last plane of each has weight 1.
+                let (end, span) = match system {
+                    ProofSystem::Stern => (witness.len(), bound),
+                    _ => (relation.shape().bits, 2 * bound),
                 };
+                let planes = span.ilog2() as usize + 1;
+                let unit = end - (1 - entry / len) * planes * len - len + entry % len;
+                witness[unit] = field.add(witness[unit], field.reduce_signed(sign * excess));
                 let (binding, mut proof) = (Binding { context: b"", seed: b"seed" }, Vec::new());
-                engine.provers.prove(system, &statement, &with(bound), binding, &mut proof)?;
-                engine.provers.verify(system, &statement.signing, b"", &mut &proof[..])
+                engine.provers.prove(system, &relation, witness, binding, &mut proof)?;
+                engine.provers.verify((Kind::Signature, system), &relation, b"", &mut &proof[..])
             };
             verdict(0).unwrap();
             assert_fails(verdict(1), reason);

@@ -5,8 +5,9 @@ use fdgs_kernels::Backend;
 use super::{MESSAGE, MISMATCH, Width, World, on_both_widths};
 use crate::ground::testing::{Seeded, assert_fails, flipped, toy};
 use crate::relation::opening::Claim;
+use crate::scheme::authority;
 use crate::scheme::group::ManagerKey;
-use crate::scheme::{authority, preamble};
+use crate::scheme::preamble::Preamble;
 use crate::{
     Epoch, Kind, Manager, MemberKey, MemberPublicKey, Message, ProofSystem, TracerKey,
     TracerPublicKey,
@@ -92,19 +93,19 @@ fn the_context_changes_with_each_thing_that_it_binds() {
     let rival = ManagerKey::generate(world.tracer.public(), &mut world.rng).unwrap();
     let (epoch, root) = (&world.epoch, world.tree.root());
     let (kind, system, message) = (Kind::Opening, ProofSystem::Stern, Message::from(MESSAGE));
-    let start = preamble::start(epoch, kind, system);
-    let of = |epoch: &Epoch, start: &[u8]| preamble::context(epoch, &message, b"hash", start);
+    let start = Preamble::new(epoch, kind, system);
+    let of = |epoch: &Epoch, start: &Preamble| start.context(epoch, &message, b"hash");
     let renumbered = world.manager.sign_epoch(9, root).unwrap();
     let contexts = [
         of(epoch, &start),
         of(&rival.sign_epoch(2, root).unwrap(), &start),
         of(&world.manager.sign_epoch(2, &vec![0; root.len()]).unwrap(), &start),
-        of(epoch, &preamble::start(&renumbered, kind, system)),
-        of(epoch, &preamble::start(epoch, Kind::Denial, system)),
-        of(epoch, &preamble::start(epoch, kind, ProofSystem::Compact)),
-        preamble::context(epoch, &Message::from("another"), b"hash", &start),
-        preamble::context(epoch, &message, b"", &start),
-        preamble::context(epoch, &message, b"", &[b"hash", &start[..]].concat()),
+        of(epoch, &Preamble::new(&renumbered, kind, system)),
+        of(epoch, &Preamble::new(epoch, Kind::Denial, system)),
+        of(epoch, &Preamble::new(epoch, kind, ProofSystem::Compact)),
+        start.context(epoch, &Message::from("another"), b"hash"),
+        start.context(epoch, &message, b""),
+        Preamble { body: b"hash".into(), ..start.clone() }.context(epoch, &message, b""),
     ];
     let distinct: std::collections::BTreeSet<_> = contexts.iter().map(|c| c.to_vec()).collect();
     assert_eq!(distinct.len(), contexts.len());
@@ -125,7 +126,7 @@ fn a_proof_does_not_carry_over_to_another_number_group_or_signature() {
         let reason = if *system == ProofSystem::Stern { MISMATCH } else { "is not valid" };
         for (manager, number) in [(&world.manager, 3), (&rival, 2)] {
             let epoch = manager.sign_epoch(number, world.tree.root()).unwrap();
-            let mut moved = preamble::start(&epoch, Kind::Signature, *system);
+            let mut moved = Preamble::new(&epoch, Kind::Signature, *system).to_bytes();
             moved.extend(&signature[moved.len()..]);
             assert_fails(epoch.verify(MESSAGE, &moved[..]), reason);
         }

@@ -11,6 +11,7 @@ use crate::relation::signing::Signer;
 use crate::scheme::engine::Engine;
 use crate::scheme::group::ManagerKey;
 use crate::scheme::membership::Membership;
+use crate::scheme::preamble::Preamble;
 use crate::scheme::tracer::Engines;
 use crate::scheme::{Epoch, GroupKey, MemberKey, Message, Roster, TracerKey, Witness, roster};
 use crate::{Error, Kind, Params, ProofSystem};
@@ -228,12 +229,6 @@ impl<L: Width> World<L> {
 
     /// The bytes before the proof in a file of this `kind`.
     pub(crate) fn preamble_len(&self, kind: Kind) -> usize {
-        let start = super::super::preamble::start(&self.epoch, kind, ProofSystem::Stern);
-        match kind {
-            Kind::Signature => {
-                start.len() + 2 * self.field().packed_len(self.engine().encryption.ciphertext_len())
-            }
-            _ => self.membership(0).after(&start).len(),
-        }
+        Preamble::len(kind, &self.engine().params, &self.engine().dimensions)
     }
 }

@@ -44,7 +44,7 @@ pub(super) type Answers<L> = [Vec<Values<L>>; 3];
 impl<L: Lane> Plain<L> {
     pub(super) fn new(relation: Dense<L>) -> Self {
         let engine = Compact::new(relation.field, 16);
-        let plan = engine.plan(&relation).unwrap();
+        let plan = engine.plan(relation.shape()).unwrap();
         Self {
             rows: PlainRows::new(relation.field, plan.layout(), plan.code()),
             engine,

@@ -15,8 +15,8 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
         for depth in 1..=32 {
             let dimensions = params.at_depth(depth).unwrap();
             let [opening, denial] = [Claim::Signed, Claim::DidNotSign]
-                .map(|claim| opening::shape(&params, &dimensions, claim));
-            for shape in [signing::shape(&params, &dimensions), opening, denial] {
+                .map(|claim| opening::outline(&params, &dimensions, claim).shape);
+            for shape in [signing::outline(&params, &dimensions).shape, opening, denial] {
                 let plan = Plan::new(security, q, shape).unwrap();
                 let columns = |t: usize| t as f64 * (5.0f64 / 8.0).log2();
                 let field = |sets: usize| {

@@ -9,6 +9,8 @@ mod plain_prover;
 mod plain_verifier;
 mod plan;
 
+use std::cell::RefCell;
+
 use fdgs_kernels::Lane;
 use plain::Plain;
 use plain_prover::Cheat;
@@ -54,7 +56,7 @@ fn real_proof<L: Lane>(plain: &Plain<L>, witness: &[L]) -> Vec<u8> {
 
 /// So it also fails if the real prover leaves out a pad or a salt, or takes any nonce but the least.
 fn the_real_prover_writes_what_the_specification_says<L: Width>() {
-    // The last has more rows of bits than one band takes.
+    // The last has more rows of bits than one chunk takes.
     for (bits, triples) in [(150, 7), (1, 0), (0, 1), (6000, 250)] {
         let (plain, witness) = instance::<L>(Shape { bits, triples, ..SHAPE });
         let proof = plain.prove(&plain.table(&witness), Cheat::default());
@@ -63,8 +65,8 @@ fn the_real_prover_writes_what_the_specification_says<L: Width>() {
     }
 }
 
-/// The real verifier's transcript, with every message kept.
-struct Recorded(Hashed, Vec<(String, Vec<u8>)>);
+/// The real transcript, with every message kept, and how many had come before each challenge.
+struct Recorded(Hashed, Vec<(String, Vec<u8>)>, RefCell<Vec<usize>>);
 
 impl Transcript for Recorded {
     fn absorb(&mut self, label: &str, message: &[u8]) {
@@ -73,6 +75,7 @@ impl Transcript for Recorded {
     }
 
     fn digest(&self) -> &[u8] {
+        self.2.borrow_mut().push(self.1.len());
         self.0.digest()
     }
 }
@@ -80,9 +83,11 @@ impl Transcript for Recorded {
 fn each_challenge_depends_on_every_byte_before_it<L: Width>() {
     let (plain, witness) = instance::<L>(SHAPE);
     let (proof, hashes) = (real_proof(&plain, &witness), plain.hashes);
-    let mut recorded = Recorded(Hashed::new(hashes, CONTEXT), Vec::new());
+    let mut recorded = Recorded(Hashed::new(hashes, CONTEXT), Vec::new(), RefCell::default());
     plain.session.verify(&plain.relation, &mut recorded, &mut &proof[..]).unwrap();
-    let messages = recorded.1;
+    let Recorded(_, messages, heard) = recorded;
+    // The verifier draws once after each message, and at no other time.
+    assert_eq!(heard.into_inner(), Vec::from_iter(1..=messages.len()));
 
     // The messages are the proof up to its columns, and the ψ that the verifier derives.
     let (mut sent, rounds) = (messages.clone(), plain.plan.variables());

@@ -1,7 +1,6 @@
 //! The formulas of `docs/spec/slim.md`, which the plain prover and verifier share.
 
 use std::ops::Deref;
-use std::sync::Arc;
 
 use fdgs_kernels::{Lane, WideXof};
 
@@ -15,7 +14,7 @@ use crate::proof::slim::{Plan, Slim};
 
 pub(super) struct Plain<L: Lane> {
     pub(super) engine: Slim<L>,
-    pub(super) session: Arc<Session<L>>,
+    pub(super) session: Session<L>,
     pub(super) relation: Dense<L>,
     pub(super) plan: Plan,
     rows: PlainRows<L>,
@@ -44,7 +43,7 @@ pub(super) struct Challenges {
 impl<L: Lane> Plain<L> {
     pub(super) fn new(relation: Dense<L>) -> Self {
         let (field, engine) = (relation.field, Slim::new(relation.field, 16));
-        let session = engine.session(relation.shape()).unwrap();
+        let session = Session::new(field, 16, engine.plan(relation.shape()).unwrap()).unwrap();
         let (plan, constant) = (session.plan, session.extension.constant().get().into());
         let zero = Element {
             coordinates: [0; 8],

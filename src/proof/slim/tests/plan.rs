@@ -21,7 +21,8 @@ fn the_built_in_sets_have_the_modelled_plans() {
     ] {
         let params = Params::builtin(name).unwrap();
         let model = Model::new(&params, 20).unwrap();
-        let plan @ Plan { code, degree, radius, .. } = model.slim_plan(Kind::Signature).unwrap();
+        let plan @ Plan { code, degree, radius, .. } =
+            model.provers.slim.plan(model.outline(Kind::Signature).shape).unwrap();
         assert_eq!(
             (code.size, radius.closeness, code.queries, degree, plan.rows()),
             dimensions,
@@ -54,8 +55,12 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
     for params in Params::builtins() {
         let (half, q) = (-f64::from(params.security() + 1), params.modulus());
         for (depth, kind) in (1..=32).flat_map(|depth| PROOFS.map(|kind| (depth, kind))) {
-            let plan @ Plan { code, layout, degree, .. } =
-                Model::new(&params, depth).unwrap().slim_plan(kind).unwrap();
+            let plan @ Plan { code, layout, degree, .. } = Plan::new(
+                params.security(),
+                params.modulus(),
+                Model::new(&params, depth).unwrap().outline(kind).shape,
+            )
+            .unwrap();
             assert!(errors(&plan, q, code.queries, degree).iter().all(|&error| error <= half));
             // Rounding up the field's count costs at most a fifth of a bit.
             assert!(
@@ -63,7 +68,7 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
                     .iter()
                     .all(|&error| error > half - 0.2)
             );
-            assert!(plan.soundness_bits(q) >= f64::from(params.security()));
+            assert!(plan.soundness_bits() >= f64::from(params.security()));
 
             // The code's points must be distinct, and none may lie in H.
             assert!(
@@ -145,8 +150,10 @@ fn a_modulus_that_allows_no_proof_is_refused_with_one_that_does() {
 }
 
 #[test]
-fn each_of_a_keys_plans_is_worked_out_once() {
+fn the_session_of_each_shape_is_worked_out_once() {
     let engine = Slim::new(fdgs_kernels::Field::<u16>::new(12289, Backend::best()).unwrap(), 16);
-    let sessions = || [1, 2, 3].map(|bits| engine.session(Shape { bits, ..SHAPE }).unwrap());
-    assert!(sessions().iter().zip(&sessions()).all(|(a, b)| std::sync::Arc::ptr_eq(a, b)));
+    let sessions = || (1..9).map(|bits| engine.session(Shape { bits, ..SHAPE }).unwrap());
+    let first: Vec<_> = sessions().collect();
+    assert!(sessions().zip(&first).all(|(again, &first)| std::ptr::eq(again, first)));
+    assert!(first.iter().map(|session| session.plan.layout.shape.bits).eq(1..9));
 }

@@ -4,8 +4,9 @@
 use fdgs_kernels::{Lane, WideXof};
 
 use super::{image, instance, well_formed};
+use crate::ProofSystem;
 use crate::ground::testing::{Seeded, solve};
-use crate::proof::Statement;
+use crate::proof::Provable;
 use crate::proof::stern::permutation::{Passage, Passages, Permuter};
 use crate::proof::stern::prover::Prover;
 use crate::proof::stern::round::{Session, span};
@@ -30,13 +31,13 @@ fn on_each_relation<L: Width>(test: impl Fn(&Stern<L>, &dyn Relation<L>, &[L])) 
     let signing = engine.signing(world.tree.root(), &ciphertexts);
     test(
         &engine.provers.stern,
-        &signing.stern().unwrap(),
-        &signing.stern_witness(&signer).unwrap(),
+        &*signing.stern().unwrap(),
+        &signing.witness(ProofSystem::Stern, &signer).unwrap(),
     );
     for (claim, index) in [(Claim::Signed, 2), (Claim::DidNotSign, 1)] {
         let opening = engine.opening(&ciphertexts[0], claim, index);
-        let witness = opening.stern_witness(&world.decrypt(&ciphertexts[0])).unwrap();
-        test(&engine.provers.stern, &opening.stern().unwrap(), &witness);
+        let witness = opening.witness(ProofSystem::Stern, &world.decrypt(&ciphertexts[0])).unwrap();
+        test(&engine.provers.stern, &*opening.stern().unwrap(), &witness);
     }
 }
 

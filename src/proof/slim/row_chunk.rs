@@ -1,6 +1,6 @@
-//! One round of the sumcheck on a *band*: some rows that are summed apart from the others.
+//! One round of the sumcheck on a *chunk*: some rows that are summed apart from the others.
 //!
-//! A band's tables list its rows point by point. Each round binds the highest bit of the point,
+//! A chunk's tables list its rows point by point. Each round binds the highest bit of the point,
 //! which pairs a table's two halves.
 
 use fdgs_kernels::Lane;
@@ -57,14 +57,14 @@ impl<L: Lane> Rows<L> {
     }
 }
 
-pub(super) struct Band<L: Lane> {
+pub(super) struct RowChunk<L: Lane> {
     /// Rows of bits, which are their own x, y and z, or else the x, y and z of some triples.
     parts: Vec<Rows<L>>,
     /// δ times eq(τ, ·), in the variables after the next.
     products: Elements<L>,
 }
 
-impl<L: Lane> Band<L> {
+impl<L: Lane> RowChunk<L> {
     /// `products` is the table of δ times eq(τ, ·).
     pub(super) fn new(
         extension: &Extension<L>,
@@ -113,7 +113,7 @@ impl<L: Lane> Band<L> {
     }
 }
 
-/// The x, y and z of a band's one or three `parts`.
+/// The x, y and z of a chunk's one or three `parts`.
 pub(super) fn factors<T>(parts: &[T]) -> [&T; 3] {
     [0, 1, 2].map(|slot| parts.get(slot).unwrap_or(&parts[0]))
 }

@@ -1,0 +1,65 @@
+//! What a signature proves: "I know x such that p = bin(A·x) is a non-zero leaf under the root u,
+//! and both ciphertexts encrypt that leaf's index." It is the paper's section 4.4.
+
+use fdgs_kernels::{Buffer, Field, Lane};
+
+use super::clause::{Clauses, Conjunction, Instance};
+use super::clauses::{Encrypted, NonzeroLeaf, Tree};
+use super::places::Places;
+use crate::Params;
+use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
+use crate::params::Dimensions;
+use crate::proof::Outline;
+
+/// The public side.
+pub(crate) struct Signing<'a, L: Lane> {
+    pub(crate) hash: &'a SisHash<L>,
+    pub(crate) encryption: &'a Encryption<L>,
+    pub(crate) keys: &'a [EncryptionKey<L>; 2],
+    /// G·u.
+    pub(crate) root: Buffer<L>,
+    pub(crate) ciphertexts: &'a [Ciphertext<L>; 2],
+}
+
+/// The signer's side.
+pub(crate) struct Signer<L: Lane> {
+    /// j₁ to j_ℓ: the index, highest bit first.
+    pub(crate) index: Buffer<L>,
+    /// For each level from the root down, the left and the right child of the node on the path.
+    /// jᵢ says which of level i's is on the path (the paper's vᵢ), and which is its sibling (wᵢ).
+    pub(crate) children: Buffer<L>,
+    /// x.
+    pub(crate) key: Buffer<L>,
+    /// The coins of the first ciphertext, then those of the second. All else is bits.
+    pub(crate) coins: Buffer<L>,
+}
+
+fn clauses<'a, L: Lane>(
+    places: &mut Places,
+    params: &Params,
+    dimensions: &Dimensions,
+) -> Clauses<Signing<'a, L>> {
+    let tree = Tree::new(places, params, dimensions);
+    let leaf = NonzeroLeaf::new(places, &tree);
+    let encrypted = Encrypted::new(places, params, dimensions, tree.index);
+    vec![Box::new(tree), Box::new(leaf), Box::new(encrypted)]
+}
+
+pub(crate) fn outline(params: &Params, dimensions: &Dimensions) -> Outline {
+    Places::lay_out(|places| clauses::<u32>(places, params, dimensions)).0.outline
+}
+
+impl<L: Lane> Signing<'_, L> {
+    pub(crate) fn relation(self, params: &Params, dimensions: &Dimensions) -> Conjunction<Self> {
+        Conjunction::new(self, |places| clauses(places, params, dimensions))
+    }
+}
+
+impl<L: Lane> Instance for Signing<'_, L> {
+    type Lane = L;
+    type Known = Signer<L>;
+
+    fn field(&self) -> Field<L> {
+        self.hash.field
+    }
+}
