@@ -12,6 +12,7 @@ mod proof;
 mod relation;
 mod scheme;
 pub mod sizes;
+pub mod statement;
 #[cfg(feature = "store")]
 mod store;
 
@@ -21,6 +22,7 @@ pub use getrandom::SysRng;
 pub use ground::class::ErrorClass;
 pub use ground::codec::{GroupId, Kind};
 pub use ground::error::Error;
+pub use ground::refusal::Refusal;
 pub use ground::text::{Armor, Dearmor};
 pub use ground::threads::set_threads;
 pub use params::Params;
@@ -28,9 +30,11 @@ pub use proof::{ProofSystem, stern};
 #[cfg(feature = "passphrase")]
 pub use scheme::key_file::Passphrase;
 pub use scheme::{
-    Epoch, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey, MemberRef, Message,
-    Roster, Selection, Signature, TracerKey, TracerPublicKey, Update, Validity, Window, Witness,
+    Dispute, Epoch, Finding, GroupKey, GroupSigner, Manager, Member, MemberKey, MemberPublicKey,
+    MemberRef, Message, Roster, Scope, ScopedMessage, Selection, Signature, SignatureId, Tag,
+    TracerKey, TracerPublicKey, Update, Validity, Verified, Verifier, Window, Witness,
 };
+pub use statement::Statement;
 #[cfg(feature = "store")]
 pub use store::{CatchUp, Publication, Registration, Store, StoreStatus};
 pub use {rand_core, signature, zeroize};

@@ -2,13 +2,16 @@
 
 use std::io::Read;
 
-use crate::ground::codec::{Header, ReadFields, SEALED_VERSION, VERSION, Versioned};
+use crate::ground::codec::{
+    Header, ReadFields, SEALED_VERSION, STATEMENT_VERSION, VERSION, Versioned,
+};
 use crate::ground::text::{Dearmor, MAX_LEAD};
 use crate::scheme::authority::strip_signature;
 use crate::scheme::epoch::Heading;
 use crate::scheme::preamble::Preamble;
 use crate::{
     Error, GroupId, GroupKey, KeyList, Kind, Params, ProofSystem, TracerPublicKey, Validity,
+    statement,
 };
 
 /// More than the root and the signature of any epoch take.
@@ -37,7 +40,7 @@ pub struct Summary {
     pub validity: Option<Validity>,
     /// The root of an epoch. In other files, only the group key tells where it ends.
     pub root: Option<Vec<u8>>,
-    /// The proof system of a signature, opening or denial.
+    /// The proof system of a signature, opening, denial or proof.
     pub proof: Option<ProofSystem>,
     /// The index of the member that an opening or denial is about.
     pub member: Option<u32>,
@@ -45,6 +48,10 @@ pub struct Summary {
     pub keys: Option<usize>,
     /// Whether it is a secret key under a passphrase.
     pub sealed: bool,
+    /// Whether it is a signature with a scope. Only verifying it gives its tag.
+    pub scoped: bool,
+    /// The statement that a proof names.
+    pub statement: Option<GroupId>,
 }
 
 impl Summary {
@@ -82,11 +89,22 @@ impl Summary {
                 "it is a manager's store, which is read through its folder".into(),
             )),
             kind @ (Kind::Signature | Kind::Opening | Kind::Denial) => {
-                let Preamble { header, epoch, system, .. } =
-                    Preamble::read_start(kind, &mut input)?;
-                let member = (kind != Kind::Signature).then(|| input.u32()).transpose()?;
-                let (group, epoch, proof) = (Some(header.id), Some(epoch), Some(system));
-                Ok(Self { group, epoch, proof, member, ..Self::new(kind) })
+                let start = Preamble::read_start(kind, &mut input)?;
+                Ok(Self {
+                    version: start.version().into(),
+                    group: Some(start.header.id),
+                    epoch: Some(start.epoch),
+                    proof: Some(start.system),
+                    scoped: start.scoped.is_some(),
+                    member: (kind != Kind::Signature).then(|| input.u32()).transpose()?,
+                    ..Self::new(kind)
+                })
+            }
+            Kind::Proof => {
+                let (id, system) = statement::read_preamble(&mut input)?;
+                let (version, statement, proof) =
+                    (STATEMENT_VERSION.into(), Some(id), Some(system));
+                Ok(Self { version, statement, proof, ..Self::new(Kind::Proof) })
             }
             kind => Self::of_start(Header::read_versioned(&mut input, kind)?, input),
         }
@@ -106,6 +124,8 @@ impl Summary {
             member: None,
             keys: None,
             sealed: false,
+            scoped: false,
+            statement: None,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorClass {
-    /// A signature, opening or denial is not valid. No other class is a verdict on one.
+    /// A signature, opening, denial or proof is not valid. No other class is a verdict on one.
     Invalid,
     /// An argument, such as a parameter set or a depth, is unusable.
     BadArgument,
@@ -76,6 +76,10 @@ impl Error {
             | Self::WrongTracer { .. }
             | Self::WrongEpoch { .. }
             | Self::OutsideWindow { .. }
+            | Self::WrongScope(_)
+            | Self::WrongStatement { .. }
+            | Self::NotAccepted(_)
+            | Self::Undated(_)
             | Self::NotYetValid { .. }
             | Self::ForgedEpoch
             | Self::ConflictingEpoch(_)

@@ -9,12 +9,16 @@ use crate::Error;
 
 const MAGIC: &[u8; 4] = b"FDGS";
 
-/// The version of every file that is neither dated nor sealed.
+/// The version of every file that is none of those below.
 pub(crate) const VERSION: u8 = 1;
 /// The version of a file that starts with a dated epoch.
 pub(crate) const DATED_VERSION: u8 = 2;
 /// The version of a secret key under a passphrase.
 pub(crate) const SEALED_VERSION: u8 = 2;
+/// The version of a signature with a scope.
+pub(crate) const SCOPED_VERSION: u8 = 3;
+/// The version of the proof of a user's statement.
+pub(crate) const STATEMENT_VERSION: u8 = 3;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -48,11 +52,13 @@ pub enum Kind {
     Store,
     /// An [`Update`](crate::Update).
     Update,
+    /// The proof of a [`Statement`](crate::Statement).
+    Proof,
 }
 
 impl Kind {
     /// The kinds that have a binary header, in the order of their numbers.
-    const BINARY: [Self; 12] = [
+    const BINARY: [Self; 13] = [
         Self::TracerKey,
         Self::TracerPublicKey,
         Self::ManagerKey,
@@ -65,6 +71,7 @@ impl Kind {
         Self::Opening,
         Self::Denial,
         Self::Update,
+        Self::Proof,
     ];
 
     /// What a file that begins with `start` claims to be, whatever its version. Twelve bytes tell.
@@ -93,11 +100,13 @@ impl Kind {
         matches!(self, Self::Epoch | Self::Roster | Self::Witness | Self::Update)
     }
 
-    fn latest_version(self) -> u8 {
+    fn versions(self) -> &'static [u8] {
         match self {
-            _ if self.is_secret() => SEALED_VERSION,
-            _ if self.has_epoch() => DATED_VERSION,
-            _ => VERSION,
+            _ if self.is_secret() => &[VERSION, SEALED_VERSION],
+            _ if self.has_epoch() => &[VERSION, DATED_VERSION],
+            Self::Signature => &[VERSION, SCOPED_VERSION],
+            Self::Proof => &[STATEMENT_VERSION],
+            _ => &[VERSION],
         }
     }
 
@@ -125,12 +134,14 @@ impl fmt::Display for Kind {
             Self::MemberPublicKey => "member's public key",
             Self::Store => "manager's store",
             Self::Update => "update",
+            Self::Proof => "proof",
         })
     }
 }
 
 /// The short name of a group, shown as 32 hexadecimal digits: the start of its key's hash. A
-/// tracer's keys, which come before any group, have one of their own.
+/// tracer's keys, which come before any group, have one of their own, and so has a
+/// [`Statement`](crate::Statement).
 ///
 /// It tells files apart. Signatures are bound to the whole hash.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -213,7 +224,7 @@ impl Header {
         if kind != expected {
             return Err(Error::WrongKind { expected, found: kind });
         }
-        if !(VERSION..=kind.latest_version()).contains(&version) {
+        if !kind.versions().contains(&version) {
             return Err(Error::UnsupportedVersion { kind, version: version.into() });
         }
         Ok(Versioned { header, version })
@@ -296,13 +307,14 @@ mod tests {
 
     #[test]
     fn each_kind_has_its_number_and_is_read_as_no_other() {
-        for (number, kind) in (1..=11).chain([14]).zip(Kind::BINARY) {
-            let bytes = Header { kind, ..HEADER }.to_bytes();
-            assert_eq!(bytes, [b"FDGS", &[number, 1][..], b"0123456789abcdef"].concat());
+        for (number, kind) in (1..=11).chain([14, 15]).zip(Kind::BINARY) {
+            let version = if kind == Kind::Proof { 3 } else { 1 };
+            let bytes = Header { kind, ..HEADER }.to_bytes_in(version);
+            assert_eq!(bytes, [b"FDGS", &[number, version][..], b"0123456789abcdef"].concat());
             assert_eq!((bytes.len(), Kind::of(&bytes)), (Header::LEN, Some(kind)));
             for expected in Kind::BINARY {
-                match Header::read(&mut &bytes[..], expected) {
-                    Ok(header) => {
+                match Header::read_versioned(&mut &bytes[..], expected) {
+                    Ok(Versioned { header, .. }) => {
                         assert_eq!((header.kind, header.id, kind), (expected, HEADER.id, expected))
                     }
                     Err(error) => {

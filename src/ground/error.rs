@@ -8,14 +8,14 @@ use humantime::format_rfc3339_seconds as rfc3339;
 
 use fdgs_kernels::memory::Exhausted;
 
-use crate::{GroupId, Kind};
+use crate::{GroupId, Kind, ProofSystem};
 
 /// Why an operation failed.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A signature, opening or denial is not valid, be it forged, malformed, cut short, or made
-    /// for another group or epoch. No other error is a verdict on one.
+    /// A signature, opening, denial or proof is not valid, be it forged, malformed, cut short, or
+    /// made for another group or epoch. No other error is a verdict on one. See [`Error::refusal`].
     #[error("the {kind} is not valid: {}", reason(*kind, cause, *ambiguous))]
     #[non_exhaustive]
     Invalid {
@@ -98,7 +98,31 @@ pub enum Error {
     OutsideWindow {
         /// The epoch that the signature names.
         found: u64,
+        /// The latest epoch in the window.
+        latest: u64,
     },
+
+    /// The signature was made for another scope than the one given, in the way described.
+    #[error("it was made for {0}")]
+    WrongScope(&'static str),
+
+    /// The proof was made for another statement.
+    #[error("it was made for statement {found}, not for statement {expected}")]
+    #[non_exhaustive]
+    WrongStatement {
+        /// The statement in use.
+        expected: GroupId,
+        /// The statement that the proof names.
+        found: GroupId,
+    },
+
+    /// The input uses this proof system, which the verifier does not accept.
+    #[error("it has a {0} proof, which is not accepted")]
+    NotAccepted(ProofSystem),
+
+    /// The epoch with this number has no dates, and the verifier requires them.
+    #[error("epoch {0} has no dates, and dates are required")]
+    Undated(u64),
 
     /// A dated epoch is past its time.
     #[error("epoch {epoch} expired at {}", rfc3339(*expired))]
@@ -381,7 +405,11 @@ impl Error {
 }
 
 fn reason(kind: Kind, cause: &Error, ambiguous: bool) -> String {
-    let subject = if kind == Kind::Signature { "message" } else { "signature" };
+    let subject = match kind {
+        Kind::Signature => "message",
+        Kind::Proof => "context",
+        _ => "signature",
+    };
     match cause {
         cause if !ambiguous => cause.to_string(),
         Error::Truncated => format!("{cause} or damaged, or was made for another {subject}"),

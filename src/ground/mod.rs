@@ -8,6 +8,7 @@ pub(crate) mod hash;
 pub(crate) mod jobs;
 pub(crate) mod lanes;
 pub(crate) mod pool;
+pub(crate) mod refusal;
 pub(crate) mod secret;
 #[cfg(test)]
 pub(crate) mod testing;

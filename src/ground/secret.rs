@@ -38,6 +38,13 @@ impl Compare {
     pub(crate) fn equal(self, a: u32, b: u32) -> u32 {
         self.less(a ^ b, 1)
     }
+
+    /// Whether `value`, which may have any size, is at most `bound`.
+    #[inline(always)]
+    pub(crate) fn at_most(self, value: u64, bound: u32) -> u32 {
+        let [low, middle, high] = [0, 31, 62].map(|shift| (value >> shift) as u32 & u32::MAX >> 1);
+        self.equal(middle | high, 0) & (self.less(bound, low) ^ 1)
+    }
 }
 
 /// Whether two slices are equal. The answer becomes public, and nothing else about them does; each
@@ -67,6 +74,12 @@ mod tests {
         for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
             assert_eq!(Compare::new().less(a, b), u32::from(a < b));
             assert_eq!(Compare::new().equal(a, b), u32::from(a == b));
+            for high in [0, 1 << 31, 1 << 32, 1 << 61, 1 << 62, 1 << 63] {
+                assert_eq!(
+                    Compare::new().at_most(u64::from(a) | high, b),
+                    u32::from(a <= b && high == 0)
+                );
+            }
         }
     }
 

@@ -95,20 +95,7 @@ impl<L: Lane> SeededMatrix<L> {
 
     /// Adds M·v to the sum that goes with each vector v, on all threads.
     pub(crate) fn par_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) -> Result<(), Error> {
-        let transpose = self.transpose()?;
-        let partial = |columns: Range<usize>| {
-            let parts: Vec<&[L]> = vectors.iter().map(|vector| &vector[columns.clone()]).collect();
-            let mut terms = Buffer::<L>::new(vectors.len() * self.rows);
-            transpose
-                .panel(columns)
-                .transposed_mul_add(&parts, &mut batch_mut(&mut terms, self.rows));
-            terms
-        };
-        for terms in jobs::map(self.spans(self.share()), partial) {
-            for (sum, terms) in sums.iter_mut().zip(terms.chunks_exact(self.rows)) {
-                self.field.add_to(sum, terms);
-            }
-        }
+        par_transposed_mul_add(&self.field, self.transpose()?, vectors, sums);
         Ok(())
     }
 
@@ -123,7 +110,7 @@ impl<L: Lane> SeededMatrix<L> {
     ) -> Result<(), Error> {
         if self.transpose.get().is_some() || self.streamed.swap(true, Ordering::Relaxed) {
             let transpose = self.transpose()?;
-            jobs::map(self.split(sums, self.share()), |(columns, mut parts)| {
+            jobs::map(self.split(sums, share(transpose)), |(columns, mut parts)| {
                 transpose.panel(columns).mul_add(vectors, &mut parts);
             });
             return Ok(());
@@ -144,19 +131,6 @@ impl<L: Lane> SeededMatrix<L> {
         .map(drop)
     }
 
-    /// The columns in one job, such that each thread gets a few.
-    fn share(&self) -> usize {
-        let even = self.columns.div_ceil(4 * threads::count());
-        even.max(SMALL / self.rows).next_multiple_of(32)
-    }
-
-    fn spans(&self, width: usize) -> Vec<Range<usize>> {
-        (0..self.columns)
-            .step_by(width)
-            .map(|first| first..self.columns.min(first + width))
-            .collect()
-    }
-
     /// Each run of `width` columns, with its part of every one of `sums`.
     fn split<'a>(
         &self,
@@ -164,7 +138,7 @@ impl<L: Lane> SeededMatrix<L> {
         width: usize,
     ) -> Vec<(Range<usize>, Vec<&'a mut [L]>)> {
         let mut shares: Vec<_> =
-            self.spans(width).into_iter().map(|span| (span, Vec::new())).collect();
+            spans(self.columns, width).map(|span| (span, Vec::new())).collect();
         for sum in sums {
             shares
                 .iter_mut()
@@ -173,4 +147,35 @@ impl<L: Lane> SeededMatrix<L> {
         }
         shares
     }
+}
+
+/// Adds `matrix`ᵀ·v to the sum that goes with each vector v, on all threads.
+pub(crate) fn par_transposed_mul_add<L: Lane>(
+    field: &Field<L>,
+    matrix: &Matrix<L>,
+    vectors: &[&[L]],
+    sums: &mut [&mut [L]],
+) {
+    let partial = |rows: Range<usize>| {
+        let parts: Vec<&[L]> = vectors.iter().map(|vector| &vector[rows.clone()]).collect();
+        let mut terms = Buffer::<L>::new(vectors.len() * matrix.columns());
+        matrix.panel(rows).transposed_mul_add(&parts, &mut batch_mut(&mut terms, matrix.columns()));
+        terms
+    };
+    for terms in jobs::map(spans(matrix.rows(), share(matrix)), partial) {
+        for (sum, terms) in sums.iter_mut().zip(terms.chunks_exact(matrix.columns())) {
+            field.add_to(sum, terms);
+        }
+    }
+}
+
+/// The rows of `matrix` in one job, such that each thread gets a few.
+fn share<L: Lane>(matrix: &Matrix<L>) -> usize {
+    let even = matrix.rows().div_ceil(4 * threads::count());
+    even.max(SMALL / matrix.columns()).next_multiple_of(32)
+}
+
+/// 0 to `len`, in runs of this `width`.
+fn spans(len: usize, width: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(width).map(move |first| first..len.min(first + width))
 }

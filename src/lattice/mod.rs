@@ -1,5 +1,5 @@
-//! Public matrices, and the three primitives built on them: the SIS hash, the KTX commitment and
-//! LWE encryption.
+//! Public matrices, and the primitives built on them: the SIS hash, the KTX commitment, LWE
+//! encryption, and tags.
 
 mod commitment;
 mod encryption;
@@ -7,12 +7,13 @@ pub(crate) mod gadget;
 mod matrix;
 mod noise;
 mod sis;
+pub(crate) mod tag;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use commitment::Commitment;
 pub(crate) use encryption::{Ciphertext, DecryptionKey, Encryption, EncryptionKey};
-pub(crate) use matrix::{Expanded, SeededMatrix};
+pub(crate) use matrix::{Expanded, SeededMatrix, par_transposed_mul_add};
 pub(crate) use sis::SisHash;
 
 /// A batch of vectors that lie side by side, each of positive length `len`.

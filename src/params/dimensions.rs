@@ -127,7 +127,7 @@ fn bit_length_of_power(base: u32, exponent: u32) -> u32 {
 
 /// The least κ with (2/3)^κ ≤ 2^−λ. For λ ≤ 256 the quotient stays 10⁻³ away from any integer,
 /// so rounding cannot change the result.
-fn rounds(security: u32) -> usize {
+pub(crate) fn rounds(security: u32) -> usize {
     (f64::from(security) / libm::log2(1.5)).ceil() as usize
 }
 

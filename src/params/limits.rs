@@ -10,7 +10,7 @@ use crate::Error;
 const MAX_NAME_BYTES: usize = 64;
 /// Narrower noise is nearly all zeros, and guessing it beats every attack that is estimated.
 pub(super) const SIGMA: RangeInclusive<f64> = 0.5..=4096.0;
-const MAX_MATRIX_BYTES: u64 = 2_000_000_000;
+pub(crate) const MAX_MATRIX_BYTES: u64 = 2_000_000_000;
 const MAX_OPENING_COORDINATES: u64 = 1 << 27;
 
 /// What is wrong with a set.

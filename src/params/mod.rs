@@ -17,14 +17,16 @@ mod file;
 mod hardness;
 mod key;
 mod limits;
+mod scope;
 
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
 pub use dimensions::Dimensions;
+pub(crate) use dimensions::rounds;
 pub use hardness::{Hardness, LweHardness, Reference, SisHardness};
-pub(crate) use limits::is_odd_prime;
+pub(crate) use limits::{MAX_MATRIX_BYTES, is_odd_prime};
 
 use crate::Error;
 

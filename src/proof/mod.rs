@@ -43,6 +43,18 @@ impl ProofSystem {
         }
     }
 
+    /// Refuses a list of `accepted` systems that is empty.
+    pub(crate) fn check_choice(accepted: &[Self]) -> Result<(), Error> {
+        if accepted.is_empty() {
+            return Err(Error::Argument("at least one proof system must be accepted".into()));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_among(self, accepted: &[Self]) -> Result<(), Error> {
+        if accepted.contains(&self) { Ok(()) } else { Err(Error::NotAccepted(self)) }
+    }
+
     pub(crate) fn from_byte(byte: u8) -> Result<Self, Error> {
         let known = Self::ALL.iter().copied().find(|&system| system as u8 == byte);
         known.ok_or_else(|| Error::malformed(format!("its proof system, {byte}, is unknown")))

@@ -3,6 +3,7 @@
 
 mod clause;
 mod clauses;
+pub(crate) mod linear;
 pub(crate) mod opening;
 mod places;
 mod range;

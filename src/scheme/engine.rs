@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fdgs_kernels::{Backend, Buffer, Field, Lane, Matrix};
 
 use crate::ground::hash::Hashes;
-use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SisHash};
+use crate::lattice::{Ciphertext, Encryption, EncryptionKey, SeededMatrix, SisHash};
 use crate::params::Dimensions;
 use crate::proof::Provers;
 use crate::proof::stern::Stern;
@@ -79,9 +79,10 @@ impl<L: Lane> Engine<L> {
         &'a self,
         root: &[u8],
         ciphertexts: &'a [Ciphertext<L>; 2],
+        (tag_matrices, tag): (&'a [SeededMatrix<L>], &'a [u8]),
     ) -> Conjunction<Signing<'a, L>> {
         let Self { params, dimensions, hash, encryption, keys, .. } = self;
-        Signing { hash, encryption, keys, root: hash.value(root), ciphertexts }
+        Signing { hash, encryption, keys, root: hash.value(root), ciphertexts, tag_matrices, tag }
             .relation(params, dimensions)
     }
 

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use fdgs_kernels::Buffer;
 
-use super::{Epoch, MemberPublicKey};
+use super::{Epoch, GroupKey, MemberPublicKey};
 use crate::accumulator::Path;
 use crate::ground::codec::ReadFields;
 use crate::params::Dimensions;
@@ -42,6 +42,13 @@ impl From<u32> for MemberRef<'_> {
 impl<'a> From<&'a MemberPublicKey> for MemberRef<'a> {
     fn from(key: &'a MemberPublicKey) -> Self {
         Self::Key(key)
+    }
+}
+
+impl MemberRef<'_> {
+    /// Refuses a key that cannot be in `group`.
+    pub(super) fn check(self, group: &GroupKey) -> Result<(), Error> {
+        if let Self::Key(key) = self { key.check(group) } else { Ok(()) }
     }
 }
 

@@ -103,7 +103,7 @@ impl TryFrom<&[u8]> for Signature {
         let read = || {
             let decoded = Dearmor::of(Kind::Signature, bytes).decode_whole()?;
             let bytes = decoded.unwrap_or_else(|| bytes.to_vec());
-            Header::read(&mut &bytes[..], Kind::Signature).map(|_| Self(bytes))
+            Header::read_versioned(&mut &bytes[..], Kind::Signature).map(|_| Self(bytes))
         };
         read().map_err(|error| error.invalid(Kind::Signature))
     }

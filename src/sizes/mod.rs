@@ -89,12 +89,19 @@ impl Params {
     pub fn sizes(&self, depth: u32) -> Result<Sizes, Error> {
         Model::new(self, depth)?.sizes()
     }
+
+    /// Like [`sizes`](Self::sizes), where signatures have a [scope](crate::Scope) with this `quota`.
+    pub fn scoped_sizes(&self, depth: u32, quota: u32) -> Result<Sizes, Error> {
+        Model::new(self, depth)?.with_quota(Some(quota))?.sizes()
+    }
 }
 
 /// A set at one depth. It expands no matrix.
 pub(crate) struct Model<'a> {
     pub(crate) params: &'a Params,
     pub(crate) dimensions: Dimensions,
+    /// The quota of the signatures' scope, if they have one.
+    pub(crate) quota: Option<u32>,
     /// Sizes do not depend on the lane type.
     pub(crate) provers: Provers<u32>,
 }
@@ -102,7 +109,13 @@ pub(crate) struct Model<'a> {
 impl<'a> Model<'a> {
     pub(crate) fn new(params: &'a Params, depth: u32) -> Result<Self, Error> {
         let provers = Provers::new(Stern::new(params, &[], Backend::SCALAR)?, params.security());
-        Ok(Self { params, dimensions: params.at_depth(depth)?, provers })
+        Ok(Self { params, dimensions: params.at_depth(depth)?, quota: None, provers })
+    }
+
+    pub(crate) fn with_quota(self, quota: Option<u32>) -> Result<Self, Error> {
+        quota
+            .map_or(Ok(()), |quota| self.params.check_quota(quota))
+            .map(|()| Self { quota, ..self })
     }
 
     pub(crate) fn sizes(&self) -> Result<Sizes, Error> {
@@ -150,11 +163,15 @@ impl<'a> Model<'a> {
 
     /// The size of a file of this `kind`, which carries a proof.
     pub(crate) fn proof(&self, kind: Kind, system: ProofSystem) -> Result<Size, Error> {
-        let preamble_len = Preamble::len(kind, self.params, &self.dimensions);
         Ok(self
             .provers
             .size(system, &self.outline(kind))?
-            .with("header and statement", preamble_len))
+            .with("header and statement", self.preamble_len(kind)))
+    }
+
+    pub(crate) fn preamble_len(&self, kind: Kind) -> usize {
+        let is_scoped = kind == Kind::Signature && self.quota.is_some();
+        Preamble::len(kind, is_scoped, self.params, &self.dimensions)
     }
 
     /// The outline of what a file of this `kind` proves.
@@ -162,7 +179,7 @@ impl<'a> Model<'a> {
         match kind {
             Kind::Opening => opening::outline(self.params, &self.dimensions, Claim::Signed),
             Kind::Denial => opening::outline(self.params, &self.dimensions, Claim::DidNotSign),
-            _ => signing::outline(self.params, &self.dimensions),
+            _ => signing::outline(self.params, &self.dimensions, self.quota.unwrap_or(0) as usize),
         }
     }
 

@@ -23,7 +23,7 @@ fn set(security: u32, modulus: u32, rows: u32, dimension: u32, noise: &str, piec
 /// `about` is the hash of the signature, for an opening or denial.
 fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]) -> usize {
     let rest = &mut &file[..];
-    let preamble = Preamble::read(epoch, kind, rest).unwrap();
+    let preamble = Preamble::read_start(kind, rest).unwrap().read_rest(epoch, None, rest).unwrap();
     let (salt, rest) = rest.split_at(model.dimensions.digest_bytes);
     let ((digest, rest), shape) = (rest.split_at(salt.len()), model.outline(kind).shape);
     if preamble.system == ProofSystem::Stern {
@@ -58,7 +58,7 @@ fn predicted(model: &Model, epoch: &Epoch, kind: Kind, file: &[u8], about: &[u8]
 
 /// The size of a file whose compact proof has this many `siblings` in its Merkle proof.
 fn compact_len(model: &Model, kind: Kind, plan: &compact::Plan, siblings: usize) -> usize {
-    Preamble::len(kind, model.params, &model.dimensions)
+    model.preamble_len(kind)
         + model.params.level().packed_len(plan.response_len())
         + plan.queries * plan.code().leaf_len(plan.column_len())
         + (2 + siblings) * model.dimensions.digest_bytes
@@ -69,7 +69,7 @@ fn stern_len(model: &Model, kind: Kind, challenges: &[Challenge]) -> usize {
     let (stern, layout) =
         (&model.provers.stern, model.provers.layout(&model.outline(kind)).unwrap());
     let responses: usize = challenges.iter().map(|&it| stern.response_len(&layout, it)).sum();
-    Preamble::len(kind, model.params, &model.dimensions) + stern.preamble_len() + responses
+    model.preamble_len(kind) + stern.preamble_len() + responses
 }
 
 fn hashes(model: &Model) -> Hashes {

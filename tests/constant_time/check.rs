@@ -3,11 +3,15 @@
 //! Usage: `constant_time BACKEND [branch | address | division]`. With a second argument it runs a
 //! relation that leaks in that way instead, which the check must catch.
 
+#[path = "../fixtures/statement.rs"]
+mod statement;
+
 use std::error::Error;
 use std::hint::black_box;
 
+use fdgs::kernels::secrecy::classify;
 use fdgs::stern::{Block, Relation, Stern};
-use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
+use fdgs::{Backend, Manager, MemberKey, Params, ProofSystem, Scope, SysRng, TracerKey};
 
 /// What differs between the groups that run.
 struct Set {
@@ -101,7 +105,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         );
         life(backend, &Params::from_toml(params.as_bytes())?, depth)?;
     }
-    println!("{backend}: key generation, signing, tracing and denial ran with every proof system");
+    for modulus in [12289, 8380417] {
+        prove(backend, modulus)?;
+    }
+    println!(
+        "{backend}: keys, signing, scopes, tracing, denial and statements ran with every proof system"
+    );
     Ok(())
 }
 
@@ -127,6 +136,28 @@ fn life(backend: Backend, params: &Params, depth: u32) -> Result<(), Box<dyn Err
         // Judging branches on every byte, so it also shows that no output is still marked secret.
         assert_eq!(epoch.judge("message", &signature[..], &opening[..])?.index, index);
         epoch.judge_denial("message", &signature[..], &denial[..], suspect)?;
+
+        // The use is marked secret as it is chosen, and y descends from it and from the key.
+        if params.security() == 16 && params.piece() == 1 {
+            let (post, mut signature) =
+                (Scope::new(manager.group(), "posts", 3)?.message("message"), Vec::new());
+            signer.sign(&witness, post.clone().with_use(2), system, &mut signature, &mut SysRng)?;
+            epoch.verify(post, &signature[..])?;
+        }
+    }
+    Ok(())
+}
+
+fn prove(backend: Backend, modulus: u32) -> Result<(), Box<dyn Error>> {
+    let (statement, witness) = statement::known(backend, modulus, 16)?;
+    let mut values = witness.map(|(_, values)| values.to_vec());
+    values.iter_mut().for_each(|values| classify(values));
+    let witness: Vec<_> =
+        witness.iter().zip(&values).map(|(&(secret, _), it)| (secret, &it[..])).collect();
+    for &system in ProofSystem::ALL {
+        let mut proof = Vec::new();
+        statement.prove(&witness, b"context", system, &mut proof, &mut SysRng)?;
+        statement.verify(b"context", &proof[..], &[system])?;
     }
     Ok(())
 }

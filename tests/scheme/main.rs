@@ -5,6 +5,9 @@ mod expiry;
 mod full_size;
 mod life;
 mod model;
+mod policy;
+mod scopes;
+mod statements;
 mod tampering;
 #[expect(dead_code, reason = "the unit tests use the rest")]
 #[path = "../../src/ground/testing.rs"]

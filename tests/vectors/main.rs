@@ -1,5 +1,9 @@
 //! Known answers, which every back end must reproduce; see `docs/testing.md`.
 
+#[path = "../fixtures/statement.rs"]
+mod statement;
+mod third;
+
 use std::convert::Infallible;
 use std::io::{self, Write};
 use std::path::Path;
@@ -121,10 +125,20 @@ fn answers(backend: Backend, params: &Params, depth: u32) -> Result<[Value; 2], 
     ))
 }
 
+/// A built-in set, or one in this folder.
+fn load(set: &str) -> Params {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/vectors/{set}.toml"));
+    Params::builtin(set).or_else(|_| Params::load(path)).unwrap()
+}
+
+fn backends() -> Vec<Backend> {
+    let chosen = std::env::var("FDGS_BACKEND").map(|name| vec![name.parse().unwrap()]);
+    chosen.unwrap_or_else(|_| Backend::available())
+}
+
 fn check(set: &str, depth: u32) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/vectors");
-    let params = Params::builtin(set).or_else(|_| Params::load(folder.join(format!("{set}.toml"))));
-    let (params, name) = (params.unwrap(), format!("{set}.json"));
+    let (params, name) = (load(set), format!("{set}.json"));
     let paths = [folder.join(&name), folder.join("slim").join(&name)];
     if std::env::var_os("FDGS_BLESS").is_some() {
         let answers = answers(Backend::best(), &params, depth).unwrap();
@@ -135,8 +149,7 @@ fn check(set: &str, depth: u32) {
     }
     let known: [Value; 2] =
         paths.map(|path| serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap());
-    let chosen = std::env::var("FDGS_BACKEND").map(|name| vec![name.parse().unwrap()]);
-    for backend in chosen.unwrap_or_else(|_| Backend::available()) {
+    for backend in backends() {
         assert_eq!(answers(backend, &params, depth).unwrap(), known, "{set} on {backend}");
     }
 }

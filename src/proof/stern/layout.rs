@@ -10,7 +10,7 @@ use crate::Error;
 use crate::ground::secret::{Compare, declassify_equal};
 
 /// The most values in a witness.
-const MAX_WITNESS: usize = 1 << 28;
+pub(crate) const MAX_WITNESS: usize = 1 << 28;
 
 /// A block and its places.
 #[derive(Debug)]

@@ -20,7 +20,7 @@ use std::io::{Read, Write};
 
 pub use block::Block;
 use fdgs_kernels::{Backend, Buffer, Field, Lane};
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, MAX_WITNESS};
 use rand_core::TryCryptoRng;
 pub(crate) use round::Challenge;
 use round::Session;
@@ -29,6 +29,7 @@ use crate::ground::codec::{ReadFields, VERSION};
 use crate::ground::hash::Hashes;
 use crate::ground::secret;
 use crate::lattice::Commitment;
+use crate::params::rounds;
 use crate::{Error, Params};
 
 /// A linear system over a witness of bits and trits.
@@ -77,12 +78,27 @@ impl<L: Lane> Stern<L> {
     /// The engine whose commitment matrices are expanded from a public `seed`. Lanes of `u16` need
     /// a modulus below 2¹⁶; prover and verifier must use the same lane type.
     pub fn new(params: &Params, seed: &[u8], backend: Backend) -> Result<Self, Error> {
-        let (field, hashes) = (params.field(backend)?, Hashes::new(params.security(), backend));
-        let commitment = Commitment::new(field, hashes, seed, params.hash_dimension());
+        let engine = Self::with_commitment(
+            params.field(backend)?,
+            params.security(),
+            seed,
+            params.hash_dimension(),
+        );
         let mut encoded = Vec::new();
         params.encode(&mut encoded);
-        let identity = hashes.digest("stern/engine", &[&encoded, seed]);
-        Ok(Self { field, hashes, commitment, rounds: params.at_depth(1)?.rounds, identity })
+        Ok(Self { identity: engine.hashes.digest("stern/engine", &[&encoded, seed]), ..engine })
+    }
+
+    /// An engine whose commitment has so many `rows`, for a caller who hedges its own coins.
+    pub(crate) fn with_commitment(
+        field: Field<L>,
+        security: u32,
+        seed: &[u8],
+        rows: usize,
+    ) -> Self {
+        let hashes = Hashes::new(security, field.backend());
+        let commitment = Commitment::new(field, hashes, seed, rows);
+        Self { field, hashes, commitment, rounds: rounds(security), identity: Buffer::default() }
     }
 
     /// The field that relations are over.

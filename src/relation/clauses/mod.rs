@@ -5,8 +5,10 @@ mod decryption;
 mod distance;
 mod encrypted;
 mod key_pair;
+mod linear;
 mod nonzero_leaf;
 mod selection;
+mod tagged;
 mod tree;
 
 pub(super) use decryption::Decryption;
@@ -14,8 +16,10 @@ pub(super) use distance::Distance;
 pub(super) use encrypted::Encrypted;
 use fdgs_kernels::{Buffer, Field, Lane};
 pub(super) use key_pair::KeyPair;
+pub(super) use linear::{Bounded, Linear};
 pub(super) use nonzero_leaf::NonzeroLeaf;
 use selection::Selection;
+pub(super) use tagged::Tagged;
 pub(super) use tree::Tree;
 
 use super::clause::{Clause, Done, Rows, Sets, Weigh, Witness, products};

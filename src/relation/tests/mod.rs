@@ -91,7 +91,7 @@ fn dimension(params: &Params, outline: Outline) -> usize {
 fn short_randomness_shortens_both_witnesses() {
     let params = Params::builtin("lp-128").unwrap();
     let dimensions = params.at_depth(20).unwrap();
-    assert_eq!(dimension(&params, super::signing::outline(&params, &dimensions)), 218269);
+    assert_eq!(dimension(&params, super::signing::outline(&params, &dimensions, 0)), 218269);
     let opening = super::opening::outline(&params, &dimensions, Claim::Signed);
     assert_eq!(dimension(&params, opening), 93000);
 }
@@ -111,7 +111,7 @@ fn each_d_is_the_papers() {
             for piece in [1, 37, params.piece()] {
                 let d = dimension(
                     &params,
-                    super::signing::outline(&params.with_piece(piece).unwrap(), &dimensions),
+                    super::signing::outline(&params.with_piece(piece).unwrap(), &dimensions, 0),
                 );
                 assert_eq!(d, 10 * nk * l + 2 * (2 * nk) + coins + 2 * l - 3);
                 assert_eq!(d, dimensions.sign_dimension);

@@ -70,7 +70,7 @@ fn confirm_with<L: Width>(
     (signer, ciphertexts): (&Signer<L>, &[Ciphertext<L>; 2]),
     alter: impl FnOnce(&mut [L], &mut [[L; 3]]),
 ) {
-    let statement = world.engine().signing(world.tree.root(), ciphertexts);
+    let statement = world.engine().signing(world.tree.root(), ciphertexts, (&[], &[]));
     let mut witness = statement.witness(ProofSystem::Slim, signer).unwrap();
     let (bits, triples) = witness.split_at_mut(statement.shape().bits);
     alter(&mut bits[..DEPTH], triples.as_chunks_mut().0);
@@ -88,7 +88,7 @@ fn the_tree<L: Width>() {
     let revoked = world.signer(5, Some(&key));
     let ciphertexts = world.encrypt(&revoked);
     confirm_with(None, &world, (&revoked, &ciphertexts), |_, _| ());
-    let statement = world.engine().signing(world.tree.root(), &ciphertexts);
+    let statement = world.engine().signing(world.tree.root(), &ciphertexts, (&[], &[]));
     // All but Y′, which is only ever multiplied.
     assert_eq!(unweighted(&world, &statement), [statement.shape().len() - 2]);
     drop(statement);

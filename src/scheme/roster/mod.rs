@@ -14,7 +14,7 @@ pub(crate) use layout::write;
 use source::Source;
 
 use super::membership::Membership;
-use super::{Epoch, GroupKey, Member, MemberRef, Message, Witness};
+use super::{Epoch, GroupKey, Member, MemberPublicKey, MemberRef, ScopedMessage, Witness};
 use crate::ground::codec::ReadFields;
 use crate::{Dearmor, Error, Kind};
 
@@ -99,6 +99,19 @@ impl Roster {
         self.layout.members
     }
 
+    /// Every member, by ascending index, once the whole roster has been [checked](Self::check).
+    pub fn members(&self) -> Result<Vec<Member>, Error> {
+        self.check()?;
+        let (leaves, group, mut members) = (self.leaves()?, self.epoch.group().id(), Vec::new());
+        memory::reserve(&mut members, self.layout.members as usize)?;
+        for (index, leaf) in (0..=u32::MAX).zip(leaves.chunks_exact(self.epoch.root().len())) {
+            if leaf.iter().any(|&byte| byte != 0) {
+                members.push(Member { index, key: MemberPublicKey::new(group, leaf) });
+            }
+        }
+        Ok(members)
+    }
+
     /// The witness of `member`, or [`Error::NotAMember`].
     ///
     /// Before a key is said to be missing, the whole roster is [checked](Self::check), which takes
@@ -112,7 +125,7 @@ impl Roster {
     /// clears the suspect's key, and not just one leaf that holds it.
     pub fn judge_denial<'a>(
         &self,
-        message: impl Into<Message>,
+        message: impl Into<ScopedMessage>,
         signature: impl Read,
         denial: impl Read,
         suspect: impl Into<MemberRef<'a>>,

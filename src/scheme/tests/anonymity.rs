@@ -9,7 +9,6 @@ use std::collections::BTreeMap;
 use super::{MESSAGE, World};
 use crate::ground::testing::toy;
 use crate::proof::Provers;
-use crate::scheme::preamble::Preamble;
 use crate::sizes::Model;
 use crate::{Kind, ProofSystem};
 
@@ -34,7 +33,7 @@ impl Tally {
 
     /// Cuts a file into parts that keep their places from one file to the next.
     fn add_file(&mut self, model: &Model, kind: Kind, system: ProofSystem, file: &[u8]) {
-        let (preamble, proof) = file.split_at(Preamble::len(kind, model.params, &model.dimensions));
+        let (preamble, proof) = file.split_at(model.preamble_len(kind));
         self.add("preamble", preamble);
         let (Provers { stern, .. }, outline) = (&model.provers, model.outline(kind));
         let (start, mut rest) = proof.split_at(stern.preamble_len());
@@ -75,7 +74,7 @@ fn compare(kind: Kind, system: ProofSystem) {
     let keys = [0, 1, 2, 3].map(|index| world.admit(index));
     let (roster, params) = (world.roster().unwrap(), toy());
     let model = Model::new(&params, 2).unwrap();
-    let preamble_len = Preamble::len(kind, &params, &model.dimensions);
+    let preamble_len = model.preamble_len(kind);
     // Stern's responses are pooled by challenge, which would dilute a leak in only one.
     let in_proof = if system == ProofSystem::Stern { 0 } else { 200 };
     let leaks = [None, Some(preamble_len - 1), Some(preamble_len + in_proof)];

@@ -4,6 +4,7 @@
 mod anonymity;
 mod dishonest;
 mod framing;
+mod scopes;
 mod short_randomness;
 mod tightenings;
 mod world;

@@ -123,7 +123,7 @@ fn a_coin_just_out_of_range_is_rejected<L: Width>() {
         for (system, reason) in ALPHABET {
             let verdict = |excess: i64| {
                 let ciphertexts = world.encrypt(&with(bound + excess));
-                let relation = engine.signing(world.tree.root(), &ciphertexts);
+                let relation = engine.signing(world.tree.root(), &ciphertexts, (&[], &[]));
                 let mut witness = relation.witness(system, &with(bound))?;
                 // The coins end the digits, and the bits. The last plane of each has weight 1.
                 let (end, span) = match system {

@@ -13,7 +13,7 @@ use crate::scheme::group::ManagerKey;
 use crate::scheme::membership::Membership;
 use crate::scheme::preamble::Preamble;
 use crate::scheme::tracer::Engines;
-use crate::scheme::{Epoch, GroupKey, MemberKey, Message, Roster, TracerKey, Witness, roster};
+use crate::scheme::{Epoch, GroupKey, MemberKey, Roster, TracerKey, Verifier, Witness, roster};
 use crate::{Error, Kind, Params, ProofSystem};
 
 pub(crate) const MESSAGE: &str = "the minutes are approved";
@@ -174,12 +174,13 @@ impl<L: Width> World<L> {
         ciphertexts: &[Ciphertext<L>; 2],
         signer: &Signer<L>,
     ) -> Vec<u8> {
-        let (message, mut bytes) = (Message::from(MESSAGE), Vec::new());
+        let (preamble, mut bytes) =
+            (Preamble::new(&self.epoch, Kind::Signature, system), Vec::new());
         self.engine()
             .write_signature(
                 &self.epoch,
-                &message,
-                system,
+                &MESSAGE.into(),
+                preamble,
                 (ciphertexts, signer),
                 b"seed",
                 &mut bytes,
@@ -206,16 +207,16 @@ impl<L: Width> World<L> {
 
     pub(super) fn force_opening_with(
         &self,
-        mut signature: &[u8],
+        signature: &[u8],
         claim: (Claim, &Membership),
         system: ProofSystem,
         alter: impl FnOnce(&mut Tracer<L>),
     ) -> Vec<u8> {
-        let (engine, message, mut bytes) = (self.engine(), Message::from(MESSAGE), Vec::new());
-        let verified = engine.verify_and_hash(&self.epoch, &message, &mut signature).unwrap();
-        let mut tracer = self.decrypt(&verified.ciphertext);
+        let (engine, verifier, mut bytes) = (self.engine(), Verifier::of(&self.epoch), Vec::new());
+        let dispute = verifier.dispute(MESSAGE, signature).unwrap();
+        let mut tracer = self.decrypt(&engine.ciphertexts(&dispute.signature.preamble).unwrap()[0]);
         alter(&mut tracer);
-        engine.write_opening(&verified, claim, system, (&tracer, b"hedge"), &mut bytes).unwrap();
+        dispute.write(engine, claim, system, (&tracer, b"hedge"), &mut bytes).unwrap();
         bytes
     }
 
@@ -229,6 +230,6 @@ impl<L: Width> World<L> {
 
     /// The bytes before the proof in a file of this `kind`.
     pub(crate) fn preamble_len(&self, kind: Kind) -> usize {
-        Preamble::len(kind, &self.engine().params, &self.engine().dimensions)
+        Preamble::len(kind, false, &self.engine().params, &self.engine().dimensions)
     }
 }

@@ -16,7 +16,7 @@ use changes::{Changes, Leaf};
 pub(crate) use history::History;
 
 use super::membership::Membership;
-use super::{Epoch, GroupKey, MemberRef, Roster, Witness, roster};
+use super::{Epoch, GroupKey, Member, MemberPublicKey, MemberRef, Roster, Witness, roster};
 use crate::accumulator::update::Place;
 use crate::ground::codec::ReadFields;
 use crate::ground::hash::Hashes;
@@ -137,6 +137,18 @@ impl Update {
     /// How many leaves it sets.
     pub fn changes(&self) -> u64 {
         self.changes.indices().len() as u64
+    }
+
+    /// The members whose leaves it sets, by ascending index: those who have joined.
+    pub fn members(&self) -> impl Iterator<Item = Member> {
+        let key = |leaf| MemberPublicKey::new(self.epoch.group().id(), leaf);
+        self.leaves()
+            .filter_map(move |leaf| Some(Member { index: leaf.index, key: key(leaf.key?) }))
+    }
+
+    /// The indices whose leaves it empties, ascending: those that have been revoked.
+    pub fn revoked(&self) -> impl Iterator<Item = u32> {
+        self.leaves().filter(|leaf| leaf.key.is_none()).map(|leaf| leaf.index)
     }
 
     /// The leaves that it sets, by ascending index.

@@ -16,7 +16,7 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
             let dimensions = params.at_depth(depth).unwrap();
             let [opening, denial] = [Claim::Signed, Claim::DidNotSign]
                 .map(|claim| opening::outline(&params, &dimensions, claim).shape);
-            for shape in [signing::outline(&params, &dimensions).shape, opening, denial] {
+            for shape in [signing::outline(&params, &dimensions, 0).shape, opening, denial] {
                 let plan = Plan::new(security, q, shape).unwrap();
                 let columns = |t: usize| t as f64 * (5.0f64 / 8.0).log2();
                 let field = |sets: usize| {

@@ -28,7 +28,7 @@ fn on_each_relation<L: Width>(test: impl Fn(&Stern<L>, &dyn Relation<L>, &[L])) 
     let [_, key] = [1, 2].map(|index| world.admit(index));
     let (engine, signer) = (world.engine(), world.signer(2, Some(&key)));
     let ciphertexts = world.encrypt(&signer);
-    let signing = engine.signing(world.tree.root(), &ciphertexts);
+    let signing = engine.signing(world.tree.root(), &ciphertexts, (&[], &[]));
     test(
         &engine.provers.stern,
         &*signing.stern().unwrap(),
