@@ -12,8 +12,9 @@ use super::lock::{Access, Locked};
 use super::tables::{self, META, State};
 use crate::{Error, GroupId};
 
-/// The bytes of pages that redb may hold. Its default alone is a gigabyte.
-const CACHE: usize = 128 << 20;
+/// The bytes of pages that redb may hold. Its default alone is a gigabyte. The unit tests have
+/// so few that pages are read back from the disk.
+const CACHE: usize = if cfg!(test) { 64 << 10 } else { 128 << 20 };
 
 /// A file of up to this many bytes has every page checked on opening. A longer one would make each
 /// command as slow as the group is large, so there each page is checked as it is read.
@@ -140,4 +141,33 @@ fn begin(file: &redb::Database) -> Result<WriteTransaction, Fault> {
     let mut transaction = file.begin_write()?;
     transaction.set_quick_repair(true);
     Ok(transaction)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::ground::testing::{Seeded, assert_fails, toy};
+    use crate::{MemberKey, Store, TracerKey};
+
+    #[test]
+    fn a_page_written_since_opening_is_checked_when_it_is_read_back() {
+        let (folder, rng) = (tempfile::tempdir().unwrap(), &mut Seeded::new(0));
+        let tracer = TracerKey::generate(&toy(), 12, rng).unwrap();
+        let mut store = Store::create(&folder, tracer.public(), rng).unwrap();
+        let key = |_| MemberKey::generate(store.group(), rng).unwrap().public().clone();
+        let keys: Vec<_> = (0..2000).map(key).collect();
+        store.join(&keys).unwrap();
+        store.publish().unwrap();
+        assert!(store.members().all(|member| member.is_ok()));
+
+        // The table of keys forgets one, which could then be admitted again.
+        let path = folder.path().join(DATABASE);
+        let (mut bytes, entry) = (fs::read(&path).unwrap(), tables::fingerprint(&keys[7]));
+        let copies: Vec<_> = memchr::memmem::find_iter(&bytes, &entry.to_le_bytes()).collect();
+        copies.into_iter().for_each(|at| bytes[at] ^= 1);
+        fs::write(&path, bytes).unwrap();
+        assert_fails(store.join(&keys[7..8]), "fails its checksum");
+    }
 }

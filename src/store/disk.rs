@@ -7,8 +7,9 @@ use redb::backends::FileBackend;
 use redb::{BackendError, StorageBackend};
 
 use super::fault::Fault;
+use super::header::{self, HEADER_LEN};
 use super::lock::{Access, Locked};
-use super::pages::{HEADER_LEN, Pages};
+use super::pages::Pages;
 
 pub(super) struct Disk {
     locked: Arc<Locked>,
@@ -34,13 +35,14 @@ struct Patch {
 
 impl Disk {
     pub(super) fn empty(locked: Arc<Locked>) -> Self {
-        Self { locked, pages: Mutex::new(Pages::none()), overlay: None }
+        Self { locked, pages: Mutex::default(), overlay: None }
     }
 
     pub(super) fn open(locked: Arc<Locked>, access: Access) -> Result<Self, Fault> {
         let (file, mut header) = (locked.file().map_err(Fault::refusal)?, [0; HEADER_LEN]);
         file.read(0, &mut header)?;
         let (pages, len) = (Pages::new(&header)?, file.len()?);
+        header::check(&header)?;
         if access == Access::Read && pages.left_open {
             settle(file)?;
         }
@@ -119,10 +121,10 @@ impl StorageBackend for Disk {
     }
 
     fn write(&self, offset: u64, bytes: &[u8]) -> Result<(), BackendError> {
-        let file = self.file()?;
-        hold(&self.pages).written(offset, bytes.len());
-        let Some(overlay) = &self.overlay else { return file.write(offset, bytes) };
-        hold(overlay).patches.push(Patch { offset, bytes: bytes.to_vec() });
+        let (file, bytes) = (self.file()?, header::guarded(offset, bytes));
+        hold(&self.pages).written(offset, &bytes);
+        let Some(overlay) = &self.overlay else { return file.write(offset, &bytes) };
+        hold(overlay).patches.push(Patch { offset, bytes: bytes.into_owned() });
         Ok(())
     }
 }

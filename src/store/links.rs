@@ -32,14 +32,10 @@ pub(super) struct Links {
     indexed: HashMap<u64, Link>,
     /// The latest last.
     unindexed: Vec<Family>,
-    /// How many families have been noted, and how many had been when each page was last written.
-    noted: u64,
-    written: HashMap<u64, u64>,
 }
 
 /// The links in one page.
 struct Family {
-    number: u64,
     tree: Tree,
     children: Vec<Child>,
 }
@@ -49,20 +45,18 @@ impl Links {
     pub(super) fn note(&mut self, tree: Tree, children: Vec<Child>) {
         if self.unindexed.len() == MOST_UNINDEXED {
             std::mem::take(&mut self.unindexed).iter().for_each(|family| self.index(family));
-            self.written.clear();
         }
-        self.noted += 1;
-        self.unindexed.push(Family { number: self.noted, tree, children });
+        self.unindexed.push(Family { tree, children });
     }
 
-    /// The link to the page at `offset`, if one has been noted since that was written.
+    /// The link to the page at `offset`, if one has been noted.
     pub(super) fn to(&mut self, offset: u64) -> Option<Link> {
         if let Some(&link) = self.indexed.get(&offset) {
             return Some(link);
         }
         let (at, link) = self.unindexed.iter().enumerate().rev().find_map(|(at, family)| {
             let child = family.children.iter().find(|child| child.0 == offset)?;
-            Some((at, self.link(family, child)?))
+            Some((at, family.link(child)))
         })?;
         if at + 1 < self.unindexed.len() {
             let family = self.unindexed.remove(at);
@@ -71,21 +65,14 @@ impl Links {
         Some(link)
     }
 
-    /// Voids the links so far to the page at `offset`, which is being written.
-    pub(super) fn forget(&mut self, offset: u64) {
-        self.indexed.remove(&offset);
-        self.written.insert(offset, self.noted);
-    }
-
     fn index(&mut self, family: &Family) {
-        for child in &family.children {
-            self.indexed.extend(self.link(family, child).map(|link| (child.0, link)));
-        }
+        self.indexed.extend(family.children.iter().map(|child| (child.0, family.link(child))));
     }
+}
 
-    fn link(&self, family: &Family, (offset, checksum): &Child) -> Option<Link> {
-        let holds = self.written.get(offset).is_none_or(|&noted| noted < family.number);
-        holds.then_some(Link { checksum: u128::from_le_bytes(*checksum), tree: family.tree })
+impl Family {
+    fn link(&self, (_, checksum): &Child) -> Link {
+        Link { checksum: u128::from_le_bytes(*checksum), tree: self.tree }
     }
 }
 
@@ -94,18 +81,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_link_is_found_in_any_order_until_its_page_is_written() {
+    fn every_link_is_found_in_any_order() {
         let (mut links, count) = (Links::default(), 2 * MOST_UNINDEXED as u64 + 9);
         let tree = Tree { key: None, value: None, defines_tables: false };
         let child = |offset: u64| (offset, u128::from(!offset).to_le_bytes());
         (0..count).for_each(|page| links.note(tree, vec![child(2 * page), child(2 * page + 1)]));
-        links.forget(2 * count - 1);
-        links.forget(2 * count);
         links.note(tree, vec![child(2 * count)]);
         links.note(tree, vec![child(2 * count + 1)]);
         for offset in (0..2 * count + 3).rev() {
-            let is_known = offset != 2 * count - 1 && offset < 2 * count + 2;
-            let expected = is_known.then_some(u128::from(!offset));
+            let expected = (offset < 2 * count + 2).then_some(u128::from(!offset));
             assert_eq!(links.to(offset).map(|link| link.checksum), expected);
         }
     }

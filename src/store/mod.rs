@@ -6,6 +6,7 @@ mod database;
 mod disk;
 mod fault;
 mod folder;
+mod header;
 mod history;
 mod key;
 mod links;

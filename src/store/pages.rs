@@ -3,37 +3,37 @@
 //! Every link to a page carries the page's checksum, but redb compares them only in a pass over the
 //! whole file. Otherwise it trusts what it reads: damage can give a wrong answer, or a panic within
 //! a panic, which ends the process. A page is always read after the one that links to it, so
-//! noting the links as they go by is enough to check it first.
+//! noting the links as they go by is enough to check it first. A page that has been written since
+//! is compared with what was written.
 //!
 //! The layout is that of redb's file format 3, as its `docs/design.md` gives it.
 
+use std::collections::HashMap;
 use std::io;
 
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::fault::Fault;
+use super::header::{FLAGS, HEADER_LEN, LEFT_OPEN, SECOND_SLOT_IS_PRIMARY, TWO_PHASE};
 use super::links::{Child, Link, Links, Tree};
 use crate::Error;
-
-pub(super) const HEADER_LEN: usize = 320;
 
 const MAGIC: &[u8] = b"redb\x1a\x0a\xa9\x0d\x0a";
 const FORMAT: u8 = 3;
 const PAGE_LEN: u64 = 4096;
-
-// The header's flags.
-const SECOND_SLOT_IS_PRIMARY: u8 = 1;
-const LEFT_OPEN: u8 = 2;
-const TWO_PHASE: u8 = 4;
 
 // The first byte of a page, and of a table's definition.
 const LEAF: u8 = 1;
 const BRANCH: u8 = 2;
 const PLAIN_TABLE: u8 = 3;
 
-/// The pages that are known to be linked to, and have not been written since.
+/// What each page must hold. The default is for a file that is yet to be written.
+#[derive(Default)]
 pub(super) struct Pages {
+    /// Those of the commit that the file was opened at.
     links: Links,
+    /// By offset and length, the hash of each page as last written, or if it has no link as first read.
+    seen: HashMap<(u64, usize), u128>,
     /// The bytes before a region's first page, and in all of it.
     region_header: u64,
     region_len: u64,
@@ -42,17 +42,12 @@ pub(super) struct Pages {
 }
 
 impl Pages {
-    /// For a file that is yet to be written.
-    pub(super) fn none() -> Self {
-        Self { links: Links::default(), region_header: 0, region_len: 0, left_open: false }
-    }
-
     /// Starts from the roots of the latest commit. redb checks the header itself.
     pub(super) fn new(header: &[u8; HEADER_LEN]) -> Result<Self, Fault> {
         if !header.starts_with(MAGIC) {
             return Err(Fault::damaged("it does not start like a redb file"));
         }
-        let (flags, slots) = (header[MAGIC.len()], [&header[64..192], &header[192..]]);
+        let (flags, slots) = (header[FLAGS], [&header[64..192], &header[192..]]);
         for slot in slots {
             // One altered byte changes neither both slots, nor a slot and its checksum.
             let meant =
@@ -66,7 +61,7 @@ impl Pages {
             region_header: before,
             region_len: before + within,
             left_open: flags & LEFT_OPEN != 0,
-            ..Self::none()
+            ..Self::default()
         };
         // After any other commit, redb checks the whole file to choose between the slots.
         if flags & TWO_PHASE != 0 {
@@ -83,20 +78,19 @@ impl Pages {
 
     /// Checks what has been read at `offset`.
     pub(super) fn read(&mut self, offset: u64, page: &[u8]) -> io::Result<()> {
-        match self.links.to(offset) {
-            Some(link) if self.follow(link, page).is_none() => {
-                let problem = format!("the page at byte {offset} fails its checksum");
-                Err(io::Error::new(io::ErrorKind::InvalidData, problem))
-            }
-            _ => Ok(()),
-        }
+        let (place, hash) = ((offset, page.len()), || xxh3_128(page));
+        let link = if self.seen.contains_key(&place) { None } else { self.links.to(offset) };
+        let is_intact = match link {
+            Some(link) => self.follow(link, page).is_some(),
+            None => offset == 0 || *self.seen.entry(place).or_insert_with(hash) == hash(),
+        };
+        let problem = || format!("the page at byte {offset} fails its checksum");
+        is_intact.then_some(()).ok_or_else(|| io::Error::new(io::ErrorKind::InvalidData, problem()))
     }
 
-    /// Forgets the pages that `len` bytes at `offset` replace.
-    pub(super) fn written(&mut self, offset: u64, len: usize) {
-        for offset in (offset..offset + len as u64).step_by(PAGE_LEN as usize) {
-            self.links.forget(offset);
-        }
+    /// Notes the `page` that is being written at `offset`.
+    pub(super) fn written(&mut self, offset: u64, page: &[u8]) {
+        self.seen.insert((offset, page.len()), xxh3_128(page));
     }
 
     /// Notes the links in `page`, if it is the one that `link` leads to.

@@ -7,8 +7,8 @@ use fdgs::{Error, Registration, Store};
 use redb::{ReadableTable, TableDefinition, WriteTransaction};
 use tempfile::TempDir;
 
-use crate::testing::{Seeded, assert_fails};
-use crate::{META, keys, twins};
+use crate::testing::{Seeded, assert_fails, flipped};
+use crate::{META, copy, keys, twins};
 
 // The tables are those of docs/store.md.
 const MEMBERS: TableDefinition<u32, &[u8]> = TableDefinition::new("members");
@@ -147,6 +147,29 @@ fn a_flipped_bit_is_an_error_or_harmless_and_never_a_step_back_in_time() {
         (8..320).step_by(7).chain(pages(file).flat_map(|page| [page + 2, page + 40])).collect()
     };
     assert!(flip_each(&pending(8), offsets, publish) > 0);
+}
+
+#[test]
+fn no_bit_of_the_headers_flags_undoes_a_commit_whether_or_not_the_file_was_closed() {
+    let closed = pending(8);
+    let mut store = Store::open(&closed).unwrap();
+    store.publish().unwrap();
+    let unclosed = copy(closed.path());
+    drop(store);
+    for folder in [unclosed, closed] {
+        let path = folder.path().join("store.redb");
+        let sound = fs::read(&path).unwrap();
+        // The flags, and the padding that holds their copy.
+        for (offset, bit) in (9..12).flat_map(|offset| (0..8).map(move |bit| (offset, bit))) {
+            fs::write(&path, flipped(&sound, offset, 1 << bit)).unwrap();
+            for open in [Store::open_read_only, Store::open] {
+                match open(&folder) {
+                    Ok(store) => assert_eq!(store.epoch_count(), 2, "byte {offset}, bit {bit}"),
+                    damaged => assert_fails(damaged, "damaged"),
+                }
+            }
+        }
+    }
 }
 
 #[test]
