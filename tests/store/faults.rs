@@ -30,11 +30,12 @@ fn strace(call: &str, effect: &str) -> Command {
     command
 }
 
-/// Whether these tests can run.
+/// Whether these tests can run. In CI they must.
 fn can_trace() -> bool {
     let can =
         strace("fsync", "signal=KILL").arg("true").output().is_ok_and(|run| run.status.success());
     if !can {
+        assert!(env::var_os("CI").is_none(), "this machine cannot trace system calls");
         eprintln!("skipped: this machine cannot trace system calls");
     }
     can
@@ -50,6 +51,15 @@ fn run(job: &str, folder: &Path, call: &str, effect: &str) -> Output {
 fn assert_says(output: &Output, words: &str) {
     let said = String::from_utf8_lossy(&output.stdout);
     assert!(!output.status.success() && said.contains(words), "{said}");
+}
+
+#[test]
+fn without_strace_these_tests_fail_in_ci() {
+    let mut command = Command::new(env::current_exe().unwrap());
+    command.args(["--exact", "faults::a_file_system_without_locks_is_refused"]);
+    let empty = TempDir::new().unwrap();
+    let output = command.env("PATH", empty.path()).env("CI", "1").output().unwrap();
+    assert_says(&output, "cannot trace system calls");
 }
 
 /// The release's store takes its first dated epoch and its new version together, or neither.
