@@ -68,6 +68,29 @@ fn each_fault_has_its_own_message_and_leaves_the_old_file() {
 }
 
 #[test]
+fn nothing_moves_to_another_epoch_of_the_same_number() {
+    let harness = Harness::signed();
+    harness.ok("cp -R club rival; cp -R club dated
+        for folder in club dated; do fdgs group join $folder carol.pub; done
+        fdgs group revoke rival bob.pub
+        fdgs group publish club; fdgs group publish rival; fdgs group publish dated --valid-for 1h
+        for folder in club rival dated; do
+            fdgs group export $folder --out $folder; fdgs group export $folder --since 0 --out $folder
+        done
+        fdgs witness $G --roster club.roster --member 0 --out w; cp w before");
+    for command in [
+        "fdgs witness $G --witness w --out w --update NAME.update",
+        "fdgs witness $G --witness w --out w --roster NAME.roster",
+        "fdgs roster $G --roster club.roster --out r --update NAME.update",
+    ] {
+        for name in ["rival", "dated"] {
+            harness.refused(&command.replace("NAME", name), &["two different epochs", "number 2"]);
+        }
+        harness.ok(&format!("{}; cmp w before", command.replace("NAME", "club")));
+    }
+}
+
+#[test]
 fn a_member_is_told_the_verified_size_of_the_crowd() {
     let harness = Harness::signed();
     let take = "fdgs witness $G --member 0 --out w --roster";

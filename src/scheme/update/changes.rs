@@ -26,6 +26,15 @@ pub(crate) struct Leaf<'a> {
     pub(crate) key: Option<&'a [u8]>,
 }
 
+/// How an update knows a node.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It is a listed leaf, or is hashed from one.
+    Changed,
+    /// It is a sibling of those, with no listed leaf below it.
+    Unchanged,
+}
+
 impl Changes {
     /// Takes the nodes that belong to ascending `indices` from `tree`.
     pub(super) fn collect(
@@ -98,11 +107,11 @@ impl Changes {
     }
 
     /// Hashes the leaves upwards, and fails unless that gives the root of `epoch`. On the way it
-    /// lets `visit` see each node below the root, be it held or hashed.
+    /// lets `visit` see each node below the root.
     pub(super) fn climb(
         &self,
         epoch: &Epoch,
-        visit: impl FnMut(Place, &[u8]),
+        visit: impl FnMut(Place, Role, &[u8]),
     ) -> Result<(), Error> {
         let (group, len) = (epoch.group(), epoch.root().len());
         let mut climb = Climb { epoch, nodes: self.nodes(len), visit };
@@ -128,15 +137,18 @@ impl<'a, N: Iterator<Item = Option<&'a [u8]>>, V> Climb<'_, N, V> {
     }
 }
 
-impl<'a, N: Iterator<Item = Option<&'a [u8]>>, V: FnMut(Place, &[u8])> Nodes for Climb<'_, N, V> {
+impl<'a, N: Iterator<Item = Option<&'a [u8]>>, V: FnMut(Place, Role, &[u8])> Nodes
+    for Climb<'_, N, V>
+{
     fn read(&mut self, place: Place, node: &mut [u8]) -> Result<(), Error> {
         self.take(node);
-        self.write(place, node)
+        (self.visit)(place, Role::Unchanged, node);
+        Ok(())
     }
 
     fn write(&mut self, place: Place, node: &[u8]) -> Result<(), Error> {
         if place.height < self.epoch.group().depth() {
-            (self.visit)(place, node);
+            (self.visit)(place, Role::Changed, node);
         } else if node != self.epoch.root() {
             return Err(Error::RootMismatch(Kind::Update));
         }

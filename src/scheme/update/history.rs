@@ -39,7 +39,7 @@ pub(super) fn gather(epoch: &Epoch, since: u64, history: &impl History) -> Resul
 
     let changes =
         Changes::collect(group, changed(since, number)?, |place, node| tree.read(place, node))?;
-    changes.climb(epoch, |_, _| ()).map(|()| changes)
+    changes.climb(epoch, |_, _, _| ()).map(|()| changes)
 }
 
 /// The latest tree, with some nodes put back as they were.

@@ -12,7 +12,7 @@ use fdgs_kernels::secrecy::{classify, declassify};
 use fdgs_kernels::{Buffer, memory};
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 
-use changes::{Changes, Leaf};
+use changes::{Changes, Leaf, Role};
 pub(crate) use history::History;
 
 use super::membership::Membership;
@@ -77,7 +77,7 @@ impl Update {
         let update = Self { epoch, since, changes };
         let checksum = input.array()?;
         input.end()?;
-        update.changes.climb(&update.epoch, |_, _| ())?;
+        update.changes.climb(&update.epoch, |_, _, _| ())?;
         if checksum != update.checksum() {
             return Err(Error::malformed("its checksum is wrong, so it has been damaged"));
         }
@@ -158,10 +158,15 @@ impl Update {
 
     /// Brings the `old` witness up to this epoch, or gives [`Error::Revoked`] or
     /// [`Error::EpochGap`]. Whose witness it is decides no branch or address.
+    ///
+    /// A node that the update gives as unchanged must be the witness's own, or the error is
+    /// [`Error::RootMismatch`]. A witness of another epoch with this number gives
+    /// [`Error::ConflictingEpoch`].
     pub fn refresh(&self, old: &Witness) -> Result<Witness, Error> {
         self.check_start(old.epoch(), Kind::Witness)?;
         let Membership { leaf, path, .. } = &old.membership;
-        let new = self.overlay(path.index(), leaf, path.siblings())?;
+        // Where the witness has another node than one given as unchanged, it then misses the root.
+        let new = self.overlay(path.index(), leaf, path.siblings(), &[Role::Changed])?;
         // Declassified: whether the member is still one.
         if !declassify_equal(&new.membership.leaf, leaf) {
             return Err(Error::Revoked { epoch: self.epoch.number() });
@@ -182,7 +187,8 @@ impl Update {
         };
         let index =
             index.ok_or(Error::NotInUpdate { since: self.since, epoch: self.epoch.number() })?;
-        self.overlay(index, &vec![0; len], &vec![0; group.depth() as usize * len])
+        let (leaf, siblings) = (vec![0; len], vec![0; group.depth() as usize * len]);
+        self.overlay(index, &leaf, &siblings, &[Role::Changed, Role::Unchanged])
     }
 
     /// Writes this epoch's roster, given the `old` one. It holds the leaves in memory and hashes
@@ -220,15 +226,24 @@ impl Update {
     }
 
     /// The witness at `index`, from a `leaf` and `siblings` of which the update replaces all that it
-    /// holds or hashes to.
-    fn overlay(&self, index: u32, leaf: &[u8], siblings: &[u8]) -> Result<Witness, Error> {
+    /// knows in one of these `roles`.
+    fn overlay(
+        &self,
+        index: u32,
+        leaf: &[u8],
+        siblings: &[u8],
+        roles: &[Role],
+    ) -> Result<Witness, Error> {
         let (mut leaf, mut siblings) = (Buffer::from(leaf), Buffer::from(siblings));
         let mut secret = Buffer::from(&[index][..]);
         classify(&mut secret);
         let replace = |old: &mut [u8], new: &[u8], choice: Choice| {
             old.iter_mut().zip(new).for_each(|(old, new)| old.conditional_assign(new, choice));
         };
-        self.changes.climb(&self.epoch, |Place { height, position }, node| {
+        self.changes.climb(&self.epoch, |Place { height, position }, role, node| {
+            if !roles.contains(&role) {
+                return;
+            }
             if height == 0 {
                 replace(&mut leaf, node, position.ct_eq(&secret[0]));
             }

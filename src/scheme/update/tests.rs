@@ -52,6 +52,25 @@ fn a_forged_update_is_refused_or_gives_nothing() {
     assert_fails(read(forge(&world, since, &[2], |_, node| node.fill(0xff))), "padding bit");
 }
 
+#[test]
+fn a_change_cannot_hide_in_a_sibling_that_the_witness_has() {
+    let mut world = World::<u32>::new(3);
+    world.admit(0);
+    let (old, since) = (world.roster().unwrap().witness(0).unwrap(), world.epoch.number());
+    for index in [1, 2, 6, 7] {
+        world.admit(index);
+    }
+    let refresh = |indices: &[u32]| {
+        Update::read(world.group(), &forge(&world, since, indices, |_, _| ())[..])?.refresh(&old)
+    };
+    for listed in [&[1][..], &[0, 2, 6, 7], &[1, 6, 7], &[1, 2]] {
+        assert_fails(refresh(listed), "the update does not match its epoch's root");
+    }
+    // The limit that the threat model states: 7 hides beside 6, where the witness has no node.
+    let whole = refresh(&[1, 2, 6, 7]).unwrap();
+    assert_eq!(refresh(&[1, 2, 6]).unwrap().to_bytes(), whole.to_bytes());
+}
+
 /// An update moves no member to another key, whatever the manager has signed.
 #[test]
 fn a_leaf_with_another_key_counts_as_a_revocation() {

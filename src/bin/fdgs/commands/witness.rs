@@ -114,7 +114,10 @@ impl TakeWitness {
             (Source::Update(update), Holder::Named(member)) => update.witness(member),
             (Source::Update(update), Holder::Of(old)) => update.refresh(old),
             (Source::Roster(roster), Holder::Named(member)) => roster.witness(member),
-            (Source::Roster(roster), Holder::Of(old)) => roster.witness(&old.member().key),
+            (Source::Roster(roster), Holder::Of(old)) => {
+                roster.epoch().check_no_conflict(old.epoch())?;
+                roster.witness(&old.member().key)
+            }
         }?;
         if let (Source::Roster(roster), false) = (source, self.no_check) {
             roster.check()?;
