@@ -48,6 +48,24 @@ fn a_dated_epoch_holds_for_its_span_and_the_skew() {
 }
 
 #[test]
+fn publishing_tells_its_dates_and_warns_of_months_and_of_a_slow_clock() {
+    let harness = Harness::founded(1);
+    let publish = |span: &str| harness.ok(&format!("fdgs group publish club --valid-for '{span}'"));
+    for (span, months) in
+        [("90m", false), ("90M", true), ("1d 2months", true), ("1M2h", true), ("5min 1ms", false)]
+    {
+        let (told, facts) = (publish(span).stderr, harness.ok("fdgs inspect club --json").json());
+        let [issued, expires] = ["issued", "expires"].map(|key| facts[key].as_str().unwrap());
+        assert!(told.contains(&format!("{issued} to {expires}")), "{told}");
+        assert_eq!((told.contains("in months"), told.contains("clock")), (months, false), "{told}");
+    }
+    let tomorrow = Validity::new(SystemTime::now() + 24 * HOUR, HOUR).unwrap();
+    Store::open(harness.path("club")).unwrap().publish_dated(tomorrow).unwrap();
+    let run = publish("1h");
+    assert!(run.stdout == "7\n" && run.stderr.contains("clock is behind"), "{}", run.stderr);
+}
+
+#[test]
 fn an_expired_epoch_stops_signers_and_verifiers_but_not_judges() {
     let harness = Harness::signed();
     let yesterday = SystemTime::now() - 24 * HOUR;

@@ -3,7 +3,8 @@
 //! Lists are read before the store is opened, and results are printed after it is closed, so that
 //! a slow pipe keeps no other command waiting.
 
-use std::time::Duration;
+use std::str::FromStr;
+use std::time::{Duration, SystemTime};
 
 use fdgs::{Error, Store, Validity};
 
@@ -15,6 +16,25 @@ use crate::shared::{Failure, Files, print, progress};
 enum Place<'a> {
     Line(&'a Keys, usize),
     Index(u32),
+}
+
+/// How long an epoch is to last.
+#[derive(Clone, Copy)]
+pub struct Span {
+    length: Duration,
+    /// Whether it was given in months, whose `M` is easily meant for minutes.
+    has_months: bool,
+}
+
+impl FromStr for Span {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let length = humantime::parse_duration(text).map_err(|error| error.to_string())?;
+        Validity::from_now(length).map_err(|error| error.to_string())?;
+        let mut units = text.split(|c: char| !c.is_alphabetic());
+        Ok(Self { length, has_months: units.any(|unit| matches!(unit, "M" | "month" | "months")) })
+    }
 }
 
 pub fn join(files: &mut Files, folder: &Folder, lists: &[Keys]) -> Result<(), Failure> {
@@ -45,16 +65,31 @@ pub fn revoke(files: &mut Files, folder: &Folder, names: &[MemberArgument]) -> R
     change(files, folder, "revoked", &places, |store| store.revoke(&members))
 }
 
-pub fn publish(files: &mut Files, folder: &Folder, span: Option<Duration>) -> Result<(), Failure> {
+pub fn publish(files: &mut Files, folder: &Folder, span: Option<Span>) -> Result<(), Failure> {
     let mut store = folder.open(files, Access::Write, Signing::Yes)?;
     let before = store.status().map_err(|error| folder.blame(error))?;
     let spinner = progress::spinner("publishing");
     let epoch = match span {
-        Some(span) => Validity::from_now(span).and_then(|validity| store.publish_dated(validity)),
+        Some(span) => {
+            Validity::from_now(span.length).and_then(|validity| store.publish_dated(validity))
+        }
         None => store.publish(),
     };
     let epoch = epoch.map_err(|error| folder.blame(error))?;
     drop((store, spinner));
+    if let Some(validity) = epoch.validity() {
+        print::note(format_args!("epoch {} is valid from {validity}", epoch.number()));
+    }
+    if span.is_some_and(|span| span.has_months) {
+        print::warning("--valid-for was given in months, of 30.44 days each; minutes are m or min");
+    }
+    if let Some(last) = before.validity.filter(|last| SystemTime::now() < last.issued()) {
+        print::warning(format_args!(
+            "this machine's clock is behind the last epoch, which was issued at {}; one of the two \
+             times is wrong",
+            print::time(last.issued())
+        ));
+    }
     if span.is_none() && before.validity.is_some() {
         print::warning("unlike the last, this epoch never expires; --valid-for gives one dates");
     }

@@ -7,10 +7,8 @@ mod list;
 mod recovery;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::Subcommand;
-use fdgs::Validity;
 pub use folder::{Folder, MANAGER_KEY};
 
 use crate::shared::members::{Keys, MemberArgument};
@@ -55,8 +53,8 @@ pub enum Command {
         folder: Folder,
 
         /// Let the epoch expire after this long, such as 90m, 36h or 7d. It then needs no change
-        #[arg(long, value_name = "SPAN", value_parser = span)]
-        valid_for: Option<Duration>,
+        #[arg(long, value_name = "SPAN")]
+        valid_for: Option<changes::Span>,
     },
 
     /// Write NAME.epoch for verifiers, and NAME.roster or NAME.update for members and the tracer
@@ -99,11 +97,6 @@ pub enum Command {
         #[arg(required = true, value_name = "FILE")]
         published: Vec<PathBuf>,
     },
-}
-
-fn span(text: &str) -> Result<Duration, String> {
-    let span = humantime::parse_duration(text).map_err(|error| error.to_string())?;
-    Validity::from_now(span).map(|_| span).map_err(|error| error.to_string())
 }
 
 impl Command {
