@@ -227,3 +227,26 @@ fn moduli(bits: u32) -> Vec<u32> {
     moduli.dedup();
     moduli
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_dimensions_are_those_that_a_scan_finds() {
+        let search = Search::new(64, 20, ProofSystem::Stern);
+        for (required, modulus, bound) in [(30.0, 40961, 1), (90.0, 786433, 2), (170.0, 262139, 3)]
+        {
+            let resists = |&dimension: &usize| {
+                let samples = search.samples(modulus, dimension);
+                let deviation = (f64::from(bound * (bound + 1)) / 3.0).sqrt();
+                let lwe = Lwe { dimension, modulus, samples, deviation };
+                core_svp_bits(lwe.primal_block_size()) >= required
+                    && lwe.dual_hybrid_bits(SIEVE_TIME) >= required
+            };
+            assert_eq!(search.least_dimension(required, modulus, bound), (1..).find(resists));
+            let resists = |&rows: &usize| Sis::of_hash(rows, modulus).bits() >= required;
+            assert_eq!(search.least_rows(required, modulus), (1..).find(resists));
+        }
+    }
+}

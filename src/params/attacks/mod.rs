@@ -1,10 +1,12 @@
 //! The cost of attacks on LWE and on ternary SIS, from bare numbers.
 //!
 //! Lattice reduction is BKZ with block size b under the geometric series assumption, priced as one
-//! sieve in dimension b ("core-SVP"). Every search is a bisection or a descent, so a call takes under
-//! a millisecond. docs/parameters.md has the formulas.
+//! sieve in dimension b ("core-SVP"). Each figure is the least over the attacker's choices, and the
+//! tests hold it to a full search. docs/parameters.md has the formulas.
 
 mod dual;
+#[cfg(test)]
+mod full_search;
 
 use std::f64::consts::{E, PI, SQRT_2};
 
