@@ -2,11 +2,79 @@
 
 use std::fmt::Display;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::path::PathBuf;
 use std::str::FromStr;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyString;
+use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyString};
+
+use crate::interpreter::{Held, call, iterate, standard};
+
+/// A path, given as a `str` or an `os.PathLike`.
+pub struct FsPath(pub PathBuf);
+
+impl FromPyObject<'_, '_> for FsPath {
+    type Error = PyErr;
+
+    fn extract(path: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        call(&standard(path.py(), "os", "fspath")?, (path,))?.extract().map(Self)
+    }
+}
+
+/// A member's index: any integer but a bool.
+pub struct Index(pub u32);
+
+impl FromPyObject<'_, '_> for Index {
+    type Error = PyErr;
+
+    fn extract(index: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        refuse_bool(&index)?;
+        call(&standard(index.py(), "operator", "index")?, (index,))?.extract().map(Self)
+    }
+}
+
+/// A `memoryview` of `object`, if that has the buffer protocol.
+pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
+    let py = object.py();
+    match call(&py.get_type::<PyMemoryView>(), (object,)) {
+        Err(error) if error.is_instance_of::<PyTypeError>(py) => Ok(None),
+        view => view.map(Some),
+    }
+}
+
+/// Refuses Python's bools and numpy's, which would pass for 0 and 1.
+fn refuse_bool(given: &Bound<'_, PyAny>) -> PyResult<()> {
+    let class = given.get_type();
+    let is_numpy_bool = class.name()?.to_cow()?.starts_with("bool") && class.module()? == "numpy";
+    if given.is_instance_of::<PyBool>() || is_numpy_bool {
+        return Err(PyTypeError::new_err("a bool is neither a member nor a list"));
+    }
+    Ok(())
+}
+
+/// Refuses bytes, which would pass for a list of small numbers.
+fn refuse_bytes(given: &Bound<'_, PyAny>) -> PyResult<()> {
+    let is_bytes = if given.is_instance_of::<PyMemoryView>() {
+        given.getattr("itemsize")?.eq(1)?
+    } else {
+        given.is_instance_of::<PyBytes>()
+            || given.is_instance_of::<PyByteArray>()
+            || given.is_instance(&standard(given.py(), "mmap", "mmap")?)?
+    };
+    if is_bytes {
+        return Err(PyTypeError::new_err("bytes are neither a member nor a list: decode them"));
+    }
+    Ok(())
+}
+
+/// The items of a `list`, or of any other iterable but bytes.
+pub fn items<'py>(
+    list: &Bound<'py, PyAny>,
+) -> PyResult<impl Iterator<Item = PyResult<Held>> + use<'py>> {
+    refuse_bytes(list)?;
+    iterate(list)
+}
 
 /// One of the library's choices, such as a proof system, by its name.
 pub struct Named<T>(pub T);
@@ -30,12 +98,21 @@ impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Several<T> {
     type Error = PyErr;
 
     fn extract(given: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let one = |item: &Bound<'py, PyAny>| item.extract::<T>().map_err(Into::<PyErr>::into);
-        match given.try_iter() {
-            Ok(items) if !given.is_instance_of::<PyString>() => {
-                items.map(|item| one(&item?)).collect::<PyResult<_>>().map(Self::Many)
+        let py = given.py();
+        let one = |item: &Bound<'py, PyAny>| {
+            refuse_bool(item)?;
+            item.extract::<T>().map_err(Into::<PyErr>::into)
+        };
+        refuse_bytes(&given)?;
+        if given.is_instance_of::<PyString>() {
+            return one(&given).map(Self::One);
+        }
+        match iterate(&given) {
+            Ok(items) => {
+                items.map(|item| one(item?.bind(py))).collect::<PyResult<_>>().map(Self::Many)
             }
-            _ => one(&given).map(Self::One),
+            Err(error) if error.is_instance_of::<PyTypeError>(py) => one(&given).map(Self::One),
+            Err(error) => Err(error),
         }
     }
 }
@@ -60,6 +137,14 @@ pub fn hash_of(content: impl Hash) -> u64 {
 
 /// What `__reduce__` returns: a function, and the arguments with which it rebuilds the object.
 pub type Recipe<'py, Arguments> = PyResult<(Bound<'py, PyAny>, Arguments)>;
+
+/// The recipe that calls the class `T`. Unlike `__getnewargs__`, it suits every pickle protocol.
+pub fn construction<'py, T: pyo3::PyTypeInfo, Arguments>(
+    py: Python<'py>,
+    arguments: Arguments,
+) -> Recipe<'py, Arguments> {
+    Ok((py.get_type::<T>().into_any(), arguments))
+}
 
 /// The recipe that calls the static method `maker` of the class `T`.
 pub fn recipe<'py, T: pyo3::PyTypeInfo, Arguments>(

@@ -3,16 +3,14 @@
 use std::io::Read;
 use std::time::SystemTime;
 
-use fdgs::{Error, ErrorClass, ProofSystem};
+use fdgs::{Error, ProofSystem};
 use pyo3::prelude::*;
 
-use crate::arguments::{Recipe, Several, hash_of, recipe};
+use crate::arguments::{Recipe, Several, construction, hash_of, recipe};
+use crate::batch;
 use crate::error::{raise, work};
 use crate::group::{GroupKey, Member, Who};
 use crate::io::{Message, Source};
-
-/// The pairs that `verify_many` takes at a time. Each may hold two open files.
-const BATCH: usize = 96;
 
 /// What a verifier needs: an epoch's number and its tree's root, signed by the manager.
 ///
@@ -99,23 +97,7 @@ impl Epoch {
 
     /// Whether each pair of message and signature is valid, checked on all threads at once.
     fn verify_many(&self, pairs: &Bound<'_, PyAny>) -> PyResult<Vec<bool>> {
-        let (py, mut pairs, mut valid) = (pairs.py(), pairs.try_iter()?, Vec::new());
-        let is_valid = |verdict: Result<_, Error>| match verdict {
-            Err(error) if error.class() != ErrorClass::Invalid => Err(error),
-            verdict => Ok(verdict.is_ok()),
-        };
-        loop {
-            let batch = pairs.by_ref().take(BATCH).map(|pair| pair?.extract());
-            let batch: Vec<(Message, Source)> = batch.collect::<PyResult<_>>()?;
-            if batch.is_empty() {
-                return Ok(valid);
-            }
-            valid.extend(work(py, || {
-                let hashed = batch.into_iter().map(|(message, proof)| Ok((message.hash()?, proof)));
-                let verdicts = self.0.verify_many(hashed.collect::<Result<Vec<_>, Error>>()?);
-                verdicts.into_iter().map(is_valid).collect::<Result<Vec<_>, _>>()
-            })?);
-        }
+        batch::verify_many(&self.0, pairs)
     }
 
     /// Returns who signed. It raises `Invalid` unless `signature` and its `opening` are valid.
@@ -191,7 +173,7 @@ impl Window {
         format!("<fdgs.Window of epochs {numbers:?}>")
     }
 
-    fn __getnewargs__(&self) -> (Vec<Epoch>,) {
-        (self.epochs.clone(),)
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Vec<Epoch>,)> {
+        construction::<Self, _>(py, (self.epochs.clone(),))
     }
 }

@@ -1,11 +1,11 @@
 //! Exceptions and warnings.
 
-use std::ffi::CString;
-
 use fdgs::ErrorClass;
 use pyo3::create_exception;
 use pyo3::exceptions::{PyException, PyMemoryError, PyOSError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
+
+use crate::interpreter::{self, detach, standard};
 
 create_exception!(fdgs, Error, PyException, "The base of this package's own exceptions.");
 create_exception!(fdgs, Invalid, Error, "A signature, opening or denial is not valid.");
@@ -19,7 +19,7 @@ create_exception!(
     fdgs,
     Stale,
     Error,
-    "A witness has expired, or an update does not start from it."
+    "A witness has expired, an update does not start from it, or a store lacks an epoch."
 );
 create_exception!(fdgs, ParamsWarning, PyUserWarning, "A parameter set is weak, or lacks a proof.");
 
@@ -53,11 +53,15 @@ pub fn work<T: Send>(
     py: Python<'_>,
     call: impl FnOnce() -> Result<T, fdgs::Error> + Send,
 ) -> PyResult<T> {
-    py.detach(call).map_err(raise)
+    detach(py, call).map_err(raise)
 }
 
+/// Gives each of the `warnings` as a `ParamsWarning`.
 pub fn warn(py: Python<'_>, warnings: impl IntoIterator<Item = String>) -> PyResult<()> {
-    warnings.into_iter().try_for_each(|text| {
-        PyErr::warn(py, &py.get_type::<ParamsWarning>(), &CString::new(text.replace('\0', " "))?, 1)
-    })
+    warnings.into_iter().try_for_each(|text| warn_as::<ParamsWarning>(py, &text))
+}
+
+pub fn warn_as<Category: pyo3::PyTypeInfo>(py: Python<'_>, text: &str) -> PyResult<()> {
+    let warn = standard(py, "warnings", "warn")?;
+    interpreter::call(&warn, (text, py.get_type::<Category>())).map(drop)
 }

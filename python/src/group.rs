@@ -1,11 +1,13 @@
 //! The public keys: the tracer's, the group's and the members'.
 
 use fdgs::MemberRef;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
-use crate::arguments::{Recipe, hash_of, recipe};
+use crate::arguments::{Index, Recipe, construction, hash_of, recipe};
 use crate::error::{raise, warn, work};
+use crate::interpreter::attribute;
 use crate::io::Source;
 use crate::params::Params;
 
@@ -54,10 +56,14 @@ impl FromPyObject<'_, '_> for Who {
     type Error = PyErr;
 
     fn extract(who: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        if who.hasattr("__index__")? {
-            who.extract().map(Self::Index)
-        } else {
+        if who.is_instance_of::<PyString>() || who.is_instance_of::<MemberPublicKey>() {
             who.extract().map(Self::Key)
+        } else if attribute(&who, "__index__")?.is_some() {
+            who.extract().map(|Index(index)| Self::Index(index))
+        } else {
+            let class = who.get_type().name()?;
+            let problem = format!("a member is an index, a public key or its text, not {class}");
+            Err(PyTypeError::new_err(problem))
         }
     }
 }
@@ -214,23 +220,23 @@ impl MemberPublicKey {
         format!("fdgs.MemberPublicKey('{}')", self.0)
     }
 
-    fn __getnewargs__(&self) -> (String,) {
-        (self.0.to_string(),)
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (String,)> {
+        construction::<Self, _>(py, (self.0.to_string(),))
     }
 }
 
 #[pymethods]
 impl Member {
     #[new]
-    fn new(index: u32, key: MemberPublicKey) -> Self {
-        Self { index, key }
+    fn new(index: Index, key: MemberPublicKey) -> Self {
+        Self { index: index.0, key }
     }
 
     fn __repr__(&self) -> String {
         format!("fdgs.Member({}, '{}')", self.index, self.key.0)
     }
 
-    fn __getnewargs__(&self) -> (u32, MemberPublicKey) {
-        (self.index, self.key.clone())
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (u32, MemberPublicKey)> {
+        construction::<Self, _>(py, (self.index, self.key.clone()))
     }
 }

@@ -8,7 +8,8 @@ use fdgs::{Backend, Error, ProofSystem};
 use pyo3::prelude::*;
 
 use crate::arguments::{Named, Several};
-use crate::error::{carry, warn, work};
+use crate::error::{warn, work};
+use crate::interpreter::heed_signals;
 use crate::params::{Params, Set, as_json};
 
 /// A list with `Params.summary` of each set at each depth. Without `sets`, those are the built-in ones.
@@ -21,8 +22,14 @@ pub fn summaries(
 ) -> PyResult<Bound<'_, PyAny>> {
     let sets = sets.map_or_else(fdgs::Params::builtins, |sets| sets.map(|set| set.0));
     let depths = depth.into_vec();
-    let each = sets.iter().flat_map(|set| depths.iter().map(|&depth| Summary::new(set, depth)));
+    let each = sets.iter().flat_map(|set| depths.iter().map(move |&depth| (set, depth)));
+    let each = each.map(|(set, depth)| proceed().and_then(|()| Summary::new(set, depth)));
     as_json(py, &work(py, || each.collect::<Result<Vec<_>, _>>())?)
+}
+
+/// Stops a long call at Ctrl-C.
+fn proceed() -> Result<(), Error> {
+    heed_signals().map_err(Error::Io)
 }
 
 /// The set with the smallest `proof` signature at `depth` that is hard enough for `security` bits.
@@ -38,7 +45,7 @@ pub fn search(
     scheme: Option<Named<Scheme>>,
     margin: f64,
 ) -> PyResult<Params> {
-    work(py, || demands(security, depth, proof, scheme, margin).best()).map(Params)
+    work(py, || demands(security, depth, proof, scheme, margin).try_best(&proceed)).map(Params)
 }
 
 /// The rows of `fdgs params search --front --json`: what `search` finds, and then ever harder sets.
@@ -52,7 +59,7 @@ pub fn front(
     scheme: Option<Named<Scheme>>,
     margin: f64,
 ) -> PyResult<Bound<'_, PyAny>> {
-    as_json(py, &work(py, || demands(security, depth, proof, scheme, margin).front())?)
+    as_json(py, &work(py, || demands(security, depth, proof, scheme, margin).try_front(&proceed))?)
 }
 
 fn demands(
@@ -102,8 +109,7 @@ pub fn bench(
         bench.memory_probe = vec![python, "-c".into(), probe.into()];
     }
     warn(py, py.detach(|| bench.warnings()))?;
-    let heed_signals = || Python::attach(|py| py.check_signals()).map_err(carry).map_err(Error::Io);
-    let results = work(py, || bench.try_run(&mut |_| heed_signals()));
+    let results = work(py, || bench.try_run(&mut |_| proceed()));
     // Ctrl-C also ends a probe, and that is not what went wrong.
     py.check_signals()?;
     as_json(py, &results?.rows)

@@ -1,12 +1,14 @@
 //! The Python package of fdgs. `docs/python.md` is its manual, and `fdgs/` has its types.
 //!
 //! Doc comments on what is exported are the docstrings. Whatever may take time runs detached from
-//! the interpreter, through `error::work`.
+//! the interpreter, through `error::work`, and Python code is called through `interpreter`.
 
 mod arguments;
+mod batch;
 mod epoch;
 mod error;
 mod group;
+mod interpreter;
 mod io;
 mod lab;
 mod manager;
@@ -63,6 +65,7 @@ mod module {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::interpreter::modules(module.py())?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

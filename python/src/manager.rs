@@ -88,7 +88,7 @@ impl Manager {
 
     /// The roster of the epoch with this `number`. It hashes that epoch's whole tree.
     fn roster(&self, py: Python<'_>, number: u64) -> PyResult<Roster> {
-        self.with(py, |manager| manager.roster(number)).map(Roster)
+        self.with(py, |manager| manager.roster(number)).map(Roster::from)
     }
 
     /// What changed after the epoch `since`, up to the one with this `number`.

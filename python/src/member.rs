@@ -1,12 +1,10 @@
 //! The member's role.
 
-use std::path::PathBuf;
-
 use fdgs::{ProofSystem, SysRng};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arguments::Named;
+use crate::arguments::{FsPath, Named};
 use crate::error::work;
 use crate::group::{GroupKey, MemberPublicKey};
 use crate::io::{Message, Sink, Source, produce};
@@ -49,8 +47,8 @@ impl MemberKey {
 
     /// Writes the key to a new file that only its owner can read, sealed if there is a passphrase.
     #[pyo3(signature = (path, *, passphrase = None))]
-    fn save(&self, py: Python<'_>, path: PathBuf, passphrase: Option<Passphrase>) -> PyResult<()> {
-        secret::save(py, &path, &secret::seal(py, self.0.to_bytes(), passphrase)?)
+    fn save(&self, py: Python<'_>, path: FsPath, passphrase: Option<Passphrase>) -> PyResult<()> {
+        secret::save(py, &path.0, &secret::seal(py, self.0.to_bytes(), passphrase)?)
     }
 
     /// The public half.
@@ -73,10 +71,20 @@ impl MemberKey {
         out: Option<Sink>,
     ) -> PyResult<Option<Bound<'py, PyBytes>>> {
         let system = proof.map(|it| it.0).unwrap_or_default();
-        let signed = produce(py, out, |out| {
+        let signed = produce(py, out, &[message.0.file(py)?], |out| {
             self.0.sign(&witness.0, message.hash()?, system, out, &mut SysRng)
         });
         Ok(signed?.bytes)
+    }
+
+    // A key never changes, so it is its own copy, and no second one is left to wipe.
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
     }
 
     fn __repr__(&self) -> String {

@@ -1,14 +1,19 @@
 //! Parameter sets, and what follows from them on paper.
 
-use std::path::PathBuf;
+use std::io::Read;
 
 use fdgs::lab::Summary;
 use fdgs::params::DEFAULT_DEPTH;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::arguments::{Recipe, hash_of, recipe};
+use crate::arguments::{FsPath, Recipe, hash_of, recipe};
 use crate::error::{raise, work};
+use crate::interpreter::{call, standard};
+use crate::io::Source;
+
+/// More than a parameter file may hold, so that the library is the one to refuse a longer one.
+const LONGEST_READ: u64 = 1 << 20;
 
 /// A validated parameter set. Wherever one is expected, a built-in name or a path will do too.
 #[pyclass(module = "fdgs", frozen, eq)]
@@ -22,10 +27,20 @@ impl FromPyObject<'_, '_> for Set {
     type Error = PyErr;
 
     fn extract(set: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        match set.cast::<Params>() {
-            Ok(params) => Ok(Self(params.get().0.clone())),
-            Err(_) => fdgs::Params::load(set.extract::<PathBuf>()?).map(Self).map_err(raise),
+        if let Ok(params) = set.cast::<Params>() {
+            return Ok(Self(params.get().0.clone()));
         }
+        let (py, FsPath(path)) = (set.py(), set.extract()?);
+        let is_builtin = path.to_str().is_some_and(|name| fdgs::Params::builtin(name).is_ok());
+        if is_builtin || !path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return fdgs::Params::load(path).map(Self).map_err(raise);
+        }
+        // A pipe may wait, for another thread or for Ctrl-C.
+        let (pipe, mut text) = (Source::open(py, &path)?, Vec::new());
+        work(py, || {
+            pipe.take(LONGEST_READ).read_to_end(&mut text)?;
+            fdgs::Params::from_toml(&text).map(Self)
+        })
     }
 }
 
@@ -33,7 +48,7 @@ impl FromPyObject<'_, '_> for Set {
 pub fn as_json<'py>(py: Python<'py>, value: &impl serde::Serialize) -> PyResult<Bound<'py, PyAny>> {
     let text = serde_json::to_string(value);
     let text = text.map_err(|error| PyValueError::new_err(error.to_string()))?;
-    py.import("json")?.call_method1("loads", (text,))
+    call(&standard(py, "json", "loads")?, (text,))
 }
 
 #[pymethods]

@@ -1,6 +1,6 @@
 //! An epoch's tree: all of it, what changed in it, and one member's path.
 
-use std::io::{self, Cursor};
+use std::io::Cursor;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -9,11 +9,15 @@ use crate::arguments::{Recipe, recipe};
 use crate::epoch::Epoch;
 use crate::error::work;
 use crate::group::{GroupKey, Member, Who};
-use crate::io::{Memory, Message, Sink, Source, produce};
+use crate::io::{FileId, Memory, Message, Sink, Source, produce, renew};
 
 /// An epoch and its whole tree. It is public, so members find their witnesses without telling anyone.
 #[pyclass(module = "fdgs", frozen)]
-pub struct Roster(pub fdgs::Roster);
+pub struct Roster {
+    pub roster: fdgs::Roster,
+    /// The file that it was opened from, which no proof may replace.
+    pub file: Option<FileId>,
+}
 
 /// The leaves that changed between two epochs: one small public file for everybody.
 #[pyclass(module = "fdgs", frozen)]
@@ -23,6 +27,12 @@ pub struct Update(pub fdgs::Update);
 #[pyclass(module = "fdgs", frozen)]
 pub struct Witness(pub fdgs::Witness);
 
+impl From<fdgs::Roster> for Roster {
+    fn from(roster: fdgs::Roster) -> Self {
+        Self { roster, file: None }
+    }
+}
+
 impl Roster {
     /// The roster that `write` writes, held in memory.
     pub fn collect<T>(
@@ -31,7 +41,7 @@ impl Roster {
     ) -> Result<Self, fdgs::Error> {
         let mut memory = Memory::default();
         write(&mut memory)?;
-        fdgs::Roster::open(group, Cursor::new(memory.0)).map(Self)
+        fdgs::Roster::open(group, Cursor::new(memory.0)).map(Self::from)
     }
 }
 
@@ -40,45 +50,46 @@ impl Roster {
     /// Opens a roster of `group`. From a path, each lookup then reads only a few nodes.
     #[staticmethod]
     fn open(py: Python<'_>, group: &GroupKey, source: Source) -> PyResult<Self> {
-        work(py, || match source {
-            Source::Memory(bytes) => fdgs::Roster::open(&group.0, bytes).map(Self),
-            Source::File(file) if file.metadata()?.is_file() => {
-                fdgs::Roster::open(&group.0, file).map(Self)
-            }
-            mut stream => Self::collect(&group.0, |memory| Ok(io::copy(&mut stream, memory)?)),
-        })
+        let file = source.file(py)?.map(FileId::kept);
+        let roster = work(py, || match source {
+            Source::Memory(bytes) => fdgs::Roster::open(&group.0, bytes),
+            Source::File(stream) if !stream.may_wait => fdgs::Roster::open(&group.0, stream.file),
+            mut stream => Self::collect(&group.0, |memory| Ok(std::io::copy(&mut stream, memory)?))
+                .map(|it| it.roster),
+        })?;
+        Ok(Self { roster, file })
     }
 
     /// The roster as a file.
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
-        Ok(produce(py, None, |out| self.0.write_to(out))?.bytes)
+        Ok(produce(py, None, &[], |out| self.roster.write_to(out))?.bytes)
     }
 
     /// Streams the roster to a path or a file object.
     fn write_to(&self, py: Python<'_>, out: Sink) -> PyResult<()> {
-        produce(py, Some(out), |out| self.0.write_to(out)).map(drop)
+        renew(py, out, self.file, |out| self.roster.write_to(out))
     }
 
     /// The epoch.
     #[getter]
     fn epoch(&self) -> Epoch {
-        Epoch(self.0.epoch().clone())
+        Epoch(self.roster.epoch().clone())
     }
 
     /// How many members the epoch has, by the roster's own count, which `check` confirms.
     #[getter]
     fn member_count(&self) -> u64 {
-        self.0.member_count()
+        self.roster.member_count()
     }
 
     /// Checks every node against the signed root, and that no key is in two leaves.
     fn check(&self, py: Python<'_>) -> PyResult<()> {
-        work(py, || self.0.check())
+        work(py, || self.roster.check())
     }
 
     /// The witness of `member`, a public key or an index. It raises `NotAMember` if there is none.
     fn witness(&self, py: Python<'_>, member: Who) -> PyResult<Witness> {
-        work(py, || self.0.witness(&member)).map(Witness)
+        work(py, || self.roster.witness(&member)).map(Witness)
     }
 
     /// `check`, and then `Epoch.judge_denial` in this roster's epoch: for a judge who does not trust
@@ -91,12 +102,12 @@ impl Roster {
         denial: Source,
         suspect: Who,
     ) -> PyResult<Member> {
-        work(py, || self.0.judge_denial(message.hash()?, signature, denial, &suspect))
+        work(py, || self.roster.judge_denial(message.hash()?, signature, denial, &suspect))
             .map(Member::from)
     }
 
     fn __repr__(&self) -> String {
-        format!("<fdgs.Roster of epoch {}>", self.0.epoch().number())
+        format!("<fdgs.Roster of epoch {}>", self.roster.epoch().number())
     }
 
     fn __reduce__<'py>(
@@ -153,12 +164,12 @@ impl Update {
     /// The new roster, in memory, made from an `old` one.
     fn roster(&self, py: Python<'_>, old: &Roster) -> PyResult<Roster> {
         let group = self.0.epoch().group();
-        work(py, || Roster::collect(group, |memory| self.0.write_roster(&old.0, memory)))
+        work(py, || Roster::collect(group, |memory| self.0.write_roster(&old.roster, memory)))
     }
 
-    /// Like `roster`, but streams the new one to a path or a file object.
+    /// Like `roster`, but streams the new one to a path, which may be the old one's, or a file object.
     fn write_roster(&self, py: Python<'_>, old: &Roster, out: Sink) -> PyResult<()> {
-        produce(py, Some(out), |out| self.0.write_roster(&old.0, out)).map(drop)
+        renew(py, out, old.file, |out| self.0.write_roster(&old.roster, out))
     }
 
     fn __repr__(&self) -> String {

@@ -1,16 +1,17 @@
 //! Secret keys as files, plain or sealed under a passphrase.
 
-use std::fs::OpenOptions;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
+use fdgs::output::{Draft, sync_folder_of};
 use fdgs::zeroize::Zeroizing;
 use fdgs::{Error, SysRng};
+use pyo3::exceptions::PyRuntimeWarning;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::PyBytes;
 
-use crate::error::{raise, work};
+use crate::error::{raise, warn_as, work};
 use crate::io::{Source, about};
 
 /// A passphrase, given as `str` or `bytes`.
@@ -53,15 +54,16 @@ pub fn seal(
     }
 }
 
-/// Writes a new file that only its owner can read.
+/// Writes a new file that only its owner can read, and that has no name until it is whole.
 pub fn save(py: Python<'_>, path: &Path, key: &[u8]) -> PyResult<()> {
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let saved = py.detach(|| {
-        let mut file = options.write(true).create_new(true).open(path)?;
-        let written = file.write_all(key).and_then(|()| file.sync_all());
-        written.inspect_err(|_| _ = std::fs::remove_file(path))
+        let mut draft = Draft::start(path, 0o600)?;
+        draft.fill(key)?;
+        draft.add().map(|()| sync_folder_of(path))
     });
-    Ok(saved.map_err(|error| about(path, error))?)
+    let synced = saved.map_err(|error| about(path, error))?;
+    synced.or_else(|error| {
+        let warning = format!("{} is saved, but its folder is not synced: {error}", path.display());
+        warn_as::<PyRuntimeWarning>(py, &warning)
+    })
 }

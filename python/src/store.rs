@@ -1,14 +1,14 @@
 //! The manager's role, on disk.
 
-use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use fdgs::{Error, SysRng};
+use fdgs::{Error, Publication, SysRng};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 
-use crate::arguments::Several;
+use crate::arguments::{FsPath, Several};
 use crate::epoch::Epoch;
 use crate::error::work;
 use crate::group::{GroupKey, MemberPublicKey, TracerPublicKey, Who};
@@ -34,6 +34,34 @@ pub struct Store {
 enum Indices {
     One(u32),
     Many(Vec<u32>),
+}
+
+/// A public file with a signed epoch in it.
+enum Published {
+    Epoch(Py<Epoch>),
+    Roster(Py<Roster>),
+    Update(Py<Update>),
+}
+
+impl FromPyObject<'_, '_> for Published {
+    type Error = PyErr;
+
+    fn extract(file: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        (file.extract().map(Self::Epoch).ok())
+            .or_else(|| file.extract().map(Self::Roster).ok())
+            .or_else(|| file.extract().map(Self::Update).ok())
+            .ok_or_else(|| PyTypeError::new_err("expected an Epoch, a Roster or an Update"))
+    }
+}
+
+impl<'a> From<&'a Published> for Publication<'a> {
+    fn from(file: &'a Published) -> Self {
+        match file {
+            Published::Epoch(epoch) => Self::Epoch(&epoch.get().0),
+            Published::Roster(roster) => Self::Roster(&roster.get().roster),
+            Published::Update(update) => Self::Update(&update.get().0),
+        }
+    }
 }
 
 impl Store {
@@ -82,13 +110,13 @@ impl Store {
     #[pyo3(signature = (folder, tracer, *, passphrase = None))]
     fn create(
         py: Python<'_>,
-        folder: PathBuf,
+        folder: FsPath,
         tracer: &TracerPublicKey,
         passphrase: Option<Passphrase>,
     ) -> PyResult<Self> {
         let store = work(py, || match passphrase {
-            Some(it) => fdgs::Store::create_sealed(folder, &tracer.0, &it.0, &mut SysRng),
-            None => fdgs::Store::create(folder, &tracer.0, &mut SysRng),
+            Some(it) => fdgs::Store::create_sealed(folder.0, &tracer.0, &it.0, &mut SysRng),
+            None => fdgs::Store::create(folder.0, &tracer.0, &mut SysRng),
         });
         Self::new(py, store?)
     }
@@ -100,13 +128,13 @@ impl Store {
     #[pyo3(signature = (folder, *, read_only = false, passphrase = None))]
     fn open(
         py: Python<'_>,
-        folder: PathBuf,
+        folder: FsPath,
         read_only: bool,
         passphrase: Option<Passphrase>,
     ) -> PyResult<Self> {
         let open = if read_only { fdgs::Store::open_read_only } else { fdgs::Store::open };
         let store = work(py, || {
-            let mut store = open(folder)?;
+            let mut store = open(folder.0)?;
             passphrase.map(|it| store.unlock(&it.0)).transpose()?;
             Ok(store)
         });
@@ -165,7 +193,7 @@ impl Store {
 
     /// Like `roster`, but streams it to a path or a file object, which must not use this store.
     fn write_roster(&self, py: Python<'_>, number: u64, out: Sink) -> PyResult<()> {
-        produce(py, Some(out), |out| self.in_turn(|store| store.write_roster(number, out)))
+        produce(py, Some(out), &[], |out| self.in_turn(|store| store.write_roster(number, out)))
             .map(drop)
     }
 
@@ -175,12 +203,15 @@ impl Store {
     }
 
     /// A dict for everyone ever admitted: `index`, `key`, the epoch `joined`, and the one `revoked`.
+    ///
+    /// The key is None for a placeholder, which only `catch_up` makes.
     fn members<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
         let members: Vec<_> = self.with(py, |store| store.members().collect())?;
         let row = |member: fdgs::Registration| {
             let row = PyDict::new(py);
             row.set_item("index", member.index)?;
-            row.set_item("key", MemberPublicKey(member.key))?;
+            let is_known = !member.is_placeholder();
+            row.set_item("key", is_known.then_some(MemberPublicKey(member.key)))?;
             row.set_item("joined", member.joined)?;
             row.set_item("revoked", member.revoked)?;
             Ok(row)
@@ -207,6 +238,33 @@ impl Store {
     /// Verifies every page, record, node and root of the store.
     fn check(&self, py: Python<'_>) -> PyResult<()> {
         self.with(py, |store| store.check())
+    }
+
+    /// Confirms that the store has a published `epoch`, as a restored copy may not.
+    ///
+    /// It raises `Stale` if the store is behind, and `BadInput` if its epoch of that number differs.
+    fn check_epoch(&self, py: Python<'_>, epoch: &Epoch) -> PyResult<()> {
+        self.with(py, |store| store.check_epoch(&epoch.0))
+    }
+
+    /// Replays the epochs that were published after this copy of the store was made, all or none.
+    ///
+    /// `files` has, in any order, the `Roster` or `Update` of each, or the `Epoch` of one that changed
+    /// nothing. `Stale` names any that is missing. The dict that it returns has the count of `epochs`
+    /// added, and indices: `placeholders` whose keys are lost, and the queued joins that were
+    /// `dropped`, or `moved` from an old index to a new one.
+    fn catch_up<'py>(
+        &self,
+        py: Python<'py>,
+        files: Several<Published>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let files = files.into_vec();
+        let (done, report) = (self.with(py, |store| store.catch_up(&files))?, PyDict::new(py));
+        report.set_item("epochs", done.epochs)?;
+        report.set_item("placeholders", done.placeholders)?;
+        report.set_item("dropped", done.dropped)?;
+        report.set_item("moved", done.moved)?;
+        Ok(report)
     }
 
     /// Lets others in, and wipes the manager's key from memory.

@@ -1,13 +1,11 @@
 //! The tracer's role.
 
-use std::path::PathBuf;
-
 use fdgs::params::DEFAULT_DEPTH;
 use fdgs::{ProofSystem, SysRng};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arguments::Named;
+use crate::arguments::{FsPath, Named, Recipe, construction};
 use crate::error::{warn, work};
 use crate::group::{Member, TracerPublicKey, Who};
 use crate::io::{Message, Sink, Source, produce};
@@ -70,8 +68,8 @@ impl TracerKey {
 
     /// Writes the key to a new file that only its owner can read, sealed if there is a passphrase.
     #[pyo3(signature = (path, *, passphrase = None))]
-    fn save(&self, py: Python<'_>, path: PathBuf, passphrase: Option<Passphrase>) -> PyResult<()> {
-        secret::save(py, &path, &secret::seal(py, self.0.to_bytes(), passphrase)?)
+    fn save(&self, py: Python<'_>, path: FsPath, passphrase: Option<Passphrase>) -> PyResult<()> {
+        secret::save(py, &path.0, &secret::seal(py, self.0.to_bytes(), passphrase)?)
     }
 
     /// The public half, which a manager founds a group with.
@@ -96,8 +94,9 @@ impl TracerKey {
         out: Option<Sink>,
     ) -> PyResult<Finding> {
         let system = proof.map(|it| it.0);
-        let traced = produce(py, out, |out| {
-            self.0.trace(&roster.0, message.hash()?, signature, system, out, &mut SysRng)
+        let inputs = [roster.file, message.0.file(py)?, signature.file(py)?];
+        let traced = produce(py, out, &inputs, |out| {
+            self.0.trace(&roster.roster, message.hash()?, signature, system, out, &mut SysRng)
         })?;
         let member = traced.result.into();
         Ok(match traced.bytes {
@@ -123,10 +122,29 @@ impl TracerKey {
         out: Option<Sink>,
     ) -> PyResult<Option<Bound<'py, PyBytes>>> {
         let system = proof.map(|it| it.0);
-        let denied = produce(py, out, |out| {
-            self.0.deny(&roster.0, message.hash()?, signature, &suspect, system, out, &mut SysRng)
+        let inputs = [roster.file, message.0.file(py)?, signature.file(py)?];
+        let denied = produce(py, out, &inputs, |out| {
+            self.0.deny(
+                &roster.roster,
+                message.hash()?,
+                signature,
+                &suspect,
+                system,
+                out,
+                &mut SysRng,
+            )
         });
         Ok(denied?.bytes)
+    }
+
+    // A key never changes, so it is its own copy, and no second one is left to wipe.
+    fn __copy__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    #[pyo3(signature = (_memo, /))]
+    fn __deepcopy__(this: Py<Self>, _memo: &Bound<'_, PyAny>) -> Py<Self> {
+        this
     }
 
     fn __repr__(&self) -> String {
@@ -141,8 +159,8 @@ impl Traced {
         Self { member: member.clone(), opening }
     }
 
-    fn __getnewargs__(&self, py: Python<'_>) -> (Member, Py<PyBytes>) {
-        (self.member.clone(), self.opening.clone_ref(py))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Recipe<'py, (Member, Py<PyBytes>)> {
+        construction::<Self, _>(py, (self.member.clone(), self.opening.clone_ref(py)))
     }
 
     fn __repr__(&self) -> String {

@@ -1,5 +1,7 @@
 import os
 import subprocess
+import sys
+import textwrap
 from types import SimpleNamespace
 
 import pytest
@@ -28,6 +30,30 @@ def club():
         witness=witness,
         signature=alice.sign(witness, b"hello", proof="slim"),
     )
+
+
+@pytest.fixture
+def program(club, tmp_path):
+    """Runs code in a new interpreter, which has `alice`, `witness`, `epoch` and `signature`."""
+    start = f"""
+        import os, signal, sys, threading, time, warnings
+        from pathlib import Path
+        import fdgs
+        warnings.simplefilter("ignore")
+        group = fdgs.GroupKey.read("group")
+        alice = fdgs.MemberKey.read(group, "alice")
+        witness = fdgs.Witness.read(group, "witness")
+        epoch, signature = witness.epoch, {club.signature!r}
+    """
+    for name in ("group", "alice", "witness"):
+        (tmp_path / name).write_bytes(getattr(club, name).to_bytes())
+
+    def run(code):
+        (tmp_path / "program.py").write_text(textwrap.dedent(start) + textwrap.dedent(code))
+        line = [sys.executable, "program.py"]
+        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+
+    return run
 
 
 @pytest.fixture

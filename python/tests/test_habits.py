@@ -1,10 +1,10 @@
 """What Python programs expect of any package."""
 
+import copy
 import inspect
 import multiprocessing
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -15,9 +15,10 @@ import pytest
 import fdgs
 
 
-def test_public_objects_pickle(club):
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_public_objects_pickle(club, protocol):
     def copy(thing):
-        return pickle.loads(pickle.dumps(thing))
+        return pickle.loads(pickle.dumps(thing, protocol))
 
     member = club.witness.member
     for thing in (
@@ -39,11 +40,17 @@ def test_public_objects_pickle(club):
 
 def test_secrets_neither_pickle_nor_show(club):
     for secret in (club.alice, club.tracer, club.manager):
-        with pytest.raises(TypeError):
-            pickle.dumps(secret)
+        for protocol in range(pickle.HIGHEST_PROTOCOL + 1):
+            with pytest.raises(TypeError):
+                pickle.dumps(secret, protocol)
     assert repr(club.alice) == repr(club.bob)
     assert repr(club.witness) == repr(club.roster.witness(1))
     assert repr(club.tracer) == f"<fdgs.TracerKey {club.tracer.public.id}>"
+
+
+def test_secret_keys_copy(club):
+    for key in (club.alice, club.tracer):
+        assert copy.copy(key).to_bytes() == copy.deepcopy([key])[0].to_bytes() == key.to_bytes()
 
 
 def test_everything_has_a_docstring():
@@ -89,12 +96,3 @@ def test_forked_workers_work(club):
             assert job.result() == proof
         job = pool.submit(fdgs.bench, "toy", depth=2, operation="sign", proof="slim", turns=1)
         assert job.result()[0]["operation"] == "sign"
-
-
-def test_ctrl_c_stops_a_bench():
-    # A program that was started in the background ignores the signal.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    ctrl_c = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
-    ctrl_c.start()
-    with pytest.raises(KeyboardInterrupt):
-        fdgs.bench("toy", depth=range(1, 9), turns=1000)

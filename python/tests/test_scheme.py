@@ -1,5 +1,6 @@
 """The life of a group, with every role."""
 
+import shutil
 from datetime import datetime, timedelta, timezone
 
 import pytest
@@ -134,6 +135,48 @@ def test_a_store_lives_in_its_folder(club, tmp_path):
             store.epoch(1)
     with fdgs.Store.open(folder, passphrase="sesame") as store:
         assert store.roster(store.epoch_count).epoch == epoch
+
+
+def test_a_restored_store_catches_up(club, tmp_path):
+    with fdgs.Store.create(tmp_path / "club", club.tracer.public) as store:
+        keys = [fdgs.MemberKey.generate(store.group).public for _ in range(4)]
+        store.join(keys[:2])
+        first = store.publish()
+    for name in ("backup", "rival"):
+        shutil.copytree(tmp_path / "club", tmp_path / name)
+    with fdgs.Store.open(tmp_path / "club") as store:
+        store.join(keys[2:])
+        store.revoke(2)
+        roster = store.roster(store.publish().number)
+        store.revoke(3)
+        update = store.update(2, store.publish().number)
+        last = store.publish(valid_for=HOUR)
+
+    with fdgs.Store.open(tmp_path / "backup") as store:
+        store.check_epoch(first)
+        with pytest.raises(fdgs.Stale, match="4"):
+            store.check_epoch(last)
+        with pytest.raises(fdgs.Stale, match="epochs 3 to 4"):
+            store.catch_up([roster, last])
+        with pytest.raises(TypeError, match="Roster"):
+            store.catch_up([roster, "e3.update"])
+        assert store.epoch_count == 1
+
+        report = store.catch_up(iter([last, roster, update]))
+        assert report == {"epochs": 3, "placeholders": [2], "dropped": [], "moved": []}
+        assert store.catch_up(last)["epochs"] == 0
+        store.check_epoch(last)
+        store.check()
+        assert (store.epoch(4), store.roster(2).to_bytes()) == (last, roster.to_bytes())
+        assert [member["key"] for member in store.members()] == [*keys[:2], None, keys[3]]
+        with pytest.raises(fdgs.Refused):
+            store.join(keys[3])
+
+    with fdgs.Store.open(tmp_path / "rival") as store:
+        store.revoke(0)
+        store.publish()
+        with pytest.raises(fdgs.BadInput, match="two different epochs"):
+            store.check_epoch(roster.epoch)
 
 
 def test_verify_many_takes_more_than_a_batch(club):
