@@ -10,8 +10,8 @@ function refusal(message, code = "BadArgument") {
   return Object.assign(new Error(message), { name: "FdgsError", code });
 }
 
-/** The prototypes of the package's classes. @type {object[]} */
-const PROTOTYPES = [];
+/** The package's classes. @type {Function[]} */
+const CLASSES = [];
 
 /** Throws unless `value` is a live object of `type`. @param {any} value @param {Function} type */
 export function expectObject(value, type) {
@@ -33,21 +33,33 @@ function plainBytes(value) {
   return bytes;
 }
 
+/** Whether `value` is an object literal of any realm, and so inherits no option. @param {object} value */
+function isLiteral(value) {
+  const parent = Object.getPrototypeOf(value);
+  return !parent || Object.hasOwn(parent, "isPrototypeOf");
+}
+
 /**
  * A stand-in for `value` that Rust can read without an exception.
  * @param {any} value
+ * @param {number} depth How many levels of arrays and object literals are still copied.
  * @returns {unknown}
  */
-function plain(value, inList = false) {
+function plain(value, depth = 2) {
   // Copying a string into the module traps for lack of memory, where copying bytes fails.
   if (typeof value === "string" && value.length > 2 ** 20) return new TextEncoder().encode(value);
   if (Object(value) !== value) return value;
-  if (PROTOTYPES.some((it) => Object.prototype.isPrototypeOf.call(it, value))) return value;
-  if (Array.isArray(value) && !inList) return Array.from(value, (item) => plain(item, true));
+  const type = CLASSES.find((it) => value instanceof it);
+  if (type) return (expectObject(value, type), value);
+  if (depth && Array.isArray(value)) return Array.from(value, (item) => plain(item, depth - 1));
   // Unlike `instanceof`, a tag holds across realms.
   const tag = Object.prototype.toString.call(value);
   if (ArrayBuffer.isView(value) || tag.endsWith("ArrayBuffer]")) return plainBytes(value);
-  return tag === "[object Date]" ? new Date(Date.prototype.getTime.call(value)) : {};
+  if (tag === "[object Date]") return new Date(Date.prototype.getTime.call(value));
+  if (!depth || !isLiteral(value)) return {};
+  return new Map(
+    Object.getOwnPropertyNames(value).map((key) => [key, plain(value[key], depth - 1)]),
+  );
 }
 
 /** @param {Function} call @param {Function} [type] The class of `this`, for a method or a getter. */
@@ -79,7 +91,7 @@ function guardMembers(owner, type) {
 export function guard(item, name) {
   // Refusals name the class, which a minifier renames.
   Object.defineProperty(item, "name", { value: name });
-  PROTOTYPES.push(item.prototype);
+  CLASSES.push(item);
   guardMembers(item);
   guardMembers(item.prototype, item);
   return (item.prototype.constructor = guardCall(item));

@@ -1,7 +1,8 @@
 //! The npm package of fdgs. `docs/web.md` is its manual.
 //!
 //! Doc comments on what is exported end up in the TypeScript types. Every argument that is one of
-//! these classes is borrowed, and checked by `guard.js`. Every other has a type from `values`.
+//! these classes is borrowed, and checked by `guard.js`. Every other has an imported type, such as
+//! those in `values`, whose methods check it.
 
 mod epoch;
 mod error;
@@ -9,8 +10,11 @@ mod group;
 mod manager;
 mod member;
 mod roster;
+mod scope;
 mod tracer;
 mod values;
+mod verdicts;
+mod verifier;
 
 use wasm_bindgen::prelude::*;
 

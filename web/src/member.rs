@@ -1,12 +1,13 @@
 //! The member's role.
 
-use fdgs::SysRng;
+use fdgs::{ProofSystem, SysRng};
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
 use crate::error::Outcome;
 use crate::group::GroupKey;
 use crate::roster::Witness;
+use crate::scope::Message;
 use crate::values::{Bytes, Output, Proof, seal, time};
 
 /// A member's secret key, for one group. `free` wipes it.
@@ -37,15 +38,17 @@ impl MemberKey {
         self.0.public().to_string()
     }
 
-    /// Signs `message` for the epoch of `witness`. As everywhere, the default proof is "stern".
+    /// Signs `message` for the epoch of `witness`. As everywhere, the default proof is "stern", but
+    /// "slim" for a message in a scope.
     pub fn sign(
         &self,
         witness: &Witness,
-        message: Bytes,
+        message: Message,
         proof: Option<Proof>,
     ) -> Outcome<Vec<u8>> {
-        let (system, mut signature) = (Proof::get(proof)?.unwrap_or_default(), Output::default());
-        let (message, now) = (message.message()?, time(None)?);
+        let default = if message.is_bare() { ProofSystem::default() } else { ProofSystem::Slim };
+        let (system, mut signature) = (Proof::chosen(proof)?.unwrap_or(default), Output::default());
+        let (message, now) = (message.get()?, time(None)?);
         self.0.sign_at(&witness.0, message, system, now, &mut signature, &mut SysRng)?;
         Ok(signature.0)
     }

@@ -8,6 +8,7 @@ use wasm_bindgen::prelude::*;
 use crate::epoch::Epoch;
 use crate::error::Outcome;
 use crate::group::GroupKey;
+use crate::scope::Message;
 use crate::values::{Bytes, Member, Output, Who};
 
 /// An epoch and its whole tree. It is public, so members find their witnesses without telling anyone.
@@ -49,6 +50,11 @@ impl Roster {
         self.0.member_count() as f64
     }
 
+    /// `check`, and then every member, by ascending index.
+    pub fn members(&self) -> Outcome<Vec<Member>> {
+        Ok(self.0.members()?.into_iter().map(Member::from).collect())
+    }
+
     /// Checks every node against the signed root, and that no key is in two leaves.
     pub fn check(&self) -> Outcome<()> {
         Ok(self.0.check()?)
@@ -63,12 +69,12 @@ impl Roster {
     #[wasm_bindgen(js_name = judgeDenial)]
     pub fn judge_denial(
         &self,
-        message: Bytes,
+        message: Message,
         signature: Bytes,
         denial: Bytes,
         suspect: Who,
     ) -> Outcome<Member> {
-        let (message, signature, denial) = (message.message()?, signature.get()?, denial.get()?);
+        let (message, signature, denial) = (message.get()?, signature.get()?, denial.get()?);
         Ok(suspect
             .with(|who| self.0.judge_denial(message, &signature[..], &denial[..], who))?
             .into())
@@ -98,6 +104,17 @@ impl Update {
     #[wasm_bindgen(getter)]
     pub fn since(&self) -> f64 {
         self.0.since() as f64
+    }
+
+    /// The members who have joined, by ascending index.
+    pub fn members(&self) -> Vec<Member> {
+        self.0.members().map(Member::from).collect()
+    }
+
+    /// The indices that have been revoked, ascending.
+    #[wasm_bindgen(unchecked_return_type = "number[]")]
+    pub fn revoked(&self) -> Vec<JsValue> {
+        self.0.revoked().map(JsValue::from).collect()
     }
 
     /// The new witness of the member who holds the `old` one. It throws "NotAMember" if they have

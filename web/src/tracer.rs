@@ -8,11 +8,12 @@ use wasm_bindgen::prelude::*;
 use crate::error::Outcome;
 use crate::group::TracerPublicKey;
 use crate::roster::Roster;
+use crate::scope::Message;
 use crate::values::{Bytes, Member, Output, Proof, Traced, Who, Whole, object, seal};
 
 /// The key that opens signatures. `free` wipes it.
 #[wasm_bindgen]
-pub struct TracerKey(fdgs::TracerKey);
+pub struct TracerKey(pub(crate) fdgs::TracerKey);
 
 #[wasm_bindgen]
 impl TracerKey {
@@ -50,12 +51,12 @@ impl TracerKey {
     pub fn trace(
         &self,
         roster: &Roster,
-        message: Bytes,
+        message: Message,
         signature: Bytes,
         proof: Option<Proof>,
     ) -> Outcome<Traced> {
-        let (message, signature) = (message.message()?, signature.get()?);
-        let (system, mut opening) = (Proof::get(proof)?, Output::default());
+        let (message, signature) = (message.get()?, signature.get()?);
+        let (system, mut opening) = (Proof::chosen(proof)?, Output::default());
         let signer =
             self.0.trace(&roster.0, message, &signature[..], system, &mut opening, &mut SysRng)?;
         let opening = Uint8Array::from(&opening.0[..]);
@@ -66,13 +67,13 @@ impl TracerKey {
     pub fn deny(
         &self,
         roster: &Roster,
-        message: Bytes,
+        message: Message,
         signature: Bytes,
         suspect: Who,
         proof: Option<Proof>,
     ) -> Outcome<Vec<u8>> {
-        let (message, signature) = (message.message()?, signature.get()?);
-        let (system, mut denial) = (Proof::get(proof)?, Output::default());
+        let (message, signature) = (message.get()?, signature.get()?);
+        let (system, mut denial) = (Proof::chosen(proof)?, Output::default());
         suspect.with(|who| {
             self.0.deny(&roster.0, message, &signature[..], who, system, &mut denial, &mut SysRng)
         })?;

@@ -1,7 +1,8 @@
 //! JavaScript's values, checked on the way in and built on the way out.
 //!
 //! An exception would skip Rust's cleanup, so `guard.js` hands over only values that are read
-//! without one: primitives, an empty object, and a fresh `Uint8Array`, `Date` or array of these.
+//! without one: primitives, live objects of the package, a fresh `Uint8Array`, `Date` or array of
+//! these, a fresh `Map` for an object literal, and an empty object for anything else.
 
 use std::io::{self, Read, Write};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -9,6 +10,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use fdgs::zeroize::Zeroizing;
 use fdgs::{Error, MemberRef, ProofSystem, SysRng};
 use js_sys::{Array, Date, JsString, Object, Reflect, Uint8Array};
+use wasm_bindgen::convert::TryFromJsValue;
 use wasm_bindgen::prelude::*;
 
 use crate::error::{Failure, Outcome};
@@ -42,6 +44,27 @@ extern "C" {
     pub type Member;
     #[wasm_bindgen(typescript_type = "Traced")]
     pub type Traced;
+
+    type Cloneable;
+    #[wasm_bindgen(method, catch, js_name = __clone)]
+    fn js_clone(this: &Cloneable) -> Result<JsValue, JsValue>;
+}
+
+/// A clone of `value`, if it is of the class `T`, which must export `__clone`. wasm-bindgen lends no
+/// object that is optional or in a list, and taking it would free the caller's.
+pub fn instance<T: TryFromJsValue>(value: &JsValue) -> Option<T> {
+    T::try_from_js_value(value.unchecked_ref::<Cloneable>().js_clone().ok()?).ok()
+}
+
+/// Has `read` read each item of `list`, which must be an array of `what`.
+pub fn items<Item: JsCast, T>(
+    list: &JsValue,
+    what: &str,
+    read: impl FnMut(Item) -> Outcome<T>,
+) -> Outcome<Vec<T>> {
+    let list: &Array =
+        list.dyn_ref().ok_or_else(|| Failure::argument(format!("expected an array of {what}")))?;
+    list.iter().map(JsCast::unchecked_into).map(read).collect()
 }
 
 impl Bytes {
@@ -64,8 +87,13 @@ impl Bytes {
         Ok(String::from_utf8_lossy(&self.get()?).into_owned())
     }
 
-    pub fn message(&self) -> Outcome<fdgs::Message> {
-        Ok(self.get()?[..].into())
+    /// Like `get`, where two strings must not stand for the same bytes, as they would with U+FFFD in
+    /// place of every lone surrogate.
+    pub fn lossless(&self, what: &str) -> Outcome<Zeroizing<Vec<u8>>> {
+        if self.dyn_ref().is_some_and(|text: &JsString| !text.is_valid_utf16()) {
+            return Err(Failure::argument(format!("{what} has a lone surrogate: give bytes")));
+        }
+        self.get()
     }
 
     /// Has `parse` read the secret key in this file, unsealed if there is a passphrase.
@@ -79,15 +107,6 @@ impl Bytes {
             key = fdgs::Passphrase::new(passphrase.get()?)?.unseal(&key[..])?;
         }
         Ok(parse(&mut &key[..])?)
-    }
-}
-
-impl Files {
-    /// Has `read` read each file. A string or a buffer is one file, and no list.
-    pub fn map<T>(&self, read: impl FnMut(Bytes) -> Outcome<T>) -> Outcome<Vec<T>> {
-        let list: &Array =
-            self.dyn_ref().ok_or_else(|| Failure::argument("expected an array of files"))?;
-        list.iter().map(JsCast::unchecked_into).map(read).collect()
     }
 }
 
@@ -114,18 +133,20 @@ fn reserve(bytes: &mut Vec<u8>, more: usize) -> io::Result<()> {
 /// The file of a secret `key`, sealed if there is a passphrase. It leaves no copy in the module.
 pub fn seal(key: &[u8], passphrase: Option<Bytes>) -> Outcome<Uint8Array> {
     Ok(match passphrase {
-        // UTF-8 has U+FFFD for every lone surrogate, so other phrases would open the key too.
-        Some(it) if it.dyn_ref().is_some_and(|text: &JsString| !text.is_valid_utf16()) => {
-            return Err(Failure::argument("the passphrase has a lone surrogate: give bytes"));
-        }
-        Some(it) => fdgs::Passphrase::new(it.get()?)?.seal(key, &mut SysRng)?[..].into(),
+        Some(it) => fdgs::Passphrase::new(it.lossless("the passphrase")?)?
+            .seal(key, &mut SysRng)?[..]
+            .into(),
         None => key.into(),
     })
 }
 
 impl Proof {
-    pub fn get(proof: Option<Self>) -> Outcome<Option<ProofSystem>> {
-        Ok(proof.map(|name| name.as_string().unwrap_or_default().parse()).transpose()?)
+    pub fn get(self) -> Outcome<ProofSystem> {
+        Ok(self.as_string().unwrap_or_default().parse()?)
+    }
+
+    pub fn chosen(proof: Option<Self>) -> Outcome<Option<ProofSystem>> {
+        proof.map(Self::get).transpose()
     }
 }
 
@@ -160,7 +181,7 @@ impl From<fdgs::Member> for Member {
     }
 }
 
-pub fn object<T: JsCast>(fields: [(&str, JsValue); 2]) -> T {
+pub fn object<T: JsCast>(fields: impl IntoIterator<Item = (&'static str, JsValue)>) -> T {
     let object = Object::new();
     for (name, value) in fields {
         _ = Reflect::set(&object, &name.into(), &value);

@@ -1,4 +1,4 @@
-// The module is small, and gives the known answers of tests/vectors/main.rs, byte for byte.
+// The module is small, and gives the known answers of tests/vectors, byte for byte.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -6,19 +6,27 @@ import { test } from "node:test";
 import { brotliCompressSync } from "node:zlib";
 
 import { turboshake128 } from "@noble/hashes/sha3-addons";
-import { Manager, MemberKey, TracerKey } from "fdgs";
+import { Manager, MemberKey, Scope, TracerKey, Verifier } from "fdgs";
 
 const MESSAGE = "known answer";
 const read = (name) =>
   JSON.parse(readFileSync(new URL(`../../tests/vectors/${name}.json`, import.meta.url)));
 
-function answers({ params, depth }) {
+const hash = (file) => Buffer.from(turboshake128(file, { dkLen: 32 })).toString("hex");
+
+/** The group of the known answers. Every byte of the generator's draw n is n, from 1. */
+function found(context, { params, depth }) {
+  let draws = 0;
+  context.mock.method(crypto, "getRandomValues", (bytes) => bytes.fill(++draws));
   const tracer = TracerKey.generate(params, depth);
   const manager = new Manager(tracer.public);
   const [alice, bob] = [0, 1].map(() => MemberKey.generate(manager.group));
   manager.join(alice.public);
   manager.join(bob.public);
-  const epoch = manager.publish();
+  return { tracer, manager, bob, epoch: manager.publish() };
+}
+
+function answers({ tracer, manager, bob, epoch }) {
   const roster = manager.roster(1);
   const witness = roster.witness(bob.public);
   const signature = bob.sign(witness, MESSAGE, "compact");
@@ -50,14 +58,23 @@ test("it is at most 400 kB to download", () => {
 
 for (const set of ["toy", "odd", "lp-toy", "lp-odd"]) {
   test(`known answers of ${set}`, (context) => {
-    // Every byte of draw n is n, from 1.
-    let draws = 0;
-    context.mock.method(crypto, "getRandomValues", (bytes) => bytes.fill(++draws));
     const [known, slim] = [read(set), read(`slim/${set}`)];
-    const files = answers(known);
+    const files = answers(found(context, known));
     for (const [name, answer] of Object.entries({ ...known.files, ...slim.files })) {
-      const hash = Buffer.from(turboshake128(files[name], { dkLen: 32 })).toString("hex");
-      assert.equal(hash, answer.turboshake128, name);
+      assert.equal(hash(files[name]), answer.turboshake128, name);
+    }
+  });
+}
+
+for (const set of ["lp-toy", "odd"]) {
+  test(`known answers of ${set} in a scope`, (context) => {
+    const { manager, bob, epoch } = found(context, read(set));
+    const message = new Scope(manager.group, "known scope", 3).message(MESSAGE, 2);
+    for (const proof of ["stern", "compact", "slim"]) {
+      const file = bob.sign(manager.witness(1), message, proof);
+      const { tag, id } = new Verifier([epoch]).verify(message, file);
+      const answer = { bytes: file.length, turboshake128: hash(file), tag, id };
+      assert.deepEqual(answer, read("v3")[`${set}/${proof}.sig`]);
     }
   });
 }

@@ -10,20 +10,9 @@ import { runInNewContext } from "node:vm";
 
 import init, * as fdgs from "fdgs";
 
+import { PROOFS, fails, found } from "./group.js";
+
 const { memory } = await init();
-const PROOFS = ["stern", "compact", "slim"];
-
-function found() {
-  const tracer = fdgs.TracerKey.generate("lp-toy", 4);
-  const manager = new fdgs.Manager(tracer.public);
-  const [alice, bob] = [0, 1].map(() => fdgs.MemberKey.generate(manager.group));
-  assert.deepEqual([manager.join(alice.public), manager.join(bob.public)], [0, 1]);
-  const epoch = manager.publish();
-  const roster = manager.roster(epoch.number);
-  return { tracer, manager, alice, bob, epoch, roster, witness: roster.witness(alice.public) };
-}
-
-const fails = (code, message, work) => assert.throws(work, { name: "FdgsError", code, message });
 
 test("the vector kernels are in use", () => assert.equal(fdgs.backend(), "simd128"));
 
@@ -56,6 +45,9 @@ test("an update gives what the roster gives", () => {
   assert.deepEqual(update.refresh(witness).toBytes(), roster.witness(0).toBytes());
   assert.deepEqual(update.witness(carol.public).toBytes(), roster.witness(2).toBytes());
   assert.deepEqual(update.roster(first).toBytes(), roster.toBytes());
+  const newcomer = { index: 2, key: carol.public };
+  assert.deepEqual([update.members(), update.revoked()], [[newcomer], [1]]);
+  assert.deepEqual(roster.members(), [witness.member, newcomer]);
   fails("NotAMember", /revoked/, () => update.refresh(first.witness(1)));
   fails("Stale", /gap/, () => manager.update(2, 2).refresh(witness));
 });
@@ -151,7 +143,11 @@ test("no argument makes any call throw through the module", () => {
   const { tracer, manager, alice, epoch, roster, witness } = found();
   const [group, update] = [manager.group, manager.update(1, 1)];
   const window = fdgs.EpochWindow.read(group, [epoch.toBytes()]);
+  const scope = new fdgs.Scope(group, "poll");
   const objects = [
+    scope,
+    scope.message(""),
+    new fdgs.Verifier([epoch]),
     tracer,
     tracer.public,
     manager,
@@ -169,7 +165,16 @@ test("no argument makes any call throw through the module", () => {
     new Proxy(it, {}),
     Object.create(Object.getPrototypeOf(it)),
   ]);
-  const odd = [detached(), [detached()], freed, Symbol(), 1n, () => {}, ...lookalikes];
+  const odd = [
+    detached(),
+    [detached()],
+    freed,
+    [[freed, freed]],
+    Symbol(),
+    1n,
+    () => {},
+    ...lookalikes,
+  ];
   for (const owner of [...objects, ...objects.map((it) => it.constructor)]) {
     const home = typeof owner === "function" ? owner : Object.getPrototypeOf(owner);
     for (const name of Object.getOwnPropertyNames(home)) {
