@@ -1,4 +1,4 @@
-// The page's five steps. All the cryptography is in worker.js.
+// The page's six steps. All the cryptography is in worker.js.
 
 import { clearCosts } from "./costs.js";
 import { $, offer } from "./dom.js";
@@ -6,6 +6,9 @@ import { ask } from "./engine.js";
 import { addForm, render, run } from "./forms.js";
 import { parseNames } from "./names.js";
 import { LEAVES, drawBytes, drawTree } from "./pictures.js";
+import { ANSWERS, drawBox, firstWith } from "./poll.js";
+
+/** @import { Poll } from "./poll.js" */
 
 /**
  * @typedef {object} Signed
@@ -21,6 +24,8 @@ import { LEAVES, drawBytes, drawTree } from "./pictures.js";
 /** @type {{ name: string, revoked: boolean }[] | undefined} */ let members;
 /** @type {{ number: number, root: Uint8Array } | undefined} */ let epoch;
 /** @type {Signed | undefined} */ let signed;
+/** Those that have a ballot, by the name of their scope. @type {Map<string, Poll>} */
+const polls = new Map();
 
 const present = () => (members ?? []).flatMap(({ revoked }, at) => (revoked ? [] : at));
 
@@ -45,6 +50,7 @@ function stateOf(index) {
 function dissolve() {
   if (members?.length) $("#names").value = members.map(({ name }) => name).join(", ");
   [members, epoch, signed] = [undefined, undefined, undefined];
+  polls.clear();
   clearCosts();
 }
 
@@ -169,6 +175,46 @@ addForm("revoke", {
       if (refusal?.code !== "NotAMember") throw refusal ?? new Error("The witness is still good.");
       return `${nameOf(signer)} is revoked, and gets no witness to sign with in epoch ${epoch.number}.`;
     },
+  },
+});
+
+const question = () => $("#question").value.trim();
+
+/** The poll on the question shown. Its first ballot fixes its epoch. @returns {Poll} */
+function shownPoll() {
+  const scope = `${location.host}/polls/${question()}`;
+  return polls.get(scope) ?? { scope, epoch: epoch?.number ?? 0, crowd: present(), ballots: [] };
+}
+
+/** @param {string} answer */
+async function vote(answer) {
+  if (!question()) throw new Error("Ask a question first.");
+  const poll = shownPoll();
+  const tag = await ask("vote", Number($("#voter").value), answer, poll.scope, poll.epoch);
+  const [number, first] = [poll.ballots.push({ tag, answer }), firstWith(poll, tag)];
+  polls.set(poll.scope, poll);
+  const secrecy =
+    poll.crowd.length === 1
+      ? `Epoch ${poll.epoch} has one member, so there is no crowd to hide in.`
+      : `It does not show which of the ${poll.crowd.length} members of epoch ${poll.epoch} cast it.`;
+  if (first === number) return `Ballot ${number} is counted: its tag is new. ${secrecy}`;
+  throw new Error(
+    `Ballot ${number} is a second vote: it has the tag of ballot ${first}. ${secrecy}`,
+  );
+}
+
+addForm("poll", {
+  ready: () => epoch,
+  about: () => [members, question(), shownPoll().epoch, $("#voter").value],
+  actions: Object.fromEntries(ANSWERS.map((answer) => [answer, () => vote(answer)])),
+  draw() {
+    const poll = shownPoll();
+    offer("#voter", poll.crowd.map(choice));
+    for (const name of ANSWERS) $(`[name=${name}]`).disabled = poll.crowd.length === 0;
+    $("#held").hidden = !epoch || poll.epoch === epoch.number;
+    $("#held").textContent =
+      `This poll stays with the members of epoch ${poll.epoch}. Ask another question to poll those of epoch ${epoch?.number}.`;
+    drawBox(poll);
   },
 });
 

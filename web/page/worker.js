@@ -1,6 +1,6 @@
 // Every role of the scheme, off the main thread. The page asks for one of `steps` at a time.
 
-import init, { Manager, MemberKey, TracerKey, backend } from "../dist/fdgs.js";
+import init, { Manager, MemberKey, Scope, TracerKey, Verifier, backend } from "../dist/fdgs.js";
 
 /** @import { Epoch, Proof, Witness } from "../dist/fdgs.js" */
 /** @typedef {{ step: string, by: string, milliseconds: number, bytes?: number }} Cost */
@@ -126,6 +126,29 @@ const steps = {
   refresh() {
     const since = () => manager.update(signed.witness.epoch.number, latest.number);
     timed("Export an update", "manager", since, (it) => it.toBytes()).refresh(signed.witness);
+  },
+
+  /**
+   * A member votes, and the poll verifies the ballot. Returns its tag.
+   * @param {number} index
+   * @param {string} answer
+   * @param {string} name The name of the poll's scope.
+   * @param {number} epoch The poll's epoch.
+   */
+  vote(index, answer, name, epoch) {
+    const roster = manager.roster(epoch);
+    const scope = new Scope(manager.group, name);
+    const [message, witness] = [scope.message(answer), roster.witness(index)];
+    try {
+      const sign = () => keys[index].sign(witness, message);
+      const ballot = timed("Vote", "a member", sign, (it) => it);
+      const verifier = new Verifier([roster.epoch], { accept: ["slim"] });
+      const { tag } = timed("Verify the vote", "the poll", () => verifier.verify(message, ballot));
+      return /** @type {string} */ (tag);
+    } finally {
+      // Both hold the scope's matrix, which takes megabytes in the larger sets.
+      for (const holder of [scope, message]) holder.free();
+    }
   },
 };
 

@@ -162,6 +162,66 @@ test("a verdict is about what is on the screen", async (context) => {
   });
 });
 
+test("a poll catches a second vote by its tag, and names nobody", async (context) => {
+  const { page, button, says, press, admit, found } = await visit(context);
+  const column = (at) => page.locator(`#ballots td:nth-child(${at})`).allTextContents();
+  const voters = () => page.locator("#voter option").allTextContents();
+  const vote = (voter, answer, expected) =>
+    page.selectOption("#voter", voter).then(() => press(`Vote ${answer}`, "poll", expected));
+  assert.ok(await button("Vote yes").isDisabled());
+  await found("Alice, Bob, Carol");
+
+  await vote("Alice", "yes", /^Ballot 1 is counted.* which of the 3 members of epoch 1/);
+  await vote("Bob", "no", /^Ballot 2 is counted/);
+  await vote("Alice", "no", /^Ballot 3 is a second vote: it has the tag of ballot 1/);
+  const tags = await column(2);
+  assert.ok(tags[0] === tags[2] && tags[0] !== tags[1]);
+  assert.deepEqual(await column(4), ["counted", "counted", "refused"]);
+  assert.equal(await page.textContent("#tally"), "Yes 1, No 1");
+  const shown = await page.locator("#box, #poll output, #costs").allTextContents();
+  assert.doesNotMatch(shown.join(), /Alice|Bob|Carol/);
+
+  await context.test("another voter has no verdict, and Enter casts no vote", async () => {
+    await page.selectOption("#voter", "Carol");
+    await page.press("#question", "Enter");
+    await says("poll", /^$/);
+    assert.deepEqual(await column(2), tags);
+  });
+
+  await context.test("another question has a box and tags of its own", async () => {
+    await page.selectOption("#voter", "Alice");
+    await page.fill("#question", "Meet at nine?");
+    await says("poll", /^$/);
+    assert.deepEqual([await column(2), await page.textContent("#tally")], [[], "Yes 0, No 0"]);
+    await vote("Alice", "no", /^Ballot 1 is counted/);
+    assert.ok(!tags.includes((await column(2))[0]));
+    await page.fill("#question", " ");
+    await vote("Alice", "no", /Ask a question/);
+    await page.fill("#question", "Meet at noon? ");
+    assert.deepEqual(await column(2), tags);
+  });
+
+  await context.test("a poll stays in the epoch of its first ballot", async () => {
+    await press("Sign", "sign", /^Valid/);
+    await press("Revoke the signer", "revoke", /Alice is revoked/);
+    await admit("Dave", /epoch 3/);
+    assert.ok(await page.getByText("stays with the members of epoch 1").isVisible());
+    assert.deepEqual(await voters(), ["Alice", "Bob", "Carol"]);
+    await vote("Bob", "yes", /tag of ballot 2.* of epoch 1/);
+    await page.fill("#question", "Meet at all?");
+    assert.ok(await page.isHidden("#held"));
+    assert.deepEqual(await voters(), ["Bob", "Carol", "Dave"]);
+    await vote("Dave", "yes", /^Ballot 1 is counted.* of epoch 3/);
+  });
+
+  await context.test("a new group has no ballots, and a lone voter is warned", async () => {
+    await found("Erin");
+    await says("poll", /^$/);
+    assert.deepEqual(await column(2), []);
+    await vote("Erin", "yes", /^Ballot 1 is counted.* no crowd to hide in/);
+  });
+});
+
 test("a phone shows each result, and every name as it was typed", async (context) => {
   const viewport = { width: 360, height: 740 };
   const { page, press, admit, found } = await visit(context, { viewport });
@@ -194,6 +254,10 @@ test("a phone shows each result, and every name as it was typed", async (context
     for (const { top, bottom } of await boxes(`#${step} output, #tree ol`))
       assert.ok(top >= 0 && bottom <= viewport.height, step);
   }
+  await page.fill("#question", "W".repeat(80));
+  for (let cast = 0; cast < 8; cast++) await press("Vote no", "poll", /^Ballot/);
+  for (const { top, bottom } of await boxes("#poll output, #box, #ballots tr:last-child"))
+    assert.ok(top >= 0 && bottom <= viewport.height);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), viewport.width);
 });
 
