@@ -17,6 +17,7 @@ from .errors import Invalid, require
 from .group import Group, read_group
 from .member_key import read_member_key
 from .roster import read_roster
+from .scope import Scope, make_scope
 from .verifier import check_signature, judge, judge_denial, verify
 
 VALID, NOT_VALID, TROUBLE = 0, 1, 2
@@ -81,6 +82,8 @@ def parser() -> argparse.ArgumentParser:
             command.add_argument("--at", type=unix_time, default=time.time(), metavar="TIME")
         if flag == "--denial":
             command.add_argument("--roster", metavar="FILE")
+        command.add_argument("--scope", type=os.fsencode, metavar="NAME")
+        command.add_argument("--quota", type=int, metavar="N")
         command.add_argument("message", help="a file, or - for standard input")
     return top
 
@@ -96,6 +99,13 @@ def named_member(name: str | None, group: Group) -> int | Array | None:
             return read_member_key(os.fsencode(name), group)
     with contents(name, TROUBLE) as data:
         return read_member_key(data, group)
+
+
+def named_scope(name: bytes | None, quota: int | None, group: Group) -> Scope | None:
+    """The scope that `--scope` and `--quota` give."""
+    with blame("--scope", TROUBLE):
+        require(name is not None or quota is None, "it must be given with --quota")
+        return None if name is None else make_scope(group, name, 1 if quota is None else quota)
 
 
 def is_named(member: Member, named: int | Array) -> bool:
@@ -124,14 +134,16 @@ def run(arguments: argparse.Namespace) -> str:
         with contents(arguments.roster, TROUBLE) as data:
             require(read_roster(data, group).epoch.is_same(epochs[0]), "it is of another epoch")
     named = named_member(getattr(arguments, "member", None), group)
+    scope = named_scope(arguments.scope, arguments.quota, group)
     with (
         contents(arguments.message, TROUBLE) as message,
         contents(arguments.signature, NOT_VALID) as data,
     ):
         if arguments.command == "verify":
-            signature = verify(group, epochs, message, data, arguments.at)
-            return f"a member of epoch {signature.epoch.number} signed"
-        signature = check_signature(group, epochs[0], message, data)
+            signature = verify(group, epochs, message, data, arguments.at, scope)
+            tag = f", with tag {signature.tag.hex()}" if signature.tag else ""
+            return f"a member of epoch {signature.epoch.number} signed{tag}"
+        signature = check_signature(group, epochs[0], message, data, scope)
 
     opening = arguments.command == "judge"
     with contents(arguments.proof, NOT_VALID) as data:

@@ -5,12 +5,12 @@ import numpy as np
 from .arithmetic import Array, dot, lagrange, zeros
 from .encoding import Reader, pack
 from .errors import require
-from .params import Params
+from .params import Level
 from .plans import compact_plan
 from .row_relations import Relation
 
 
-def check(p: Params, relation: Relation, context: bytes, proof: Reader) -> None:
+def check(p: Level, relation: Relation, context: bytes, proof: Reader) -> None:
     """Read a proof, and refuse it unless it holds for the relation in this context."""
     plan = compact_plan(p, relation.size)
     q, K, R, sigma = p.q, plan.K, plan.R, plan.sigma

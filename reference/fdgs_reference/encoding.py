@@ -22,7 +22,7 @@ def u64(value: int) -> bytes:
 
 
 def words(data: bytes, width: int) -> Array:
-    """The little-endian words of 16 or 32 bits in `data`."""
+    """The little-endian words of 8, 16 or 32 bits in `data`."""
     return np.frombuffer(data, f"<u{width // 8}").astype(np.int64)
 
 

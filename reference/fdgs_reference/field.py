@@ -66,4 +66,4 @@ def extension(q: int, sigma: int) -> Field:
     for c0 in range(1, q):
         if (field := Field(q, sigma, c0)).is_a_field():
             return field
-    raise Invalid("the group's parameters allow no slim proof")
+    raise Invalid("the parameters allow no slim proof")

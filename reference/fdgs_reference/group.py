@@ -10,7 +10,7 @@ from .encoding import Reader, plane, u32
 from .errors import require
 from .hashes import HASH_256
 from .header import File, Kind
-from .params import Params, read_params
+from .params import Level, Params, read_params
 
 PANEL = 256
 
@@ -60,7 +60,7 @@ def read_node(reader: Reader, p: Params) -> Array:
     return node
 
 
-def draw_matrix(p: Params, label: str, seed: bytes, rows: int, columns: int) -> Array:
+def draw_matrix(p: Level, label: str, seed: bytes, rows: int, columns: int) -> Array:
     """A public matrix, column by column, with a stream for each panel."""
     panels = []
     for i, first in enumerate(range(0, columns, PANEL)):

@@ -22,9 +22,12 @@ class Kind(IntEnum):
     OPENING = 10
     DENIAL = 11
     UPDATE = 14
+    PROOF = 15
 
 
 STARTS_WITH_AN_EPOCH = (Kind.EPOCH, Kind.ROSTER, Kind.WITNESS, Kind.UPDATE)
+VERSIONS = {**dict.fromkeys(STARTS_WITH_AN_EPOCH, (1, 2)), Kind.SIGNATURE: (1, 3), Kind.PROOF: (3,)}
+STERN, COMPACT, SLIM = 1, 2, 3
 
 
 class File(Reader):
@@ -35,6 +38,13 @@ class File(Reader):
         require(self.take(4) == b"FDGS", "it is not an fdgs file")
         require(self.integer(8) == kind, f"it is no {kind.name.lower().replace('_', ' ')} file")
         self.version = self.integer(8)
-        known = (1, 2) if kind in STARTS_WITH_AN_EPOCH else (1,)
+        known = VERSIONS.get(kind, (1,))
         require(self.version in known, f"its version, {self.version}, is unknown")
         self.id = self.take(16)
+
+
+def read_system(reader: Reader) -> int:
+    """The byte that names a file's proof system."""
+    system = reader.integer(8)
+    require(system in (STERN, COMPACT, SLIM), "its proof system is unknown")
+    return system

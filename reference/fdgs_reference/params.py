@@ -15,11 +15,51 @@ MINIMAL, PAPER, SQUARE = range(3)
 
 
 @dataclass(frozen=True)
-class Params:
-    """The fields of `params ‖ u8(ℓ)` after the name, in their stored order."""
+class Level:
+    """λ and q, which are all that a proof system needs of a set or of a user's statement."""
 
     security: int
     q: int
+
+    @property
+    def k(self) -> int:
+        """Bits in a residue."""
+        return ceil_log2(self.q)
+
+    @property
+    def rounds(self) -> int:
+        """κ, the least number of Stern rounds with (2/3)^κ ≤ 2^-λ."""
+        return next(kappa for kappa in count() if 2 ** (kappa + self.security) <= 3**kappa)
+
+    @property
+    def s(self) -> int:
+        """Bytes in a seed."""
+        return max(16, ceil_div(self.security, 8))
+
+    @property
+    def d(self) -> int:
+        """Bytes in a digest."""
+        return 2 * self.s
+
+    @property
+    def w(self) -> int:
+        """Bits in the words from which residues are drawn."""
+        return 16 if self.q < 2**16 else 32
+
+    @property
+    def hash(self) -> Hash:
+        """The hash for matrices and proofs."""
+        return Hash(128 if self.security <= 128 else 256, self.d)
+
+    def draw(self, stream: Stream, how_many: int) -> Array:
+        """Residues mod q from a stream."""
+        return stream.residues(how_many, self.q, self.w)
+
+
+@dataclass(frozen=True)
+class Params(Level):
+    """The fields of `params ‖ u8(ℓ)` after the name, in their stored order."""
+
     n_H: int
     n_E: int
     samples: int
@@ -29,11 +69,6 @@ class Params:
     piece: int
     opening_piece: int
     depth: int
-
-    @property
-    def k(self) -> int:
-        """Bits in a residue."""
-        return ceil_log2(self.q)
 
     @property
     def node_bits(self) -> int:
@@ -72,38 +107,9 @@ class Params:
         return max(ceil_div(self.q, 5), self.beta * factor)
 
     @property
-    def rounds(self) -> int:
-        """κ, the least number of Stern rounds with (2/3)^κ ≤ 2^-λ."""
-        return next(kappa for kappa in count() if 2 ** (kappa + self.security) <= 3**kappa)
-
-    @property
-    def s(self) -> int:
-        """Bytes in a seed."""
-        return max(16, ceil_div(self.security, 8))
-
-    @property
-    def d(self) -> int:
-        """Bytes in a digest."""
-        return 2 * self.s
-
-    @property
-    def w(self) -> int:
-        """Bits in the words from which residues are drawn."""
-        return 16 if self.q < 2**16 else 32
-
-    @property
     def h(self) -> int:
         """What encrypting a one adds."""
         return self.q // 2
-
-    @property
-    def hash(self) -> Hash:
-        """The hash for matrices and proofs."""
-        return Hash(128 if self.security <= 128 else 256, self.d)
-
-    def draw(self, stream: Stream, how_many: int) -> Array:
-        """Residues mod q from a stream."""
-        return stream.residues(how_many, self.q, self.w)
 
 
 def read_params(reader: Reader) -> Params:

@@ -7,7 +7,7 @@ from math import isqrt
 
 from .arithmetic import ceil_div, ceil_log2
 from .errors import require
-from .params import Params
+from .params import Level
 from .rows import Rows, Size
 
 
@@ -24,7 +24,7 @@ class CompactPlan(Rows):
         return p.k * (t * (self.R + 3 * sigma) + sigma * (4 * K + t)) + 8 * p.d * t * ceil_log2(K)
 
 
-def compact_plan(p: Params, size: Size) -> CompactPlan:
+def compact_plan(p: Level, size: Size) -> CompactPlan:
     """The cheapest candidate."""
     odds = 2 ** (p.security + 1)
     t = next(t for t in count() if 5**t * odds <= 8**t)
@@ -33,7 +33,7 @@ def compact_plan(p: Params, size: Size) -> CompactPlan:
         if t < K and (p.q - 1) % K == 0 and (p.q - 1) // K >= 9:
             sigma = next(s for s in count() if (2 * 8 * K + 2**s) * odds <= p.q**s)
             candidates.append(CompactPlan(p, size, K, c=8, b=K - t, t=t, sigma=sigma))
-    require(candidates and size.is_provable(p.q), "the group's parameters allow no compact proof")
+    require(candidates and size.is_provable(p.q), "the parameters allow no compact proof")
     best = min(candidates, key=lambda plan: plan.cost)  # Of equals, the first.
     require(best.n * (best.R + 3 * best.sigma) <= 2**28, "the compact proof would be too large")
     return best
@@ -70,7 +70,7 @@ def ceil_sqrt(numerator: int, denominator: int) -> int:
     return isqrt(ceil_div(numerator, denominator) - 1) + 1
 
 
-def slim_candidate(p: Params, size: Size, kappa: int, c: int, m: int) -> SlimPlan:
+def slim_candidate(p: Level, size: Size, kappa: int, c: int, m: int) -> SlimPlan:
     """What follows from a choice of K = 2^κ, c and m."""
     g, odds = min(14, p.security // 8), 2 ** (p.security + 1)
     K = 2**kappa
@@ -84,7 +84,7 @@ def slim_candidate(p: Params, size: Size, kappa: int, c: int, m: int) -> SlimPla
 
 
 @cache
-def slim_plan(p: Params, size: Size) -> SlimPlan:
+def slim_plan(p: Level, size: Size) -> SlimPlan:
     """The cheapest candidate that has room for its pads."""
     candidates = (
         slim_candidate(p, size, kappa, c, m)
@@ -92,5 +92,5 @@ def slim_plan(p: Params, size: Size) -> SlimPlan:
         if (p.q - 1) % 2**kappa == 0 and (c + 1) * 2**kappa < p.q
     )
     kept = [x for x in candidates if x.sigma <= 32 and x.b >= sum(x.degrees) * x.sigma]
-    require(kept and size.is_provable(p.q), "the group's parameters allow no slim proof")
+    require(kept and size.is_provable(p.q), "the parameters allow no slim proof")
     return min(kept, key=lambda plan: plan.cost)  # Of equals, the first.

@@ -1,6 +1,7 @@
 """The three relations as the compact and the slim proof have them (rows.md, "Relations")."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .encoding import weights
 from .group import Group
 from .linear import Affine, System
 from .rows import Size
-from .statement import Signing, Tracing
+from .statement import Signing, Tagging, Tracing
 
 
 class Relation(System):
@@ -79,6 +80,7 @@ def signing(group: Group, statement: Signing) -> Relation:
         relation.bounded(p.beta, p.coins) if p.short_coins else z(relation.bits(p.coins))
         for _ in range(2)
     ]
+    tag_clause = TagClause.begin(relation, statement.tagging) if statement.tagging else None
     selections = [relation.triples(p.n_H) for _ in range(p.depth)]
     leaf_selection, inversion = relation.triples(1), relation.triples(1)
 
@@ -106,7 +108,39 @@ def signing(group: Group, statement: Signing) -> Relation:
     for b, c in enumerate(statement.ciphertexts):
         constrain(encryption.head(group, coins[b]), c.head, epsilon[b], psi)
         constrain(encryption.tail(group, b, coins[b], z(j)), c.tail, tau[b])
+    if tag_clause:
+        tag_clause.finish(relation, z(x))
     return relation
+
+
+@dataclass(frozen=True)
+class TagClause:
+    """The clause of a scoped signature (scopes.md, "As constraints")."""
+
+    tag: Tagging
+    s: Affine
+    error: Affine
+
+    @classmethod
+    def begin(cls, relation: Relation, tag: Tagging) -> "TagClause":
+        """Add its bits: s, and those of the error e + wide ∘ e′."""
+        r, scales = len(tag.low), weights(tag.W - 1)
+        s = relation.z(relation.bits(len(tag.T)))
+        e = relation.weighted(scales, relation.bits(len(scales), r))
+        return cls(tag, s, e + np.diag(tag.wide) @ relation.z(relation.bits(r)))
+
+    def finish(self, relation: Relation, x: Affine) -> None:
+        """Add its triples, challenges and constraints."""
+        draw, constrain = relation.challenges, relation.constrain
+        Q, r = len(self.tag.T), len(self.tag.low)
+        triples = [relation.triples(r) for _ in range(Q)]
+        nu, xi, phi, chi = draw(1), draw(Q, r), draw(Q, r), draw(r)
+
+        constrain(self.s.total(), 1, nu)
+        for i, (X, Y, _) in enumerate(triples):
+            constrain(X - ones(r, 1) @ self.s[i : i + 1], 0, xi[i])
+            constrain(Y - self.tag.T[i] @ x, 0, phi[i])
+        constrain(sum((Z for _, _, Z in triples), -1 * self.error), self.tag.low, chi)
 
 
 def tracing(group: Group, statement: Tracing) -> Relation:

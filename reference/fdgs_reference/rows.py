@@ -9,7 +9,7 @@ from .arithmetic import Array, ceil_div, ceil_log2, least_primitive_root, zeros
 from .encoding import Reader, pack
 from .errors import require
 from .hashes import Stream
-from .params import Params
+from .params import Level
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Opened:
 class Rows:
     """N bits and T triples on b of the K points of H. Of c other cosets, t points are opened."""
 
-    p: Params
+    p: Level
     size: Size
     K: int
     c: int

@@ -8,7 +8,7 @@ from .arithmetic import Array, dot, lagrange, zeros
 from .encoding import Reader, pack
 from .errors import require
 from .field import Field, extension
-from .params import Params
+from .params import Level
 from .plans import SlimPlan, slim_plan
 from .row_relations import Relation
 
@@ -16,7 +16,7 @@ from .row_relations import Relation
 class Transcript:
     """The messages that a proof holds, and the challenges that follow from them."""
 
-    def __init__(self, p: Params, F: Field, context: bytes, proof: Reader) -> None:
+    def __init__(self, p: Level, F: Field, context: bytes, proof: Reader) -> None:
         self.p, self.F, self.digest, self.proof = p, F, context, proof
         self.absorbed = proof.position
 
@@ -55,7 +55,7 @@ class Sumcheck:
     weights: Array
 
 
-def check(p: Params, relation: Relation, context: bytes, proof: Reader) -> None:
+def check(p: Level, relation: Relation, context: bytes, proof: Reader) -> None:
     """Read a proof, and refuse it unless it holds for the relation in this context."""
     plan = slim_plan(p, relation.size)
     q, R, F = p.q, plan.R, extension(p.q, plan.sigma)

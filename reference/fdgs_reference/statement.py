@@ -14,11 +14,22 @@ class Ciphertext:
 
 
 @dataclass(frozen=True)
+class Tagging:
+    """For one i, each entry of Tᵢ·x is one of the W + wide residues from `low` on."""
+
+    T: list[Array]
+    low: Array
+    W: int
+    wide: Array
+
+
+@dataclass(frozen=True)
 class Signing:
     """I know the secret of a non-zero leaf under `root`, and both ciphertexts hold its index."""
 
     root: Array
     ciphertexts: tuple[Ciphertext, Ciphertext]
+    tagging: Tagging | None = None
 
 
 @dataclass(frozen=True)

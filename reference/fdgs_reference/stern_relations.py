@@ -8,7 +8,7 @@ from .encoding import weights
 from .group import Group
 from .linear import Affine
 from .params import Params
-from .statement import Signing, Tracing
+from .statement import Signing, Tagging, Tracing
 from .stern_blocks import BITS, TRITS, Block, Form, Relation
 
 
@@ -25,7 +25,9 @@ def signing(group: Group, statement: Signing) -> Relation:
     relation = Relation(p.q)
     add, z, equate = relation.add, relation.z, relation.equate
 
-    j = z(add(Block(p.depth, BITS, piece=1)))
+    quota = len(statement.tagging.T) if statement.tagging else 0
+    selectors = z(add(Block(p.depth + quota, BITS, piece=1)))
+    j, s = selectors[: p.depth], selectors[p.depth :]
     v, children = [], []
     for i in range(p.depth):
         leaf = i == p.depth - 1
@@ -43,7 +45,25 @@ def signing(group: Group, statement: Signing) -> Relation:
     for b, c in enumerate(statement.ciphertexts):
         equate(encryption.head(group, coins[b]), c.head)
         equate(encryption.tail(group, b, coins[b], j), c.tail)
+    if statement.tagging:
+        add_tag_clause(relation, p, statement.tagging, s, x)
     return relation
+
+
+def add_tag_clause(relation: Relation, p: Params, tag: Tagging, s: Affine, x: Affine) -> None:
+    """The clause of a scoped signature (scopes.md, "For Stern")."""
+    add, z, r, scales = relation.add, relation.z, len(tag.low), weights(tag.W - 1)
+    u = [
+        z(add(Block(p.m, BITS, p.piece, Form.SELECTED, selector=p.depth + i))[1])
+        for i in range(len(tag.T))
+    ]
+    e = relation.weighted(scales, np.array([add(Block(r, BITS, p.piece)) for _ in scales]))
+    e_prime = z(add(Block(r, BITS, p.piece)))
+
+    relation.equate(s.total(), 1)
+    relation.equate(sum(u, -1 * x), 0)
+    images = (T_i @ u_i for T_i, u_i in zip(tag.T, u, strict=True))
+    relation.equate(sum(images, -1 * e - np.diag(tag.wide) @ e_prime), tag.low)
 
 
 def add_coins(relation: Relation, p: Params) -> Affine:

@@ -12,10 +12,9 @@ from .epoch import Epoch, Member, read_membership
 from .errors import Invalid, require
 from .group import Group
 from .hashes import HASH_256
-from .header import Kind
+from .header import COMPACT, STERN, Kind, read_system
+from .scope import Scope
 from .statement import Ciphertext, Signing, Tracing
-
-STERN, COMPACT, SLIM = 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -27,32 +26,50 @@ class Signature:
     message_digest: bytes
     digest: bytes
     c1: Ciphertext
+    tag: bytes | None
+
+    @property
+    def id(self) -> bytes:
+        """What tells a replay of this file from another signature."""
+        return self.digest[:32]
 
 
 def verify(
-    group: Group, epochs: Sequence[Epoch], message: bytes, signature: bytes, time: float
+    group: Group,
+    epochs: Sequence[Epoch],
+    message: bytes,
+    signature: bytes,
+    time: float,
+    scope: Scope | None = None,
 ) -> Signature:
     """Check that a member signed the message, in one of these epochs that is current."""
     number = group.open(signature, Kind.SIGNATURE).integer(64)
     for epoch in epochs:
         if epoch.number == number:
             epoch.require_current(time)
-            return check_signature(group, epoch, message, signature)
+            return check_signature(group, epoch, message, signature, scope)
     raise Invalid(f"it is for epoch {number}, which was not given")
 
 
-def check_signature(group: Group, epoch: Epoch, message: bytes, signature: bytes) -> Signature:
+def check_signature(
+    group: Group, epoch: Epoch, message: bytes, signature: bytes, scope: Scope | None = None
+) -> Signature:
     """Check that a member of the epoch signed the message. As a judge does, ignore its dates."""
     p = group.params
     reader = group.open(signature, Kind.SIGNATURE)
     system = read_number_and_system(reader, epoch)
+    if scope is None:
+        require(reader.version == 1, "it is scoped, and no scope was given")
+    else:
+        require(reader.version == 3, "it has no scope")
+    tagging, tag = scope.read_tag(reader) if scope else (None, None)
     c1, c2 = read_ciphertext(reader, group), read_ciphertext(reader, group)
-    statement = Signing(epoch.root, (c1, c2))
+    statement = Signing(epoch.root, (c1, c2), tagging)
 
     message_digest = HASH_256.long(message, "message")
     context = bind(group, epoch, message_digest, b"", reader.taken())
     check_proof(system, group, statement, context, reader)
-    return Signature(group, epoch, message_digest, p.hash.long(reader.data, "signature"), c1)
+    return Signature(group, epoch, message_digest, p.hash.long(reader.data, "signature"), c1, tag)
 
 
 def judge(signature: Signature, opening: bytes) -> Member:
@@ -83,7 +100,8 @@ def check_proof(
 ) -> None:
     """Check the proof with which a file ends."""
     if system == STERN:
-        stern.check(group, stern_relations.relation_of(group, statement), context, proof)
+        relation = stern_relations.relation_of(group, statement)
+        stern.check(group.params, group.C, relation, context, proof)
     else:
         check = compact.check if system == COMPACT else slim.check
         check(group.params, row_relations.relation_of(group, statement), context, proof)
@@ -92,10 +110,9 @@ def check_proof(
 
 def read_number_and_system(reader: Reader, epoch: Epoch) -> int:
     """Refuse a file made for another epoch, and return its proof system."""
-    number, system = reader.integer(64), reader.integer(8)
+    number = reader.integer(64)
     require(number == epoch.number, f"it is for epoch {number}, not {epoch.number}")
-    require(system in (STERN, COMPACT, SLIM), "its proof system is unknown")
-    return system
+    return read_system(reader)
 
 
 def read_ciphertext(reader: Reader, group: Group) -> Ciphertext:
