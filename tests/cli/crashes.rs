@@ -196,21 +196,31 @@ fn a_limit_on_file_size_leaves_the_state_before_or_after() {
 fn a_full_disk_leaves_the_state_before_or_after_and_the_store_readable() {
     let harness = busy_club();
     let mount = "mkdir -p disk; unshare -rm sh -ec 'mount -t tmpfs -o size=8m none disk";
-    if !harness.can("mount a small disk", &format!("{mount}'")) {
+    // A container may forbid mounting. There, strace has the disk fill up after some writes.
+    let can_mount = harness.run(&format!("{mount}'")).status == Some(0);
+    if !can_mount && !harness.can_inject() {
         return;
     }
+    let full = "strace -o /dev/null -e inject=pwrite64:error=ENOSPC:when";
     let mut outcomes = Vec::new();
     for change in CHANGES {
         let trial = Trial::new(&harness, change);
-        for free in ["0", "8K", "24K", "2M"] {
-            let run = harness.run(&format!(
-                "{mount}
-                 cp -R --sparse=always work new old disk; cd disk
-                 head -c {free} /dev/zero > room; cat /dev/zero > filler || rm room
-                 status=0; fdgs {change} || status=$?
-                 fdgs group list work > /dev/null || exit 9
-                 cp work/* ../work; exit $status'"
-            ));
+        for (free, writes) in [("0", 1), ("8K", 3), ("24K", 7), ("2M", 9999)] {
+            let run = harness.run(&if can_mount {
+                format!(
+                    "{mount}
+                     cp -R --sparse=always work new old disk; cd disk
+                     head -c {free} /dev/zero > room; cat /dev/zero > filler || rm room
+                     status=0; fdgs {change} || status=$?
+                     fdgs group list work > /dev/null || exit 9
+                     cp work/* ../work; exit $status'"
+                )
+            } else {
+                format!(
+                    "status=0; {full}={writes}+ fdgs {change} || status=$?
+                     {full}=1+ fdgs group list work > /dev/null || exit 9; exit $status"
+                )
+            });
             outcomes.push(trial.settle(&run.stdout));
             if run.status != Some(0) {
                 assert!(run.exits(2).stderr.contains("next: make room on the disk"));

@@ -141,11 +141,14 @@ impl Harness {
         self.run(script).exits(1).complains(words);
     }
 
-    /// Whether `probe` works on this machine. If not, says that the test is skipped.
+    /// Whether `probe` works on this machine. If not, the test says that it is skipped, or in CI fails.
+    #[track_caller]
     pub fn can(&self, what: &str, probe: &str) -> bool {
         let run = self.run(probe);
         if run.status != Some(0) {
-            println!("skipped: cannot {what} here: {}", run.stderr.trim());
+            let reason = format!("cannot {what} here: {}", run.stderr.trim());
+            assert!(env::var_os("CI").is_none(), "{reason}");
+            println!("skipped: {reason}");
         }
         run.status == Some(0)
     }
