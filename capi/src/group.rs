@@ -2,11 +2,10 @@
 
 use std::ffi::{CString, c_char};
 use std::fs::File;
-use std::io::{Cursor, Read};
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use fdgs::{Dearmor, Epoch, GroupKey, Kind, Roster, Validity};
+use fdgs::{Epoch, GroupKey, Roster, Validity};
 
 use crate::call::{answer, create, given, guard};
 use crate::io::{FdgsSink, FdgsSource, reader, save};
@@ -211,15 +210,7 @@ pub extern "C" fn fdgs_roster_read(
     out: Option<&mut MaybeUninit<Option<Box<FdgsRoster>>>>,
 ) -> FdgsStatus {
     create(out, || {
-        let (group, mut bytes) = (given(group, "group")?, Vec::new());
-        let longest = group.key.params().sizes(group.key.depth())?.full_roster;
-        let mut source = Dearmor::new(reader(source, "source")?);
-        // What is no roster, or too long for one, is refused without reading the rest.
-        source.by_ref().take(64).read_to_end(&mut bytes)?;
-        if Kind::of(&bytes) == Some(Kind::Roster) {
-            source.take(longest).read_to_end(&mut bytes)?;
-        }
-        Ok(FdgsRoster(Roster::open(&group.key, Cursor::new(bytes))?))
+        Ok(FdgsRoster(Roster::read(&given(group, "group")?.key, reader(source, "source")?)?))
     })
 }
 

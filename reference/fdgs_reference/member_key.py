@@ -38,7 +38,9 @@ def lines_of(data: bytes) -> list[str]:
 def read_member_key(data: bytes, group: Group) -> Array:
     """The one key in a text, in armor or not."""
     if lines_of(data) and b"fdgs-member-" not in data.replace(b"\0", b""):
-        files = list(blocks(data, "ZmRn", b"fdgs-m"))
+        files = list(blocks(data, b"fdgs-m"))
+        if b"text/html" in data.replace(b"\0", b"").lower():
+            files = list(set(files))
         require(len(files) <= 1, "it holds several keys")
         data = files[0] if files else data
     return read_plain_key(data, group)

@@ -1,6 +1,8 @@
 """Both verifiers read armor and keys alike, as mail and chat leave them."""
 
 import base64
+import json
+import quopri
 import textwrap
 
 import pytest
@@ -19,6 +21,19 @@ def armor(data, label):
 
 def broken(text, width, joint="\n"):
     return joint.join(text[i : i + width] for i in range(0, len(text), width))
+
+
+def html(text):
+    return "".join(f"<div>&gt; {line}</div>" for line in text.replace("+", "&#43;").splitlines())
+
+
+def mail(text):
+    page = quopri.encodestring(html(text).encode()).decode()
+    return f"Content-Type: text/plain\n\n{text}\nContent-Type: text/html\n\n{page}"
+
+
+def dashed(text, dashes):
+    return text.replace("=", "").replace("-----", dashes)
 
 
 @pytest.fixture
@@ -65,6 +80,13 @@ ARMOR = {
     "UTF-16, big end first": (0, lambda text: text.encode("utf-16-be")),
     "other label": (0, lambda text: text.replace("SIGNATURE", "EPOCH")),
     "no padding": (0, lambda text: text.replace("=", "")),
+    "no dashes": (0, lambda text: dashed(text, "")),
+    "long dashes in UTF-16": (0, lambda text: dashed(text, "\u2014\u2013").encode("utf-16")),
+    "in JSON": (0, lambda text: json.dumps({"sig": text})),
+    "in wary JSON": (0, lambda text: json.dumps(text).replace("/", r"\/").replace("+", r"\u002B")),
+    "in HTML": (0, html),
+    "in quoted-printable HTML": (0, lambda text: quopri.encodestring(html(text).encode())),
+    "in HTML twice over": (1, lambda text: text.replace("\n", "&lt;br&gt;")),
     "no end": (1, lambda text: text[: text.index("-----END")]),
     "late end": (1, lambda text: text.replace("-----END", "-" * 300 + "END")),
     "lost line": (1, lambda text: text.replace(text.splitlines()[5], "")),
@@ -90,6 +112,7 @@ KEYS = {
     "in curly quotes": (0, lambda key: f"\u201c{key}\u201d"),
     "UTF-16": (0, lambda key: key.encode("utf-16")),
     "in armor": (0, lambda key: f"Hi,\n{armor(key.encode(), 'MEMBER PUBLIC KEY')}-- \nGrace"),
+    "in both parts of a mail": (0, lambda key: mail(armor(key.encode(), "MEMBER PUBLIC KEY"))),
     "in armor twice": (2, lambda key: 2 * armor(key.encode(), "MEMBER PUBLIC KEY")),
     "in armor and not": (2, lambda key: f"{armor(key.encode(), 'MEMBER PUBLIC KEY')}{key}"),
     "after a word": (2, lambda key: f"Grace: {key}"),

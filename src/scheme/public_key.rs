@@ -100,11 +100,10 @@ impl MemberPublicKey {
     /// The files of keys that `text` holds in armor. What stands around them is passed over, so a
     /// key there is an error.
     pub(crate) fn enclosed(text: &[u8]) -> Result<Vec<Enclosure>, Error> {
-        let files = enclosures(Kind::MemberPublicKey, text)?;
         // Without its zeros, UTF-16 reads like UTF-8.
-        let narrow = || text.iter().copied().filter(|&byte| byte != 0).collect::<Vec<_>>();
-        if !files.is_empty()
-            && memchr::memmem::find(&narrow(), Header::TEXT_MAGIC.as_bytes()).is_some()
+        let text: Vec<u8> = text.iter().copied().filter(|&byte| byte != 0).collect();
+        let files = enclosures(Kind::MemberPublicKey, &text)?;
+        if !files.is_empty() && memchr::memmem::find(&text, Header::TEXT_MAGIC.as_bytes()).is_some()
         {
             return Err(Error::malformed("it has keys both in armor and outside it"));
         }

@@ -1,5 +1,7 @@
 //! Files as text, through mail and chat.
 
+use fdgs::{GroupKey, Roster};
+
 use crate::harness::Harness;
 
 /// A group's life in which every public file is written as armor, and mangled on its way.
@@ -90,4 +92,64 @@ fn members_keys_in_armor_are_found_in_a_letter() {
     let parse = |name| harness.line(name).parse::<fdgs::MemberPublicKey>();
     assert_eq!(parse("bob.txt").unwrap(), parse("bob.pub").unwrap());
     assert!(parse("letter").unwrap_err().to_string().contains("a second key"));
+}
+
+#[test]
+fn removing_armor_gives_the_signature_that_verifies_or_an_error() {
+    let harness = Harness::signed();
+    harness.ok("fdgs armor m.sig --out sig; fdgs armor e1.epoch --out epoch");
+    for lead in ["echo fdgs-member-1:x1", "cat alice.pub", "cat epoch"] {
+        harness
+            .ok(&format!("{{ {lead}; cat sig; }} > replay; fdgs verify $E1 --signature replay m"));
+        for form in ["", "--remove"] {
+            harness
+                .refused(&format!("fdgs armor {form} replay --out new"), &["replay: ", "in armor"]);
+        }
+    }
+    assert_eq!(harness.ok("fdgs inspect --json replay").json()["kind"], "epoch");
+    harness.ok("cat sig epoch | fdgs armor --remove - --out - | cmp - m.sig");
+}
+
+#[test]
+fn a_key_counts_once_in_a_mail_with_an_html_part() {
+    let harness = Harness::founded(3);
+    let run = harness.ok("fdgs member keygen $G --armor --out alice
+        { cat alice.pub; echo Content-Type: text/html; sed 's/$/<br>/' alice.pub; } > mail
+        fdgs group join club mail; fdgs group revoke club mail");
+    assert_eq!(run.stdout, "0\n0\n");
+}
+
+#[test]
+fn a_file_that_is_updated_in_place_keeps_its_form() {
+    let harness = Harness::signed();
+    harness.ok("fdgs group join club carol.pub; fdgs group publish club
+        fdgs group export club --out e2; fdgs group export club --since 1 --out e2
+        fdgs witness $G --roster e2.roster --member 0 --out e2.witness");
+    for (kind, old) in [("roster", "e1.roster"), ("witness", "alice.witness")] {
+        harness.ok(&format!(
+            "fdgs armor {old} --out text; cp {old} binary
+             update() {{ fdgs {kind} $G --update e2.update --{kind} $1 --out $2; }}
+             update text other; cmp other e2.{kind}
+             update binary binary; cmp binary e2.{kind}
+             update text text; fdgs armor e2.{kind} --out - | cmp - text"
+        ));
+    }
+}
+
+#[test]
+fn a_roster_is_refused_once_it_passes_its_stated_length() {
+    let harness = Harness::signed();
+    let group = GroupKey::read(&harness.read("club/group.pub")[..]).unwrap();
+    let padded = [harness.read("e1.roster"), vec![0; 1 << 20]].concat();
+    let mut rest = &padded[..];
+    let error = Roster::read(&group, &mut rest).unwrap_err();
+    assert!(error.to_string().contains("bytes follow its end") && rest.len() > 1 << 19);
+
+    // A reader that went on to the end would miss the END line.
+    harness.write("padded", padded);
+    harness.refused(
+        "fdgs armor padded --out - | sed '$d' > text
+         fdgs witness $G --roster text --member 0 --out new",
+        &["text: ", "bytes follow its end"],
+    );
 }

@@ -1,10 +1,11 @@
 //! Where each part of a roster lies, and the writing of one.
 
-use std::io::Write;
+use std::io::{Read, Write};
 
 use fdgs_kernels::memory;
 use rayon::prelude::*;
 
+use crate::ground::codec::ReadFields;
 use crate::ground::threads;
 use crate::{Epoch, Error, Kind};
 
@@ -21,6 +22,16 @@ pub(super) struct Layout {
 }
 
 impl Layout {
+    /// Reads the two counts that follow a roster's `epoch`.
+    pub(super) fn read(epoch: &Epoch, input: &mut dyn Read) -> Result<Self, Error> {
+        let (leaves, members) = (input.u64()?, input.u64()?);
+        if leaves > 1 << epoch.group().depth() || members > leaves {
+            return Err(Error::malformed("it counts more members than its tree has room for"));
+        }
+        let start = epoch.start(Kind::Roster).len() as u64 + 16;
+        Ok(Self { start, leaves, members, node_len: epoch.root().len() as u64 })
+    }
+
     /// How many nodes are stored at `height`.
     pub(super) fn width(&self, height: u32) -> u64 {
         self.leaves.div_ceil(1 << height)

@@ -56,26 +56,40 @@ impl Roster {
         mut source: impl Read + Seek + Send + 'static,
     ) -> Result<Self, Error> {
         source.rewind()?;
-        let mut source: Box<dyn Source> =
-            match Dearmor::of(Kind::Roster, &mut source).decode_whole()? {
-                Some(bytes) => Box::new(Cursor::new(bytes)),
-                None => source::private(source),
-            };
+        let mut text = Dearmor::of(Kind::Roster, &mut source);
+        if !text.is_bare()? {
+            return Self::read_binary(group, &mut text);
+        }
+        let mut source = source::private(source);
         source.rewind()?;
         let epoch = Epoch::read_start(group, Kind::Roster, &mut source)?;
-        let (leaves, members) = (source.u64()?, source.u64()?);
-        if leaves > 1 << group.depth() || members > leaves {
-            return Err(Error::malformed("it counts more members than its tree has room for"));
-        }
-        let node_len = group.hasher().node_len() as u64;
-        let layout = Layout { start: source.stream_position()?, leaves, members, node_len };
+        let layout = Layout::read(&epoch, &mut source)?;
         match source.seek(SeekFrom::End(0))?.cmp(&layout.level(group.depth())) {
-            std::cmp::Ordering::Less => return Err(Error::Truncated),
-            std::cmp::Ordering::Greater => return Err(Error::malformed("bytes follow its end")),
-            std::cmp::Ordering::Equal => {}
+            std::cmp::Ordering::Less => Err(Error::Truncated),
+            std::cmp::Ordering::Greater => Err(Error::malformed("bytes follow its end")),
+            std::cmp::Ordering::Equal => Self::new(epoch, layout, source),
         }
+    }
+
+    /// Like [`open`](Self::open), for an input that cannot seek. The roster is held in memory, and
+    /// refused as soon as it passes the length that it states.
+    pub fn read(group: &GroupKey, input: impl Read) -> Result<Self, Error> {
+        Self::read_binary(group, &mut Dearmor::of(Kind::Roster, input))
+    }
+
+    fn read_binary(group: &GroupKey, mut input: &mut dyn Read) -> Result<Self, Error> {
+        let epoch = Epoch::read_start(group, Kind::Roster, &mut input)?;
+        let layout = Layout::read(&epoch, input)?;
+        let counts = [layout.leaves, layout.members].map(u64::to_le_bytes);
+        let start = [&epoch.start(Kind::Roster), counts.as_flattened()].concat();
+        let bytes = start.chain(&mut input).claimed(layout.level(group.depth()))?;
+        input.end()?;
+        Self::new(epoch, layout, Box::new(Cursor::new(bytes)))
+    }
+
+    fn new(epoch: Epoch, layout: Layout, source: Box<dyn Source>) -> Result<Self, Error> {
         let roster = Self { epoch, layout, source: Mutex::new(source) };
-        if leaves <= CHECKED_AT_ONCE {
+        if layout.leaves <= CHECKED_AT_ONCE {
             roster.check()?;
         }
         Ok(roster)

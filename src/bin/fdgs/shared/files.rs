@@ -1,6 +1,6 @@
 //! The files that a command is given: opening them, keeping them apart, and naming them in errors.
 
-use std::fs::Metadata;
+use std::fs::{File, Metadata};
 use std::io::Read;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
@@ -112,14 +112,16 @@ impl Files {
         self.create_over(destination, None)
     }
 
-    /// Like [`create`](Self::create), but it may replace the input of the kind that it `renews`.
+    /// Like [`create`](Self::create), but it may replace the input of the kind that it `renews`,
+    /// and is then in armor if that was.
     pub fn create_over(
         &self,
         Destination { out, armor }: &Destination,
         renews: Option<Kind>,
     ) -> Result<Output, Failure> {
         let output = self.start(out, renews)?;
-        if *armor {
+        let is_in_place = self.opened.iter().any(|input| output.overwrites(&input.metadata));
+        if *armor || (is_in_place && !is_binary(out)?) {
             return Ok(output.armored()?);
         }
         if output.is_terminal() {
@@ -182,6 +184,13 @@ impl Files {
             None => error.into(),
         }
     }
+}
+
+/// Whether the witness or roster at `path` is without armor.
+fn is_binary(path: &Path) -> Result<bool, Failure> {
+    let mut start = Vec::new();
+    File::open(path)?.take(5).read_to_end(&mut start)?;
+    Ok(matches!(Kind::of(&start), Some(Kind::Witness | Kind::Roster)))
 }
 
 /// Refuses a file whose `id` is neither that of `group` nor that of its tracer.

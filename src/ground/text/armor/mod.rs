@@ -3,6 +3,9 @@
 //! Armor has no checksum, since every file that it may hold is checked by a hash, a signature or a
 //! proof of its own.
 
+mod blocks;
+mod escapes;
+mod input;
 mod read;
 #[cfg(test)]
 mod tests;
