@@ -1,10 +1,11 @@
-/* What a host program may do to the library: fork, and limit its memory. It reads Linux's /proc.
- * Run it in an empty folder. */
+/* What a host program may do to the library: fork, limit its memory, and call it from a
+ * coroutine. It reads Linux's /proc. Run it in an empty folder. */
 
 #define _POSIX_C_SOURCE 200809L
 
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <ucontext.h>
 #include <unistd.h>
 
 /* The example plays every role, so it is what a child is asked to do. */
@@ -145,7 +146,7 @@ static void forking(void) {
     OK(fdgs_manager_revoke(manager, "0"));
 }
 
-/* A roster's first bytes, and then no end of them. */
+/* A roster, over and over. */
 static ptrdiff_t read_for_ever(void *position, uint8_t *buffer, size_t capacity) {
     size_t *at = position;
     for (size_t i = 0; i < capacity; i++) buffer[i] = roster_file.data[(*at)++ % roster_file.len];
@@ -173,7 +174,7 @@ static void a_lack_of_memory_is_a_status(void) {
     tight.rlim_cur = 1024 * (own_figure("VmData:") + 4096);
     CHECK(setrlimit(RLIMIT_DATA, &tight) == 0);
     FAILS(FDGS_OUT_OF_MEMORY, "MB", fdgs_sign(key, witness, &message, FDGS_PROOF_STERN, &(FdgsSink){0}));
-    FAILS(FDGS_OUT_OF_MEMORY, "memory",
+    FAILS(FDGS_BAD_INPUT, "bytes follow its end",
           fdgs_roster_read(group, &(FdgsSource){.read = read_for_ever, .context = &position}, &roster));
 
     /* The handles are none the worse. */
@@ -182,9 +183,31 @@ static void a_lack_of_memory_is_a_status(void) {
     OK(fdgs_verify(epoch, &message, FROM(signature)));
 }
 
+static void read_the_roster(void) {
+    FdgsRoster *roster;
+    OK(fdgs_roster_read(group, &roster_file, &roster));
+}
+
+/* The coroutine's stack is the top of an array on this thread's, so the system reports room below it. */
+static void a_coroutine_keeps_to_its_128_kib(void) {
+    enum { STACK = 128 << 10, BELOW = 2 << 20 };
+    unsigned char memory[BELOW + STACK];
+    ucontext_t caller, coroutine;
+    found("lp-256", 1);
+    memset(memory, 0xa5, BELOW);
+    CHECK(getcontext(&coroutine) == 0);
+    coroutine.uc_stack.ss_sp = memory + BELOW;
+    coroutine.uc_stack.ss_size = STACK;
+    coroutine.uc_link = &caller;
+    makecontext(&coroutine, read_the_roster, 0);
+    CHECK(swapcontext(&caller, &coroutine) == 0);
+    for (size_t i = 0; i < BELOW; i++) CHECK(memory[i] == 0xa5);
+}
+
 int main(void) {
     forked(forking);
     forked(a_lack_of_memory_is_a_status);
-    puts("forked children work, and a lack of memory is a status");
+    forked(a_coroutine_keeps_to_its_128_kib);
+    puts("forked children and coroutines work, and a lack of memory is a status");
     return 0;
 }

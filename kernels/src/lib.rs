@@ -9,6 +9,8 @@ mod error;
 mod lane;
 #[doc(hidden)]
 pub mod memory;
+#[doc(hidden)]
+pub mod process;
 pub mod secrecy;
 #[doc(hidden)]
 pub mod stack;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 /// The bytes of stack that the caller has left, where the system tells.
 ///
-/// A coroutine runs outside its thread's stack, and so gets no answer.
+/// A coroutine with a stack of its own gets no answer. One whose stack is carved out of the thread's
+/// cannot be told from the thread, and gets too high an answer: ask only where none can be running.
 pub fn remaining() -> Option<usize> {
     thread_local! {
         static BOUNDS: Option<Range<usize>> = bounds();

@@ -7,6 +7,7 @@
 use std::error::Error as _;
 use std::sync::OnceLock;
 
+use fdgs_kernels::process;
 use rayon::{ScopeFifo, ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::Error;
@@ -112,9 +113,16 @@ fn this_generation(
 
 /// Starts `threads` workers, or for 0 as many as rayon chooses.
 fn start(threads: usize, parent: Option<&Generation>) -> Result<Workers, ThreadPoolBuildError> {
-    let builder = ThreadPoolBuilder::new().num_threads(threads);
-    match parent {
-        None => builder.build_global().map(|()| Workers::Global),
-        Some(_) => builder.build().map(Workers::Own),
+    let builder = |threads| ThreadPoolBuilder::new().num_threads(threads);
+    if parent.is_some() {
+        return builder(threads).build().map(Workers::Own);
+    }
+    match builder(threads).build_global() {
+        // The program has set up the global pool itself, perhaps before the fork.
+        Err(error) if error.source().is_none() && process::is_forked() => {
+            let threads = if threads == 0 { rayon::current_num_threads() } else { threads };
+            builder(threads).build().map(Workers::Own)
+        }
+        started => started.map(|()| Workers::Global),
     }
 }

@@ -94,7 +94,9 @@ fn with_room<T: Send>(work: impl Fn() -> T + Sync) -> T {
         work()
     }
 
-    if cfg!(target_family = "wasm") || stack::remaining().is_some_and(|left| left >= ROOM) {
+    // Any thread but a pool's may be running a coroutine on a small part of its stack.
+    let left = rayon::current_thread_index().and_then(|_| stack::remaining());
+    if cfg!(target_family = "wasm") || left.is_some_and(|left| left >= ROOM) {
         return run(&work);
     }
     thread::scope(|scope| {
