@@ -23,7 +23,7 @@ pub use ground::class::ErrorClass;
 pub use ground::codec::{GroupId, Kind};
 pub use ground::error::Error;
 pub use ground::refusal::Refusal;
-pub use ground::text::{Armor, Dearmor};
+pub use ground::text::{Armor, Dearmor, visible};
 pub use ground::threads::set_threads;
 pub use params::Params;
 pub use proof::{ProofSystem, stern};

@@ -10,7 +10,7 @@ use super::key::{INTEGERS, Integer, Key};
 use super::limits::Fault;
 use super::{Noise, Params, Samples, Scheme, default_opening_piece, refusal};
 use crate::Error;
-use crate::ground::text::{Lines, TextError};
+use crate::ground::text::{Lines, TextError, visible};
 
 const MAX_FILE_BYTES: usize = 64_000;
 
@@ -56,8 +56,16 @@ impl Params {
             Scheme::Regev => [Key::EncryptionDimension, Key::Samples],
             Scheme::LindnerPeikert => [Key::Scheme, Key::EncryptionDimension],
         };
+        // Only a basic string can spell out a character.
+        let name = match visible(&self.name) == self.name {
+            true => entry(Key::Name),
+            false => {
+                let name = self.name.replace('\\', r"\\").replace('"', r#"\""#);
+                format!("name = \"{}\"", visible(&name))
+            }
+        };
         let mut lines = vec![
-            entry(Key::Name),
+            name,
             entry(Key::Security),
             entry(Key::Modulus),
             "\n[hash]".into(),

@@ -9,6 +9,7 @@ mod habits;
 mod harness;
 mod key_lists;
 mod machines;
+mod names;
 mod outputs;
 mod passphrases;
 mod policy;

@@ -26,6 +26,7 @@ impl Params {
         let borrowed =
             borrowed.then(|| "is not the built-in set of that name: it has other values".into());
         let faults: Vec<String> = weakness.into_iter().chain(borrowed).collect();
+        let name = crate::visible(name);
         (!faults.is_empty()).then(|| format!("parameter set {name} {}", faults.join("; and it ")))
     }
 
@@ -46,6 +47,7 @@ impl Params {
         } else {
             self.shortfall(depth)
         };
+        let name = crate::visible(name);
         fault.map_or(Ok(()), |fault| Err(Error::Argument(format!("parameter set {name} {fault}"))))
     }
 

@@ -1,12 +1,12 @@
 //! How a command fails: what happened, what to do next, and the exit status.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use fdgs::Error;
 
-use super::advice;
+use super::{advice, print};
 
 /// Why a command did not succeed.
 #[derive(Debug)]
@@ -45,9 +45,8 @@ impl Failure {
 
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
-        let next = self.next.map_or(String::new(), |step| format!("next: {step}\n"));
-        // There is nowhere left to report a failure to.
-        let _ = write!(io::stderr(), "error: {}\n{next}", self.message);
+        let next = self.next.map_or(String::new(), |step| format!("\nnext: {step}"));
+        print::note(format_args!("error: {}{next}", self.message));
         ExitCode::from(if self.verdict { 1 } else { 2 })
     }
 }

@@ -179,7 +179,7 @@ fn with_bar<T>(
     let result = work(&mut |Progress { done, total, label, .. }| {
         bar.set_length(total as u64);
         bar.set_position(done as u64);
-        bar.set_message(label.to_owned());
+        bar.set_message(fdgs::visible(label).into_owned());
     });
     bar.finish_and_clear();
     result

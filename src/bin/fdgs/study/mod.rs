@@ -71,10 +71,12 @@ impl Subject {
 
 pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
     match command {
-        Command::Demo(subject) => match lab::demo(&subject.case(files)?, &mut io::stdout()) {
-            Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            result => Ok(result?),
-        },
+        Command::Demo(subject) => {
+            match lab::demo(&subject.case(files)?, &mut print::Visible(io::stdout())) {
+                Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+                result => Ok(result?),
+            }
+        }
         Command::Params(command) => params::run(command, files),
         Command::Bench(sweep) => bench::sweep(sweep, files),
         Command::Report(study) => bench::study(study, files),
