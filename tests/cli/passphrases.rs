@@ -1,6 +1,11 @@
 //! Secret keys under a passphrase.
 
-use crate::harness::Harness;
+use std::io::{Read, Write};
+use std::process::Stdio;
+
+use fdgs::{Passphrase, SysRng};
+
+use crate::harness::{FDGS, Harness};
 
 #[test]
 fn every_secret_key_is_made_and_used_under_a_passphrase() {
@@ -118,9 +123,85 @@ fn the_terminal_is_asked_twice_for_a_new_passphrase_and_once_for_an_old_one() {
     };
     let keygen = "member keygen $G --out alice --passphrase";
     assert!(typing("one\\nother\\n", keygen).exits(2).stdout.contains("differ"));
+    // Two letters in KOI8-R.
+    assert!(typing("\\301\\300\\n\\301\\300\\n", keygen).exits(2).stdout.contains("not UTF-8"));
     assert!(!harness.path("alice.key").exists());
     typing("one\\none\\n", keygen).exits(0);
     let run = typing("one\\n", "key public $G alice.key --out again").exits(0);
     assert!(run.stdout.contains("Passphrase of alice.key: "));
     harness.ok("cmp again alice.pub; echo one | fdgs key passphrase alice.key --passphrase-file - --remove");
+}
+
+#[test]
+fn a_signal_at_the_prompt_brings_the_echo_back() {
+    let harness = Harness::founded(2);
+    if !harness.can("make a terminal", "script -qec true /dev/null") {
+        return;
+    }
+    harness.write(
+        "session",
+        "for signal in TERM HUP; do
+            fdgs member keygen $G --out alice --passphrase --threads 4 &
+            until stty -a | grep -q -e ' -echo '; do kill -0 $!; sleep 0.05; done
+            kill -$signal $!; wait $! || echo status $?
+            stty -a | grep -q ' echo '
+        done",
+    );
+    let run =
+        harness.ok("mkfifo silence; SHELL=sh script -qec 'sh -e session' /dev/null <> silence");
+    assert!(run.stdout.contains("status 143") && run.stdout.contains("status 129"));
+}
+
+#[test]
+fn a_key_opens_with_the_whole_file_that_a_program_sealed_it_under() {
+    let harness = Harness::signed();
+    let plain = ["alice.key", "club/manager.key"].map(|name| (name, harness.read(name)));
+    for whole in [&b"secret\n"[..], b"\xff\nbinary\0"] {
+        for (name, key) in &plain {
+            harness.write(name, Passphrase::new(whole).unwrap().seal(key, &mut SysRng).unwrap());
+        }
+        harness.write("pw", whole);
+        harness.ok("cat pw | fdgs sign $ALICE --out new m --passphrase-file -
+            fdgs group check club --passphrase-file pw");
+    }
+    // A line that opens the key leaves the rest of standard input to the next reader.
+    let run = harness.ok("echo one > one; fdgs key passphrase bob.key --passphrase-file one
+        printf 'one\\nrest' | { fdgs key passphrase bob.key --passphrase-file - --remove; cat; }");
+    assert_eq!(run.stdout, "rest");
+    // A wrong one is refused though its pipe stays open.
+    harness.refused(
+        "mkfifo pipe; exec 3<> pipe; echo wrong >&3
+         fdgs sign $ALICE --out new m --passphrase-file - <&3",
+        &["passphrase is wrong"],
+    );
+}
+
+#[test]
+fn a_carriage_return_that_cuts_a_new_passphrase_short_draws_a_warning() {
+    let harness = Harness::founded(2);
+    for (name, text, warns) in
+        [("a", "one\rtwo\n", true), ("b", "one\r\ntwo", false), ("c", "one\r", false)]
+    {
+        harness.write("pw", text);
+        let run = harness.ok(&format!("fdgs member keygen $G --out {name} --passphrase-file pw"));
+        assert_eq!(run.stderr.contains("pw: a carriage return"), warns, "{text:?}");
+    }
+}
+
+#[test]
+fn of_two_changes_of_a_passphrase_at_once_only_one_succeeds() {
+    let harness = Harness::signed();
+    harness.ok("echo one > one; mkfifo two");
+    let mut slow = harness.command(FDGS);
+    slow.args("key passphrase alice.key --new-passphrase-file two".split(' '));
+    let mut slow = slow.stderr(Stdio::piped()).spawn().unwrap();
+    // Opening the pipe waits for the slow command, which has read the key by then.
+    let mut pipe = std::fs::File::create(harness.path("two")).unwrap();
+    harness.ok("fdgs key passphrase alice.key --new-passphrase-file one");
+    pipe.write_all(b"two\n").unwrap();
+
+    let mut stderr = String::new();
+    slow.stderr.take().unwrap().read_to_string(&mut stderr).unwrap();
+    assert!(slow.wait().unwrap().code() == Some(2) && stderr.contains("meanwhile"), "{stderr}");
+    harness.ok("fdgs key passphrase alice.key --passphrase-file one --remove");
 }

@@ -13,7 +13,7 @@ use fdgs::Backend;
 use fdgs::kernels::memory::ExitWhenExhausted;
 
 use commands::{armor, group, inspect, key, keygen, opening, signing, witness};
-use shared::{Failure, Files, print};
+use shared::{Failure, Files, print, terminal};
 
 /// Large allocations fail as errors. This sees to the small ones.
 #[global_allocator]
@@ -85,7 +85,7 @@ enum Command {
 fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Result<(), Failure> {
     // This thread joins the pool, so that one thread means one.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
-    pool.use_current_thread().build_global().map_err(|error| {
+    terminal::holding_signals(|| pool.use_current_thread().build_global()).map_err(|error| {
         Failure::new(format!("cannot start threads: {error}")).next("ask for fewer with --threads")
     })?;
     heap::prime();
@@ -129,6 +129,12 @@ fn main() -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
         if error.use_stderr() {
             warn_of_empty_variables();
+            // The parser quotes an argument as it is, and a wildcard may have brought a stranger's.
+            let text = error.render().to_string();
+            if fdgs::visible(&text) != text {
+                print::note(text.trim_end());
+                std::process::exit(error.exit_code());
+            }
         }
         error.exit()
     });

@@ -3,15 +3,16 @@
 //! A sealed file keeps its kind and its id, and ends in a checksum like any secret key. So it can
 //! be named without the passphrase, and damage is not mistaken for a wrong one.
 
-use std::fmt;
 use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
+use std::{fmt, iter};
 
 use argon2::{Algorithm, Argon2, Block, Version};
 use chacha20poly1305::{AeadInOut, ChaCha20Poly1305, KeyInit, Nonce};
 use fdgs_kernels::secrecy::declassify;
 use fdgs_kernels::{Backend, Buffer, memory};
 use rand_core::TryCryptoRng;
+use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::{CHECKSUM_LEN, assemble, check};
@@ -47,7 +48,7 @@ impl Passphrase {
     /// The most bytes that one may have.
     pub const MAX_LEN: usize = 1024;
 
-    /// Takes 1 to 1024 bytes as they are: text is neither trimmed nor normalised.
+    /// Takes 1 to 1024 bytes as they are: text is not trimmed, and seals as it is spelt.
     pub fn new(bytes: impl AsRef<[u8]>) -> Result<Self, Error> {
         match bytes.as_ref() {
             [] => Err(Error::Argument("the passphrase is empty".into())),
@@ -92,6 +93,9 @@ impl Passphrase {
     /// Reads a sealed key to its end, and returns what `to_bytes` gave, for the key's `read`. A key
     /// that is not sealed is returned as it is.
     ///
+    /// Systems spell "é" as one character or as two, so if text does not open the key as it is, its
+    /// NFC and NFD forms are tried.
+    ///
     /// A file may ask for up to 1 GiB and 16 passes over it; more is refused before any is taken.
     pub fn unseal(&self, mut input: impl Read) -> Result<Zeroizing<Vec<u8>>, Error> {
         let file = read_whole(&mut input)?;
@@ -102,11 +106,31 @@ impl Passphrase {
         let (cost, salt) = (Cost::read(&mut body)?, body.array::<SALT_LEN>()?);
         let bound = &file[..file.len() - CHECKSUM_LEN - body.len()];
         let (text, tag) = body.split_last_chunk::<TAG_LEN>().ok_or(Error::Truncated)?;
-        let mut secret = Buffer::from(text);
-        self.cipher(cost, &salt)?
-            .decrypt_inout_detached(&Nonce::default(), bound, (&mut secret[..]).into(), tag.into())
-            .map_err(|_| Error::WrongPassphrase)?;
-        Ok(assemble(&header.to_bytes(), &secret, Backend::best()))
+        for passphrase in
+            iter::once(self.clone()).chain(iter::once_with(|| self.other_forms()).flatten())
+        {
+            let (cipher, mut secret) = (passphrase.cipher(cost, &salt)?, Buffer::from(text));
+            let buffer = (&mut secret[..]).into();
+            if cipher.decrypt_inout_detached(&Nonce::default(), bound, buffer, tag.into()).is_ok() {
+                return Ok(assemble(&header.to_bytes(), &secret, Backend::best()));
+            }
+        }
+        Err(Error::WrongPassphrase)
+    }
+
+    /// The NFC and NFD forms of a passphrase that is text, where they are new.
+    fn other_forms(&self) -> Vec<Self> {
+        let Ok(text) = str::from_utf8(&self.0) else { return Vec::new() };
+        let mut forms = Vec::<Self>::new();
+        for characters in [&mut text.nfc() as &mut dyn Iterator<Item = char>, &mut text.nfd()] {
+            // Neither form is more than three times as long, so no copy is left by growing.
+            let mut form = Zeroizing::new(String::with_capacity(3 * text.len()));
+            form.extend(characters);
+            if forms.iter().chain([self]).all(|known| known.0[..] != *form.as_bytes()) {
+                forms.extend(Self::new(&*form));
+            }
+        }
+        forms
     }
 
     /// The cipher for one file, whose nonce can therefore be zero.
@@ -255,6 +279,24 @@ mod tests {
             assert_fails(phrase("open sesame ").unseal(&sealed[..]), "passphrase is wrong");
             assert_eq!(*phrase("any").unseal(&key[..]).unwrap(), key);
             assert_fails(phrase("again").seal_at(CHEAP, &sealed, &[1]), "is sealed");
+        }
+    }
+
+    #[test]
+    fn text_opens_a_key_however_its_accents_are_spelt() {
+        let (composed, decomposed, mixed) =
+            ("été 한", "e\u{301}te\u{301} \u{1112}\u{1161}\u{11ab}", "e\u{301}té 한");
+        let key = key(Kind::MemberKey, 32);
+        for (sealing, opening) in [
+            (composed, decomposed),
+            (decomposed, composed),
+            (composed, mixed),
+            (decomposed, mixed),
+            (mixed, mixed),
+        ] {
+            let sealed = phrase(sealing).seal_at(CHEAP, &key, &[1]).unwrap();
+            assert_eq!(*phrase(opening).unseal(&sealed[..]).unwrap(), key);
+            assert_fails(phrase("ete 한").unseal(&sealed[..]), "passphrase is wrong");
         }
     }
 

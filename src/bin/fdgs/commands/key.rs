@@ -1,9 +1,11 @@
 //! `key passphrase` and `key public`: looking after a secret key.
 
+use std::fs::File;
 use std::os::unix::fs::MetadataExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
+use fdgs::output::same_file;
 use fdgs::{Error, Kind, MemberKey, SysRng, TracerKey};
 
 use super::group::MANAGER_KEY;
@@ -89,19 +91,19 @@ impl ChangePassphrase {
         if let Some(group) = &self.group {
             check_owner(&files.group(group)?, path, key.summary.group.or(key.summary.tracer))?;
         }
-        let was_sealed = key.summary.sealed;
+        let (was_sealed, original) = (key.summary.sealed, key.file()?);
         let plain = key.unseal(files, &self.old)?;
 
         let done = if self.remove && !was_sealed {
             "has no passphrase, and is left as it was"
         } else if self.remove {
-            key_files::rewrite(path, &plain)?;
+            replace(path, original, &plain)?;
             "has no passphrase now"
         } else {
             let file = self.new_passphrase_file.as_deref();
             let new =
                 passphrase::choose(files, file.or(self.old.file().filter(|_| !was_sealed)), path)?;
-            key_files::rewrite(path, &new.seal(&plain, &mut SysRng)?)?;
+            replace(path, original, &new.seal(&plain, &mut SysRng)?)?;
             "is sealed under the new passphrase; any copy of it is as it was"
         };
         print::note(format_args!("{} {done}", path.display()));
@@ -110,6 +112,19 @@ impl ChangePassphrase {
         }
         Ok(())
     }
+}
+
+/// Gives the key at `path` another form, unless it has had one since it was read as `original`.
+fn replace(path: &Path, original: File, bytes: &[u8]) -> Result<(), Failure> {
+    // Rivals that read the same file take turns. Without locks, only the check below is left.
+    _ = original.lock();
+    let original_metadata = original.metadata()?;
+    if !path.metadata().is_ok_and(|found| same_file(&found, &original_metadata)) {
+        return Err(Failure::new("another command changed it meanwhile, so this one did not")
+            .about(name_of(path))
+            .next("run the command again, with the passphrase that the key has now"));
+    }
+    key_files::rewrite(path, bytes)
 }
 
 impl RecoverPublic {

@@ -36,13 +36,22 @@ impl Input {
         &mut self,
         read: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        read(self).map_err(|error| match error {
+        read(self).map_err(|error| self.blame(error))
+    }
+
+    /// The failure for an `error` in what this input holds.
+    pub fn blame(&self, error: Error) -> Failure {
+        match error {
             Error::Io(_) => error.into(),
             Error::Params { .. } => Failure::new(error)
                 .about(format_args!("{}: its parameters are past the limits", self.name))
                 .next("check that this is the right file, and get a fresh copy of it"),
             _ => Failure::from(error).about(&self.name),
-        })
+        }
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
     }
 
     /// A bar for reading all of it, unless it is being typed.
@@ -81,7 +90,12 @@ impl Read for Input {
 }
 
 pub fn name_of(path: &Path) -> String {
-    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+    if path == "-" {
+        "standard input".to_owned()
+    } else {
+        // A line break would let a name pass for another message.
+        path.display().to_string().replace('\n', r"\n")
+    }
 }
 
 fn cannot_read(name: &str, error: io::Error) -> io::Error {

@@ -10,6 +10,7 @@ pub mod output;
 pub mod passphrase;
 pub mod print;
 pub mod progress;
+pub mod terminal;
 
 pub use failure::Failure;
 pub use files::Files;

@@ -1,6 +1,8 @@
 //! Passphrases, from the terminal or from a file, and the secret keys that they seal.
 
-use std::io::Read;
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -9,12 +11,19 @@ use fdgs::{Error, Kind, Passphrase, Summary};
 
 use super::input::Input;
 use super::key_files::warn_if_exposed;
-use super::{Failure, Files};
+use super::{Failure, Files, print, terminal};
 
 /// The header of a key's file, which holds no secret.
 const HEADER_LEN: u64 = 22;
 
+/// More than any sealed key has, so that the library is the one to refuse a longer file.
+const SEALED_READ: u64 = 129 << 20;
+
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The prompt turns every such byte into U+FFFD.
+const NOT_UTF8: &str =
+    "the terminal sent bytes that are not UTF-8, so other phrases would count as the same";
 
 /// Where a key's passphrase comes from.
 #[derive(Args, Default)]
@@ -35,6 +44,19 @@ pub struct SecretKey {
     input: Input,
 }
 
+/// What was given to open a sealed key.
+pub enum Given {
+    Typed(Passphrase),
+    File(Box<PassphraseFile>),
+}
+
+/// A file with a passphrase, which has been read to the end of its first line and no further.
+pub struct PassphraseFile {
+    input: Input,
+    /// What has been read. It never outgrows its first capacity.
+    bytes: Zeroizing<Vec<u8>>,
+}
+
 impl PassphraseSource {
     pub fn is_given(&self) -> bool {
         self.passphrase || self.passphrase_file.is_some()
@@ -46,13 +68,18 @@ impl PassphraseSource {
     }
 
     /// The passphrase of a sealed `key`.
-    pub fn for_sealed(&self, files: &mut Files, key: &str) -> Result<Passphrase, Failure> {
-        match self.file() {
-            Some(file) => read(files, file, Use::Unseal),
-            None => typed(&ask(&format!("Passphrase of {key}: ")).map_err(|failure| {
-                failure.about(format_args!("{key} is sealed under a passphrase"))
-            })?),
+    pub fn for_sealed(&self, files: &mut Files, key: &str) -> Result<Given, Failure> {
+        if let Some(file) = self.file() {
+            return Ok(Given::File(PassphraseFile::open(files, file)?.into()));
         }
+        let text = ask(&format!("Passphrase of {key}: "))
+            .map_err(|failure| failure.about(format_args!("{key} is sealed under a passphrase")))?;
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            print::warning(format_args!(
+                "{NOT_UTF8}; if this opens the key, change its passphrase"
+            ));
+        }
+        typed(&text).map(Given::Typed)
     }
 
     /// Reads a secret key of this `kind`, sealed or not, with `parse`.
@@ -68,11 +95,23 @@ impl PassphraseSource {
         if Kind::of(&header) == Some(kind) {
             warn_if_exposed(path);
         }
-        let passphrase = match parse(&mut &header[..]) {
-            Err(Error::Sealed(_)) => self.for_sealed(files, &input.name)?,
-            _ => return input.parse(|rest| parse(&mut header.chain(rest))),
-        };
-        input.parse(|rest| parse(&mut &passphrase.unseal(header.chain(rest))?[..]))
+        if !matches!(parse(&mut &header[..]), Err(Error::Sealed(_))) {
+            return input.parse(|rest| parse(&mut header.chain(rest)));
+        }
+        let plain = self.unseal(files, header, &mut input)?;
+        input.parse(|_| parse(&mut &plain[..]))
+    }
+
+    /// The plain file of the sealed key that consists of `header` and then `input`.
+    fn unseal(
+        &self,
+        files: &mut Files,
+        header: Vec<u8>,
+        input: &mut Input,
+    ) -> Result<Zeroizing<Vec<u8>>, Failure> {
+        let (given, mut sealed) = (self.for_sealed(files, &input.name)?, header);
+        input.take(SEALED_READ).read_to_end(&mut sealed)?;
+        given.open(|passphrase| passphrase.unseal(&sealed[..]), |error| input.blame(error))
     }
 
     /// The file, unless the terminal is asked for: a flag outranks the environment.
@@ -104,22 +143,54 @@ impl SecretKey {
         files: &mut Files,
         source: &PassphraseSource,
     ) -> Result<Zeroizing<Vec<u8>>, Failure> {
+        if self.summary.sealed {
+            return source.unseal(files, self.header, &mut self.input);
+        }
         // A key that is not sealed is checked and passed through, whatever the passphrase.
-        let passphrase = if self.summary.sealed {
-            source.for_sealed(files, &self.input.name)?
-        } else {
-            Passphrase::new("unused")?
+        self.input.parse(|rest| Passphrase::new("unused")?.unseal(self.header.chain(rest)))
+    }
+
+    /// The file that the key is read from.
+    pub fn file(&self) -> io::Result<File> {
+        self.input.file().try_clone()
+    }
+}
+
+impl Given {
+    /// What `attempt` makes of the passphrase. If a file's first line is not the right one, all of
+    /// the file is tried, since a program may have sealed the key under that.
+    pub fn open<T>(
+        self,
+        mut attempt: impl FnMut(&Passphrase) -> Result<T, Error>,
+        blame: impl Fn(Error) -> Failure,
+    ) -> Result<T, Failure> {
+        let mut file = match self {
+            Self::Typed(passphrase) => return attempt(&passphrase).map_err(blame),
+            Self::File(file) => file,
         };
-        self.input.parse(|rest| passphrase.unseal(self.header.chain(rest)))
+        let (failure, tried) = match file.first_line().map(|line| attempt(&line)) {
+            Ok(Err(error @ Error::WrongPassphrase)) => (blame(error), Some(file.line().len())),
+            Ok(outcome) => return outcome.map_err(blame),
+            Err(failure) => (failure, None),
+        };
+        while file.read_arrived()?.is_some() {}
+        let whole = Passphrase::new(&*file.bytes).ok().filter(|_| tried != Some(file.bytes.len()));
+        match whole.map(|whole| attempt(&whole)) {
+            None | Some(Err(Error::WrongPassphrase)) => Err(failure),
+            Some(outcome) => outcome.map_err(blame),
+        }
     }
 }
 
 /// A new passphrase for `key`: from `file`, or else typed twice.
 pub fn choose(files: &mut Files, file: Option<&Path>, key: &Path) -> Result<Passphrase, Failure> {
     if let Some(file) = file {
-        return read(files, file, Use::Seal);
+        return PassphraseFile::open(files, file)?.for_sealing();
     }
     let first = ask(&format!("New passphrase for {}: ", key.display()))?;
+    if first.contains(char::REPLACEMENT_CHARACTER) {
+        return Err(Failure::new(NOT_UTF8).next("set the terminal to UTF-8, or type only ASCII"));
+    }
     let passphrase = typed(&first)?;
     if first != ask("The same again: ")? {
         return Err(Failure::new("the two passphrases differ").next("run the command again"));
@@ -134,7 +205,7 @@ fn read_header(input: &mut Input) -> Result<Vec<u8>, Failure> {
 }
 
 fn ask(prompt: &str) -> Result<Zeroizing<String>, Failure> {
-    rpassword::prompt_password(prompt).map(Zeroizing::new).map_err(|error| {
+    terminal::ask(prompt).map_err(|error| {
         Failure::new(format!("cannot ask for it at a terminal: {error}"))
             .next("put the passphrase in a file; see --passphrase-file in --help")
     })
@@ -144,35 +215,73 @@ fn typed(text: &str) -> Result<Passphrase, Failure> {
     Passphrase::new(text).map_err(|error| Failure::new(error).next("run the command again"))
 }
 
-#[derive(PartialEq)]
-enum Use {
-    Seal,
-    Unseal,
+impl PassphraseFile {
+    /// One byte more than a passphrase with a byte-order mark may have.
+    const MAX_READ: usize = BYTE_ORDER_MARK.len() + Passphrase::MAX_LEN + 1;
+
+    fn open(files: &mut Files, path: &Path) -> Result<Self, Failure> {
+        let bytes = Zeroizing::new(Vec::with_capacity(Self::MAX_READ));
+        let mut file = Self { input: files.open(path, None)?, bytes };
+        while file.read_byte()?.is_some_and(|byte| !is_line_end(&byte)) {}
+        Ok(file)
+    }
+
+    fn read_byte(&mut self) -> io::Result<Option<u8>> {
+        let mut byte = Zeroizing::new([0]);
+        if self.bytes.len() == Self::MAX_READ || self.input.read(&mut byte[..])? == 0 {
+            return Ok(None);
+        }
+        self.bytes.push(byte[0]);
+        Ok(Some(byte[0]))
+    }
+
+    /// One more byte, if that takes no waiting: a pipe may stay open after its line.
+    fn read_arrived(&mut self) -> io::Result<Option<u8>> {
+        let has_arrived = rustix::io::ioctl_fionread(self.input.file()).is_ok_and(|len| len > 0);
+        if self.input.metadata.is_file() || has_arrived { self.read_byte() } else { Ok(None) }
+    }
+
+    /// The first line, without its end or a byte-order mark.
+    fn line(&self) -> &[u8] {
+        let line = self.bytes.split(is_line_end).next().unwrap_or_default();
+        line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)
+    }
+
+    fn first_line(&self) -> Result<Passphrase, Failure> {
+        // Such a passphrase could never be typed, and a binary file's first line may be very short.
+        if self.line().contains(&0) || str::from_utf8(self.line()).is_err() {
+            return Err(self.refusal("it is not UTF-8 text"));
+        }
+        Passphrase::new(self.line()).map_err(|error| self.refusal(error))
+    }
+
+    fn for_sealing(mut self) -> Result<Passphrase, Failure> {
+        let passphrase = self.first_line()?;
+        if self.line().iter().any(u8::is_ascii_control) {
+            return Err(
+                self.refusal("it has a tab or another control character, which no prompt takes")
+            );
+        }
+        while self.bytes.ends_with(b"\r")
+            && let Some(byte) = self.read_arrived()?
+        {
+            if !is_line_end(&byte) {
+                print::warning(format_args!(
+                    "{}: a carriage return ends the passphrase, and what follows is no part of it",
+                    self.input.name
+                ));
+            }
+        }
+        Ok(passphrase)
+    }
+
+    fn refusal(&self, problem: impl Display) -> Failure {
+        Failure::new(problem)
+            .about(&self.input.name)
+            .next("put the passphrase on its first line, in UTF-8")
+    }
 }
 
-/// The first line of a file, without its end or a byte-order mark. Nothing beyond it is read.
-fn read(files: &mut Files, path: &Path, purpose: Use) -> Result<Passphrase, Failure> {
-    let mut input = files.open(path, None)?;
-    let mut line = Zeroizing::new([0; BYTE_ORDER_MARK.len() + Passphrase::MAX_LEN + 1]);
-    let mut len = 0;
-    while len < line.len()
-        && input.read(&mut line[len..=len])? == 1
-        && !b"\r\n".contains(&line[len])
-    {
-        len += 1;
-    }
-    let line = line[..len].strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line[..len]);
-    // Such a passphrase could never be typed, and a binary file's first line may be very short.
-    let passphrase = if line.contains(&0) || str::from_utf8(line).is_err() {
-        Err(Error::Argument("it is not UTF-8 text".into()))
-    } else if purpose == Use::Seal && line.iter().any(u8::is_ascii_control) {
-        Err(Error::Argument(
-            "it has a tab or another control character, which no prompt takes".into(),
-        ))
-    } else {
-        Passphrase::new(line)
-    };
-    passphrase.map_err(|error| {
-        Failure::new(error).about(input.name).next("put the passphrase on its first line, in UTF-8")
-    })
+fn is_line_end(byte: &u8) -> bool {
+    b"\r\n".contains(byte)
 }

@@ -139,7 +139,7 @@ impl Folder {
         files.vet(&self.path, store.group().params(), store.group().depth())?;
         warn_if_exposed(&key);
         if let Some(passphrase) = passphrase {
-            store.unlock(&passphrase).map_err(|error| self.blame(error))?;
+            passphrase.open(|it| store.unlock(it), |error| self.blame(error))?;
         }
         Ok(store)
     }
