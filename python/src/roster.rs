@@ -54,8 +54,7 @@ impl Roster {
         let roster = work(py, || match source {
             Source::Memory(bytes) => fdgs::Roster::open(&group.0, bytes),
             Source::File(stream) if !stream.may_wait => fdgs::Roster::open(&group.0, stream.file),
-            mut stream => Self::collect(&group.0, |memory| Ok(std::io::copy(&mut stream, memory)?))
-                .map(|it| it.roster),
+            stream => fdgs::Roster::read(&group.0, stream),
         })?;
         Ok(Self { roster, file })
     }

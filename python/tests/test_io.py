@@ -224,3 +224,25 @@ def test_a_file_that_cannot_be_written_is_named(club, tmp_path):
         with pytest.raises(FileNotFoundError) as caught:
             write(path)
         assert (caught.value.errno, caught.value.filename) == (errno.ENOENT, str(path))
+
+
+class Padded:
+    """A file followed by `filler` without end, which fails if that is read for long."""
+
+    def __init__(self, start, filler):
+        self.data = io.BytesIO(start + filler * (20 << 20))
+
+    def read(self, size):
+        chunk = self.data.read(size)
+        assert chunk, "it was read to its end"
+        return chunk
+
+
+def test_a_roster_is_read_no_further_than_its_length(club):
+    roster = club.roster.to_bytes()
+    text = fdgs.armor(roster + bytes(300)).encode().rpartition(b"\n-----END")[0].rstrip(b"=")
+    for start, filler in [(b"", b"\0"), (roster, b"\0"), (text, b"A")]:
+        with pytest.raises(fdgs.BadInput):
+            fdgs.Roster.open(club.group, Padded(start, filler))
+    with pytest.raises(fdgs.BadInput):
+        fdgs.Roster.open(club.group, "/dev/zero")
