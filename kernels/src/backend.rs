@@ -66,6 +66,12 @@ impl Backend {
             Isa::Simd128(_) => "simd128",
         }
     }
+
+    /// A number of bytes that is whole registers.
+    #[doc(hidden)]
+    pub fn register_len(self) -> usize {
+        if self.name() == "avx512" { 64 } else { 32 }
+    }
 }
 
 impl Default for Backend {

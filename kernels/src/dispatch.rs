@@ -82,6 +82,7 @@ kernels! {
     keccak::keccak(state: &mut State);
     keccak::absorb_blocks(state: &mut State, rate: usize, blocks: &[u8]);
     keccak::squeeze_blocks(state: &mut State, rate: usize, blocks: &mut [u8]);
+    keccak::hash_each(rate: usize, domain: u8, messages: (&[u8], usize), digests: (&mut [u8], usize));
 
     packing::narrow(values: &[u32], bytes: &mut [u8]);
     packing::widen(values: &mut [u32], bytes: &[u8]);
@@ -95,6 +96,7 @@ lane_kernels! {
     arithmetic::add_masked(field: &Field<L>, sums: &mut [L], terms: &[L], mask: L);
     arithmetic::subtract(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::add_scaled(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
+    arithmetic::add_outer(field: &Field<L>, sums: &mut [L], terms: &[L], factors: &[L]);
     arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
     arithmetic::dot(field: &Field<L>, left: &[L], right: &[L]) -> L;
     arithmetic::centre(field: &Field<L>, values: &mut [L]);

@@ -178,10 +178,18 @@ impl<L: Lane> PanelMut<'_, L> {
         }
     }
 
-    fn fill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
-        for (number, row) in self.entries.chunks_exact_mut(self.stride).enumerate() {
-            fill(number, &mut row[..self.columns]);
-            dispatch::centre(self.field.backend(), self.field, row);
+    /// Overwrites these rows with what `fill` writes, given each row's number among them.
+    #[doc(hidden)]
+    pub fn fill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
+        // Short rows are centred together, while they are still in the first-level cache.
+        let height = (4096 / self.stride).max(1);
+        for (first, rows) in
+            (0..).step_by(height).zip(self.entries.chunks_mut(height * self.stride))
+        {
+            for (number, row) in (first..).zip(rows.chunks_exact_mut(self.stride)) {
+                fill(number, &mut row[..self.columns]);
+            }
+            dispatch::centre(self.field.backend(), self.field, rows);
         }
     }
 }

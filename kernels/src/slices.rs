@@ -41,6 +41,15 @@ impl<L: Lane> Field<L> {
         dispatch::add_scaled(self.backend(), self, sums, terms, factor);
     }
 
+    /// Adds each of `factors` in turn, times `terms`, to the next run of `sums`, as far as both reach.
+    ///
+    /// # Panics
+    /// If `terms` is empty.
+    #[doc(hidden)]
+    pub fn add_outer(&self, sums: &mut [L], terms: &[L], factors: &[L]) {
+        dispatch::add_outer(self.backend(), self, sums, terms, factors);
+    }
+
     /// Multiplies each of `products` by the factor in the same place.
     ///
     /// # Panics

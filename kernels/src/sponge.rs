@@ -50,9 +50,7 @@ fn absorb_each(
     messages: &[u8],
 ) {
     let whole = len / 8;
-    // Lanes beyond the last message repeat it.
-    let lanes: [&[u8]; LANES] =
-        std::array::from_fn(|lane| &messages[(lane * len).min(messages.len() - len)..][..len]);
+    let lanes: [&[u8]; LANES] = std::array::from_fn(|lane| &messages[lane * len..][..len]);
     for first in (0..=whole).step_by(rate) {
         if first > 0 {
             dispatch::keccak(backend, state);
@@ -217,14 +215,6 @@ pub fn hash_each(
         digests.len() == count * digest_len && messages.len() == count * message_len,
         "each message needs one digest"
     );
-    let mut state = State::new();
-    let batches = messages.chunks(LANES * message_len).zip(digests.chunks_mut(LANES * digest_len));
-    for (messages, digests) in batches {
-        state.0 = [[0; LANES]; 25];
-        absorb_each(&mut state, backend, strength.rate(), domain, message_len, messages);
-        dispatch::keccak(backend, &mut state);
-        for (lane, digest) in digests.chunks_exact_mut(digest_len).enumerate() {
-            state.read_lane(lane, digest);
-        }
-    }
+    let (rate, digests) = (strength.rate(), (digests, digest_len));
+    dispatch::hash_each(backend, rate, domain, (messages, message_len), digests);
 }

@@ -44,13 +44,6 @@ pub(crate) fn add_combined<L: Lane>(field: &Field<L>, sums: &mut [L], planes: &[
     }
 }
 
-/// The transpose of [`add_combined`]: adds weightⱼ·`terms` to each plane j.
-pub(crate) fn add_spread<L: Lane>(field: &Field<L>, planes: &mut [L], terms: &[L], weights: &[L]) {
-    for (plane, &weight) in planes.chunks_exact_mut(terms.len()).zip(weights) {
-        field.add_scaled(plane, terms, weight);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,7 +6,7 @@ use super::places::{Place, Places, Secret};
 use super::range::Form;
 use crate::ground::jobs;
 use crate::lattice::batch;
-use crate::proof::rows::{self, Shape};
+use crate::proof::rows::{self, Shape, Weigher};
 use crate::proof::stern::{self, Block};
 use crate::proof::{Outline, Provable};
 use crate::{Error, ProofSystem};
@@ -130,19 +130,25 @@ impl<L: Lane, I: Instance<Lane = L>> rows::Relation<L> for Conjunction<I> {
     }
 
     #[inline(never)] // `fdgs profile` finds it by name.
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
+    fn draw(
+        &self,
+        stream: &mut WideXof,
+        count: usize,
+        work: &mut dyn FnMut(&Weigher<L>) -> Done,
+    ) -> Done {
         let (field, Places { challenges, secrets, .. }) = (&self.public.field(), &self.places);
-        let mut drawn = memory::zeros(weights.len().saturating_mul(*challenges))?;
+        let mut drawn = memory::zeros(count.saturating_mul(*challenges))?;
         field.sample(stream, &mut drawn);
         let sets = batch(&drawn, *challenges);
         let clauses = jobs::try_map(&self.clauses, |it| it.constraints(&self.public, &sets))?;
-        Ok(jobs::map(weights.iter_mut().enumerate(), |(set, weights)| {
+        work(&|set, weights| {
+            weights.fill(L::ZERO);
             let sum =
                 clauses.iter().fold(L::ZERO, |sum, weigh| field.add(sum, weigh(set, weights)));
             secrets.iter().fold(sum, |sum, Secret { range, bits, values, .. }| {
                 field.add(sum, range.spread(field, &mut weights[*bits], values.len))
             })
-        }))
+        })
     }
 }
 

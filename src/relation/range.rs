@@ -86,7 +86,7 @@ impl Range {
             return L::ZERO;
         }
         let (upper, units) = planes.split_at_mut(planes.len() - len);
-        gadget::add_spread(field, upper, units, &self.weights(Form::Constraints));
+        field.add_outer(upper, units, &self.weights(Form::Constraints));
         field.mul(self.offset(), total(field, units))
     }
 

@@ -11,13 +11,16 @@ use crate::{Error, ProofSystem, Refusal};
 const MODULI: [u32; 7] = [7, (1 << 30) - 35, 7681, 12289, 65537, 8380417, 998244353];
 const CONTEXT: &[u8] = b"context";
 
+/// The number of a secret, and its matrix or its one scalar.
+type RandomTerm = (usize, Vec<i64>);
+
 /// Secrets with their bounds and entries, and equations in them.
 #[derive(Clone)]
 struct Random {
     modulus: u32,
     secrets: Vec<(i64, i64, Vec<i64>)>,
-    /// The rows of each equation, and for each term its secret and its matrix, or its one scalar.
-    equations: Vec<(usize, Vec<(usize, Vec<i64>)>)>,
+    /// The rows and the terms of each equation.
+    equations: Vec<(usize, Vec<RandomTerm>)>,
 }
 
 impl Random {

@@ -139,15 +139,25 @@ impl<L: Lane> Extension<L> {
     /// Σ Xʲ·(element j), for a list of σ: the element with these "coordinates".
     pub fn assemble(&self, coordinates: &Elements<L>) -> Elements<L> {
         assert_eq!(coordinates.len(), self.degree * self.degree, "wrong shape");
-        let (field, mut wide) = (&self.field, Buffer::<L>::new(2 * self.degree - 1));
-        for (power, plane) in coordinates.planes().enumerate() {
-            field.add_to(&mut wide[power..][..self.degree], plane);
-        }
+        self.assemble_lists(1, coordinates.planes())
+    }
+
+    /// Σ Xʲ·(list j), for the planes of σ `lists` of `count` elements.
+    pub fn assemble_lists<'a>(
+        &self,
+        count: usize,
+        lists: impl Iterator<Item = &'a [L]>,
+    ) -> Elements<L> {
+        let (field, len) = (&self.field, self.degree * count);
+        let mut wide = Buffer::<L>::new(2 * len - count);
+        lists
+            .enumerate()
+            .for_each(|(power, list)| field.add_to(&mut wide[power * count..][..len], list));
         // X^σ = X + c.
-        let (low, high) = wide.split_at_mut(self.degree);
-        field.add_to(&mut low[1..], high);
+        let (low, high) = wide.split_at_mut(len);
+        field.add_to(&mut low[count..], high);
         field.add_scaled(&mut low[..high.len()], high, self.constant);
-        Elements::from_planes(low.chunks_exact(1))
+        Elements::from_planes(low.chunks_exact(count))
     }
 
     /// `element` times 1, X, …, X^(σ−1). Its planes are the rows of the matrix that multiplies by it.

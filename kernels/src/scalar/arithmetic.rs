@@ -27,6 +27,12 @@ pub(crate) fn add_scaled<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L],
     }
 }
 
+pub(crate) fn add_outer<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L], factors: &[L]) {
+    for (sums, &factor) in sums.chunks_exact_mut(terms.len()).zip(factors) {
+        add_scaled(field, sums, terms, factor);
+    }
+}
+
 pub(crate) fn multiply<L: Lane>(field: &Field<L>, products: &mut [L], factors: &[L]) {
     for (product, &factor) in products.iter_mut().zip(factors) {
         *product = field.mul(*product, factor);

@@ -34,3 +34,28 @@ pub(crate) fn squeeze_blocks(state: &mut State, rate: usize, blocks: &mut [u8]) 
         block.copy_from_slice(&state.bytes()[..block.len()]);
     }
 }
+
+pub(crate) fn hash_each(
+    rate: usize,
+    domain: u8,
+    (messages, message_len): (&[u8], usize),
+    (digests, digest_len): (&mut [u8], usize),
+) {
+    let mut words = [0u64; 25];
+    ::keccak::Keccak::new().with_p1600::<12>(|permute| {
+        for (message, digest) in messages.chunks(message_len).zip(digests.chunks_mut(digest_len)) {
+            words.fill(0);
+            for start in (0..=message_len).step_by(8 * rate) {
+                let state: &mut [u8] = bytemuck::cast_slice_mut(&mut words[..rate]);
+                state.iter_mut().zip(&message[start..]).for_each(|(state, byte)| *state ^= byte);
+                if let Some(end) = state.get_mut(message_len - start) {
+                    *end ^= domain;
+                    words[rate - 1] ^= 1 << 63;
+                }
+                permute(&mut words);
+            }
+            digest.copy_from_slice(&bytemuck::cast_slice(&words)[..digest_len]);
+        }
+    });
+    wipe(&mut words);
+}

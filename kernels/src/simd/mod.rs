@@ -144,6 +144,24 @@ pub(crate) trait Simd: Copy {
             self.blend::<u32>(odd, self.exchange32(a, size), b),
         ]
     }
+    /// Transposes as many registers of `square` as each has lanes of `T`, which has 32 or 64 bits.
+    #[inline(always)]
+    fn transpose<T>(self, square: &mut [Self::V]) {
+        #[inline(always)]
+        fn stage<S: Simd, T, const SIZE: usize>(simd: S, square: &mut [S::V]) {
+            if SIZE < S::lanes::<T>() {
+                for pair in 0..S::lanes::<T>() / 2 {
+                    let (low, size) = (pair + (pair & !(SIZE - 1)), SIZE * size_of::<T>() / 4);
+                    [square[low], square[low + SIZE]] =
+                        simd.trade32(square[low], square[low + SIZE], size);
+                }
+            }
+        }
+        stage::<Self, T, 1>(self, square);
+        stage::<Self, T, 2>(self, square);
+        stage::<Self, T, 4>(self, square);
+        stage::<Self, T, 8>(self, square);
+    }
     /// Writes the lanes of a public `mask` to the start of `output`, followed by junk up to the
     /// length of a register.
     fn compress<L: Lane>(self, output: &mut [L], v: Self::V, mask: u32);

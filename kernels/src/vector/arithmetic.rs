@@ -64,6 +64,28 @@ pub(crate) fn add_scaled<S: Simd, L: Lane>(
 }
 
 #[inline(always)]
+pub(crate) fn add_outer<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    sums: &mut [L],
+    terms: &[L],
+    factors: &[L],
+) {
+    let (modular, lanes) = (Modular::new(simd, field), S::lanes::<L>());
+    let (minus_radix, whole) =
+        (modular.factor(field, field.neg(field.radix)), terms.len() / lanes * lanes);
+    for (sums, &factor) in sums.chunks_exact_mut(terms.len()).zip(factors) {
+        let negated = modular.prepare(modular.mul(simd.splat(factor), minus_radix));
+        for (sum, term) in sums.chunks_exact_mut(lanes).zip(terms.chunks_exact(lanes)) {
+            simd.store(sum, modular.sub(simd.load(sum), modular.mul(simd.load(term), negated)));
+        }
+        if whole < terms.len() {
+            scalar::add_scaled(field, &mut sums[whole..], &terms[whole..], factor);
+        }
+    }
+}
+
+#[inline(always)]
 pub(crate) fn multiply<S: Simd, L: Lane>(
     simd: S,
     field: &Field<L>,

@@ -62,9 +62,9 @@ const fn is_shifted(word: usize) -> bool {
     cfg!(not(target_vendor = "apple")) && word % 4 == 2
 }
 
-/// One round, with Arm's SHA-3 instructions or without.
+/// One round, with Arm's SHA-3 instructions or without. It writes the first `ROWS` rows of five words.
 #[inline(always)]
-fn round<S: Simd, const SHA3: bool>(
+fn round<S: Simd, const SHA3: bool, const ROWS: usize>(
     simd: S,
     from: &mut Words<S::V>,
     to: &mut Words<S::V>,
@@ -105,7 +105,9 @@ fn round<S: Simd, const SHA3: bool>(
             };
         });
         five_times!(X => {
-            to.0[X + 5 * Y] = simd.chi(row[X], row[(X + 1) % 5], row[(X + 2) % 5]);
+            if Y < ROWS {
+                to.0[X + 5 * Y] = simd.chi(row[X], row[(X + 1) % 5], row[(X + 2) % 5]);
+            }
         });
     });
     to.0[0] = simd.xor(to.0[0], simd.splat64(constant));
@@ -128,15 +130,28 @@ impl<V: Copy> Words<V> {
 
     #[inline(always)]
     fn permute<S: Simd<V = V>>(&mut self, simd: S) {
-        if simd.has_sha3() { self.rounds::<S, true>(simd) } else { self.rounds::<S, false>(simd) }
+        self.permute_for(simd, false);
+    }
+
+    /// With `first_row_only`, the last round leaves out all other words, which saves two thirds of it.
+    #[inline(always)]
+    fn permute_for<S: Simd<V = V>>(&mut self, simd: S, first_row_only: bool) {
+        if simd.has_sha3() {
+            self.rounds::<S, true>(simd, first_row_only)
+        } else {
+            self.rounds::<S, false>(simd, first_row_only)
+        }
     }
 
     #[inline(always)]
-    fn rounds<S: Simd<V = V>, const SHA3: bool>(&mut self, simd: S) {
+    fn rounds<S: Simd<V = V>, const SHA3: bool>(&mut self, simd: S, first_row_only: bool) {
         let mut odd = Self([simd.zero(); 25]);
-        for constants in ROUND_CONSTANTS.as_chunks::<2>().0 {
-            round::<S, SHA3>(simd, self, &mut odd, constants[0]);
-            round::<S, SHA3>(simd, &mut odd, self, constants[1]);
+        for (number, constants) in ROUND_CONSTANTS.as_chunks::<2>().0.iter().enumerate() {
+            round::<S, SHA3, 5>(simd, self, &mut odd, constants[0]);
+            if first_row_only && number == 5 {
+                return round::<S, SHA3, 1>(simd, &mut odd, self, constants[1]);
+            }
+            round::<S, SHA3, 5>(simd, &mut odd, self, constants[1]);
         }
     }
 }
@@ -181,5 +196,63 @@ pub(crate) fn squeeze_blocks<S: Simd>(simd: S, state: &mut State, rate: usize, b
             });
         }
         words.store(simd, state, lane);
+    }
+}
+
+/// A register's worth of messages at a time. Their words are transposed in registers.
+#[inline(always)]
+pub(crate) fn hash_each<S: Simd>(
+    simd: S,
+    rate: usize,
+    domain: u8,
+    (messages, message_len): (&[u8], usize),
+    (digests, digest_len): (&mut [u8], usize),
+) {
+    let (side, last, last_bits) = (S::lanes::<u64>(), message_len / 8, message_len % 8 * 8);
+    let (kept, padding) =
+        (simd.splat64((1 << last_bits) - 1), simd.splat64(u64::from(domain) << last_bits));
+    let (mut block, mut square) = (Words([simd.zero(); 25]), [simd.zero(); LANES]);
+    for (group, digests) in digests.chunks_mut(side * digest_len).enumerate() {
+        let (messages, mut words) =
+            (&messages[group * side * message_len..], Words([simd.zero(); 25]));
+        for first in (0..=last).step_by(rate) {
+            let count = rate.min(last + 1 - first);
+            for (at, rows) in
+                (first..first + count).step_by(side).zip(block.0.chunks_exact_mut(side))
+            {
+                // What is read past a message's end is not used.
+                let whole = messages.get(8 * at..(side - 1) * message_len + 8 * (at + side));
+                for (lane, row) in square[..side].iter_mut().enumerate() {
+                    *row = match whole {
+                        Some(whole) => simd.load(&whole[lane * message_len..]),
+                        None => simd.load_padded(
+                            messages.get(8 * at + lane * message_len..).unwrap_or(&[]),
+                        ),
+                    };
+                }
+                simd.transpose::<u64>(&mut square);
+                rows.copy_from_slice(&square[..side]);
+            }
+            if first + count > last {
+                block.0[count - 1] = simd.xor(simd.and(block.0[count - 1], kept), padding);
+                let end = simd.splat64(1 << 63);
+                each_word!(i => {
+                    if i + 1 == rate.clamp(MIN_RATE, MAX_RATE) { words.0[i] = simd.xor(words.0[i], end); }
+                });
+            }
+            each_word!(i => {
+                if i < count.min(MAX_RATE) { words.0[i] = simd.xor(words.0[i], block.0[i]); }
+            });
+            words.permute_for(simd, first + count > last && digest_len <= 40);
+        }
+        each_word!(i => {
+            if i < MIN_RATE { block.0[i] = words.0[i]; }
+        });
+        for (at, rows) in (0..digest_len).step_by(8 * side).zip(block.0.chunks_exact_mut(side)) {
+            simd.transpose::<u64>(rows);
+            for (start, &row) in (0..digests.len()).step_by(digest_len).zip(&*rows) {
+                simd.store_clipped(&mut digests[start + at..start + digest_len], row);
+            }
+        }
     }
 }

@@ -18,6 +18,16 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
     field.add_scaled(&mut results[2], &b, factor);
     assert_eq!(results, [plus(1), plus(q - 1), plus(factor.get().into())], "{field:?}");
 
+    if len > 0 {
+        let mut runs = a.repeat(4);
+        field.add_outer(&mut runs, &b, &[factor, L::ZERO, L::ONE]);
+        assert_eq!(
+            runs,
+            [plus(factor.get().into()), plus(0), plus(1), plus(0)].concat(),
+            "{field:?}"
+        );
+    }
+
     for bit in [0, 1] {
         let mut result = a.clone();
         field.add_if(&mut result, &b, L::new(bit));

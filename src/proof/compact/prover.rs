@@ -113,7 +113,8 @@ impl<L: Lane> Session<'_, L> {
         self.columns.domain.interpolation(0).apply_to(&on_subgroup, &mut lower);
 
         let mut leaves = Buffer::try_new(plan.columns() * leaf_len)?;
-        let mut digests = vec![0; plan.columns() * self.hashes.digest_len];
+        let mut tree = Tree::default();
+        let digests = tree.leaves(&self.hashes, plan.columns());
         let tables = Pool::<Buffer<L>>::default();
         let outputs = leaves
             .chunks_mut(plan.size * leaf_len)
@@ -135,8 +136,9 @@ impl<L: Lane> Session<'_, L> {
         })?;
         let on_coset = kept.into_iter().flatten().next().unwrap_or_default();
         // Declassified: each digest hides its column behind a secret salt.
-        declassify(&mut digests);
-        Ok(Committed { on_subgroup, on_coset, leaves, tree: Tree::new(&self.hashes, digests) })
+        declassify(digests);
+        tree.grow(&self.hashes);
+        Ok(Committed { on_subgroup, on_coset, leaves, tree })
     }
 
     #[inline(never)] // `fdgs profile` finds it by name.

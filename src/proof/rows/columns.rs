@@ -42,9 +42,9 @@ impl<L: Lane> Columns<L> {
         })
     }
 
-    /// The width of a table with so many `lanes`: whole cache lines.
+    /// The width of a table with so many `lanes`: whole registers.
     pub(in crate::proof) fn width(&self, lanes: usize) -> usize {
-        lanes.next_multiple_of(64 / size_of::<L>())
+        lanes.next_multiple_of(self.field.backend().register_len() / size_of::<L>())
     }
 
     /// The bytes in a salted column of so many `lanes`.

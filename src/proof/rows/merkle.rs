@@ -31,22 +31,30 @@ fn hash_pairs(hashes: &Hashes, children: &[u8], parents: &mut [u8]) {
 }
 
 /// Every level of a tree, from the leaves' digests up to the root.
+#[derive(Debug, Default)]
 pub(in crate::proof) struct Tree {
     levels: Vec<Vec<u8>>,
 }
 
 impl Tree {
-    /// The tree over `digests`, whose number is a power of two.
-    #[inline(never)] // `fdgs profile` finds it by name.
-    pub(in crate::proof) fn new(hashes: &Hashes, digests: Vec<u8>) -> Self {
-        let (share, mut levels) = (SHARE * hashes.digest_len, vec![digests]);
-        while let Some(children) = levels.last().filter(|level| level.len() > hashes.digest_len) {
-            let mut parents = vec![0; children.len() / 2];
-            let shares = children.chunks(2 * share).zip(parents.chunks_mut(share));
-            jobs::map(shares, |(children, parents)| hash_pairs(hashes, children, parents));
-            levels.push(parents);
+    /// Room for the digests of `count` leaves, a power of two. It reuses the memory that it has.
+    pub(in crate::proof) fn leaves(&mut self, hashes: &Hashes, count: usize) -> &mut [u8] {
+        self.levels.resize(count.ilog2() as usize + 1, Vec::new());
+        for (height, level) in self.levels.iter_mut().enumerate() {
+            level.resize((count >> height) * hashes.digest_len, 0);
         }
-        Self { levels }
+        &mut self.levels[0]
+    }
+
+    /// Hashes upwards from the [`leaves`](Self::leaves).
+    #[inline(never)] // `fdgs profile` finds it by name.
+    pub(in crate::proof) fn grow(&mut self, hashes: &Hashes) {
+        let share = SHARE * hashes.digest_len;
+        for height in 1..self.levels.len() {
+            let (below, above) = self.levels.split_at_mut(height);
+            let shares = below[height - 1].chunks(2 * share).zip(above[0].chunks_mut(share));
+            jobs::map(shares, |(children, parents)| hash_pairs(hashes, children, parents));
+        }
     }
 
     pub(in crate::proof) fn root(&self) -> &[u8] {

@@ -18,4 +18,4 @@ pub(super) mod testing;
 pub(crate) use code::Code;
 pub(super) use columns::{Columns, Opened};
 pub(crate) use layout::Layout;
-pub(crate) use relation::{Relation, Shape};
+pub(crate) use relation::{Relation, Shape, Weigher};

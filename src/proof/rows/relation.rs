@@ -3,6 +3,7 @@
 use fdgs_kernels::{Lane, WideXof};
 
 use crate::Error;
+use crate::ground::jobs;
 use crate::params::is_odd_prime;
 
 /// The most values in a witness.
@@ -12,13 +13,30 @@ const MAX_WITNESS: usize = 1 << 24;
 pub(crate) trait Relation<L: Lane>: Sync {
     fn shape(&self) -> Shape;
 
-    /// For each of `weights`, which start as zeros: draws a combination ρ of the constraints from
-    /// `stream`, writes ρᵀM, and returns ρ·u.
+    /// Draws `count` combinations ρ of the constraints from `stream`, and lets `work` ask for each.
     ///
     /// Each entry of ρ must be a uniform residue or the product of two, such that a violated
     /// constraint goes unnoticed with probability at most 2/q.
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error>;
+    fn draw(
+        &self,
+        stream: &mut WideXof,
+        count: usize,
+        work: &mut dyn FnMut(&Weigher<L>) -> Result<(), Error>,
+    ) -> Result<(), Error>;
+
+    /// [Draws](Self::draw) a combination for each of `weights`, writes its ρᵀM, and returns its ρ·u.
+    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
+        let mut sums = Vec::new();
+        self.draw(stream, weights.len(), &mut |weigh| {
+            sums = jobs::map(weights.iter_mut().enumerate(), |(set, weights)| weigh(set, weights));
+            Ok(())
+        })?;
+        Ok(sums)
+    }
 }
+
+/// For the combination with this number, overwrites the weights with ρᵀM, and returns ρ·u.
+pub(crate) type Weigher<'a, L> = dyn Fn(usize, &mut [L]) -> L + Sync + 'a;
 
 /// What a witness consists of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

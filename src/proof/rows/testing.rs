@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use fdgs_kernels::{Backend, Field, Lane, WideXof, hash_each};
 
-use super::{Code, Layout, Relation, Shape};
+use super::{Code, Layout, Relation, Shape, Weigher};
 use crate::Error;
 use crate::ground::hash::Hashes;
 use crate::ground::testing::Seeded;
@@ -47,14 +47,20 @@ impl<L: Lane> Relation<L> for Dense<L> {
         self.shape
     }
 
-    fn combine(&self, stream: &mut WideXof, weights: &mut [&mut [L]]) -> Result<Vec<L>, Error> {
-        let combine = |weights: &mut &mut [L]| {
-            let mut rho = vec![L::ZERO; self.rows.len()];
-            self.field.sample(stream, &mut rho);
-            self.rows.iter().zip(&rho).for_each(|(row, &r)| self.field.add_scaled(weights, row, r));
-            self.field.dot(&rho, &self.target)
-        };
-        Ok(weights.iter_mut().map(combine).collect())
+    fn draw(
+        &self,
+        stream: &mut WideXof,
+        count: usize,
+        work: &mut dyn FnMut(&Weigher<L>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut drawn = vec![L::ZERO; count * self.rows.len()];
+        self.field.sample(stream, &mut drawn);
+        work(&|set, weights| {
+            let rho = &drawn[set * self.rows.len()..][..self.rows.len()];
+            weights.fill(L::ZERO);
+            self.rows.iter().zip(rho).for_each(|(row, &r)| self.field.add_scaled(weights, row, r));
+            self.field.dot(rho, &self.target)
+        })
     }
 }
 

@@ -19,9 +19,16 @@ use super::session::{Batching, Session};
 use crate::Error;
 use crate::lattice::{batch, batch_mut};
 
-/// The variables that are bound in this way.
-pub(super) const VARIABLES: usize = 3;
+/// The variables that are bound in this way. Every plan has more.
+pub(super) const VARIABLES: usize = 4;
 pub(super) const BLOCKS: usize = 1 << VARIABLES;
+
+impl<L: Lane> Session<L> {
+    /// The blocks that have a witness point. In the others, all values and weights are zero.
+    pub(super) fn used_blocks(&self) -> usize {
+        self.plan.layout.points.div_ceil(self.plan.code.size / BLOCKS)
+    }
+}
 
 /// Where a chunk's rows lie: `count` bits, or triples, from this `first` one at each point.
 #[derive(Clone, Copy)]
@@ -51,7 +58,7 @@ impl Span {
 
 /// Some rows that play the same part in their products.
 struct Part<L: Lane> {
-    /// The blocks of F, side by side.
+    /// The [used](Session::used_blocks) blocks of F, side by side.
     values: Buffer<L>,
     /// π.
     pads: Elements<L>,
@@ -77,7 +84,8 @@ impl<L: Lane> Blocks<L> {
         let Session { extension, plan, .. } = session;
         let before = if span.of_triples { plan.layout.bit_rows() } else { 0 };
         let part = |slot: usize| {
-            let mut values = Buffer::try_new(plan.code.size * span.count)?;
+            let mut values =
+                Buffer::try_new(session.used_blocks() * plan.code.size / BLOCKS * span.count)?;
             for (own, line) in values.chunks_exact_mut(span.count).zip(plan.layout.lines(witness)) {
                 span.pick(slot, line[usize::from(span.of_triples)], own);
             }
@@ -103,23 +111,36 @@ impl<L: Lane> Blocks<L> {
 
     /// Its share of `quadratic`.
     #[inline(never)] // `fdgs profile` finds it by name.
-    pub(super) fn sums(&self, extension: &Extension<L>) -> Result<Elements<L>, Error> {
-        let (field, degree, len) = (extension.field(), extension.degree(), self.products.count());
-        let mut quadratic = Buffer::new(BLOCKS * BLOCKS * degree);
+    pub(super) fn sums(&self, session: &Session<L>) -> Result<Elements<L>, Error> {
+        let (field, degree, len) = (&session.field, session.plan.degree, self.products.count());
         let [x, y, z] = factors(&self.parts).map(|part| &part.values);
-        let (products, mut defects) =
+        let (products, mut room) =
             (Matrix::secret(*field, len, &self.products)?, Buffer::try_new(x.len())?);
-        for (y, sums) in y.chunks_exact(len).zip(quadratic.chunks_exact_mut(degree * BLOCKS)) {
-            defects.copy_from_slice(x);
-            defects.chunks_exact_mut(len).for_each(|block| field.mul_by(block, y));
-            field.sub_from(&mut defects, z);
-            products.mul_add(&batch(&defects, len), &mut batch_mut(sums, degree));
-        }
+        // For each of some blocks, the element Σ δ·eq·block.
+        let weigh = |blocks: &[L]| {
+            let mut sums = Buffer::new(blocks.len() / len * degree);
+            products.mul_add(&batch(blocks, len), &mut batch_mut(&mut sums, degree));
+            sums
+        };
+        // Bits are their own x and y, so their products are symmetric in u and v.
+        let first_u = |v: usize| if self.span.of_triples { 0 } else { v };
+        let times_y = |(v, y): (usize, &[L])| {
+            let room = &mut room[first_u(v) * len..];
+            room.copy_from_slice(&x[first_u(v) * len..]);
+            room.chunks_exact_mut(len).for_each(|block| field.mul_by(block, y));
+            weigh(room)
+        };
+        let (xy, z): (Vec<_>, _) =
+            (y.chunks_exact(len).enumerate().map(times_y).collect(), weigh(z));
 
-        let mut sums = extension.zeros(BLOCKS * BLOCKS);
+        let mut sums = session.extension.zeros(BLOCKS * BLOCKS);
         for (j, plane) in sums.planes_mut().enumerate() {
-            for (u, v) in (0..BLOCKS).flat_map(|u| (0..BLOCKS).map(move |v| (u, v))) {
-                plane[u * BLOCKS + v] = quadratic[(v * BLOCKS + u) * degree + j];
+            for (u, line) in plane.chunks_exact_mut(BLOCKS).take(xy.len()).enumerate() {
+                for (v, sum) in line[..xy.len()].iter_mut().enumerate() {
+                    let (u, v) = if u < first_u(v) { (v, u) } else { (u, v) };
+                    *sum = xy[v][(u - first_u(v)) * degree + j];
+                }
+                field.sub_from(line, &[z[u * degree + j]; BLOCKS]);
             }
         }
         Ok(sums)
@@ -142,6 +163,7 @@ impl<L: Lane> Blocks<L> {
         } else {
             (0, bits)
         };
+        let on_blocks = &on_blocks.part(0..session.used_blocks());
         let fold = |(slot, Part { values, pads }): (usize, Part<L>)| {
             let values =
                 session.combine_lines(&Matrix::secret(session.field, len, &values)?, on_blocks);

@@ -12,6 +12,7 @@ use super::Slim;
 use super::claims::Forms;
 use super::session::{Claims, Session};
 use super::transcript::{Hashed, Transcript};
+use super::weights::Weights;
 use crate::Error;
 use crate::ground::pool::Pool;
 use crate::ground::{jobs, threads};
@@ -29,11 +30,12 @@ pub(super) struct Secrets<L: Lane> {
     pub(super) salts: Buffer<u8>,
 }
 
-/// What the prover keeps of its commitment. Columns are not kept: few are opened, and those are
-/// evaluated again.
-struct Committed<L: Lane> {
-    coefficients: Matrix<L>,
+/// The largest buffers of a proof, which hold nothing secret. A session keeps them for its next
+/// proof, since fresh memory is slow to touch.
+#[derive(Debug, Default)]
+pub(super) struct Workspace<L: Lane> {
     tree: Tree,
+    weights: Weights<L>,
 }
 
 impl<L: Lane> Slim<L> {
@@ -95,11 +97,15 @@ impl<L: Lane> Session<L> {
         salt: &[u8],
         transcript: &mut dyn Transcript,
     ) -> Result<Vec<u8>, Error> {
-        let committed = self.commit(secrets)?;
-        let mut proof = [salt, committed.tree.root()].concat();
-        let batching = self.after_commitment(transcript, &proof, relation)?;
+        // Of two proofs at once, the second takes memory of its own.
+        let (mut kept, mut own) = (self.workspace.try_lock(), Workspace::default());
+        let Workspace { tree, weights } = kept.as_deref_mut().unwrap_or(&mut own);
+        let coefficients = self.commit(secrets, tree)?;
+        let mut proof = [salt, tree.root()].concat();
+        let mut batching = self.after_commitment(transcript, &proof);
+        weights.draw(self, relation, &mut batching.constraints)?;
 
-        let rounds = self.sumcheck(witness, &secrets.table, &batching, transcript)?;
+        let rounds = self.sumcheck(witness, &secrets.table, (&batching, weights), transcript)?;
         rounds.messages.iter().for_each(|message| proof.extend(self.pack(message)));
 
         let table = Matrix::secret(self.field, self.width(), &secrets.table)?;
@@ -113,36 +119,34 @@ impl<L: Lane> Session<L> {
         let response = self.respond(&table, &gammas);
         let nonce = work(&self.after_response(transcript, &response));
         let Opened { leaves, path } =
-            self.open(secrets, &committed, &self.after_work(transcript, nonce));
+            self.open(secrets, &coefficients, tree, &self.after_work(transcript, nonce));
         proof.extend([&self.pack(&response)[..], &nonce.to_le_bytes(), &leaves, &path].concat());
         Ok(proof)
     }
 
-    /// What every proof of this shape can use again: the transforms, and room on the heap.
-    fn prepare(&self) -> &[Transform<L>] {
+    fn evaluations(&self) -> &[Transform<L>] {
         self.evaluations.get().unwrap_or_else(|| {
-            // A proof takes a few megabytes in pieces. glibc would hand them back to the system each
-            // time, and faulting them in again costs a quarter of the work; but it keeps twice the
-            // largest block that it has seen freed. This one is not zeroed, so it is never touched.
-            let mut room = Vec::<u8>::new();
-            _ = room.try_reserve_exact(8 << 20);
-            drop(std::hint::black_box(room));
             let cosets = 1..=self.plan.code.cosets as u32;
             let evaluations = jobs::map(cosets, |coset| self.columns.domain.evaluation(coset));
             self.evaluations.get_or_init(|| evaluations)
         })
     }
 
-    /// Encodes every lane, a coset at a time, and hashes the salted columns into a tree.
+    /// Encodes every lane, a coset at a time, and hashes the salted columns into a `tree`. Returns the
+    /// coefficients. Columns are not kept: few are opened, and those are evaluated again.
     #[inline(never)] // `fdgs profile` finds it by name.
-    fn commit(&self, Secrets { table, salts }: &Secrets<L>) -> Result<Committed<L>, Error> {
+    fn commit(
+        &self,
+        Secrets { table, salts }: &Secrets<L>,
+        tree: &mut Tree,
+    ) -> Result<Matrix<L>, Error> {
         let (code, columns, hashes) = (&self.plan.code, &self.columns, &self.hashes);
         let mut coefficients = Buffer::try_new(table.len())?;
         columns.domain.interpolation(0).apply_to(table, &mut coefficients);
 
-        let mut digests = vec![0; code.columns() * hashes.digest_len];
+        let digests = tree.leaves(hashes, code.columns());
         let scratch = Pool::<(Buffer<L>, Buffer<u8>)>::default();
-        let cosets = self.prepare().iter().zip(salts.chunks(code.size * hashes.seed_len));
+        let cosets = self.evaluations().iter().zip(salts.chunks(code.size * hashes.seed_len));
         let cosets = cosets.zip(digests.chunks_mut(code.size * hashes.digest_len));
         jobs::try_map(cosets, |((evaluation, salts), digests)| {
             scratch.with(|(values, leaves)| {
@@ -154,12 +158,12 @@ impl<L: Lane> Session<L> {
             })
         })?;
         // Declassified: each digest hides its column behind a secret salt.
-        declassify(&mut digests);
-        let (tree, coefficients) = jobs::join(
-            || Tree::new(hashes, digests),
+        declassify(digests);
+        Ok(jobs::join(
+            || tree.grow(hashes),
             || Matrix::secret(self.field, self.width(), &coefficients),
-        );
-        Ok(Committed { coefficients: coefficients?, tree })
+        )
+        .1?)
     }
 
     /// A `form` of the mask, and of each row.
@@ -184,16 +188,22 @@ impl<L: Lane> Session<L> {
         response
     }
 
-    fn open(&self, secrets: &Secrets<L>, committed: &Committed<L>, chosen: &[usize]) -> Opened {
+    fn open(
+        &self,
+        secrets: &Secrets<L>,
+        coefficients: &Matrix<L>,
+        tree: &Tree,
+        chosen: &[usize],
+    ) -> Opened {
         let (salt_len, rows) = (self.hashes.seed_len, self.plan.rows());
         let salts =
             chosen.iter().flat_map(|column| &secrets.salts[column * salt_len..][..salt_len]);
-        let lines = self.evaluate(&committed.coefficients, chosen);
+        let lines = self.evaluate(coefficients, chosen);
         let mut leaves = vec![0; chosen.len() * self.columns.leaf_len(rows)];
         self.columns.write_leaves(&salts.copied().collect::<Vec<_>>(), &lines, rows, &mut leaves);
         // Declassified: t values of a row with t pads of their own are uniform.
         declassify(&mut leaves);
-        Opened { leaves, path: committed.tree.prove(chosen) }
+        Opened { leaves, path: tree.prove(chosen) }
     }
 }
 

@@ -1,20 +1,21 @@
 //! What prover and verifier share: each message's place in the transcript, and the challenge that
 //! answers it.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use fdgs_kernels::extension::{Elements, Extension};
 use fdgs_kernels::work::Puzzle;
-use fdgs_kernels::{Buffer, Field, Lane, Matrix, Transform};
+use fdgs_kernels::{Buffer, Field, Lane, Matrix, Transform, WideXof};
 
 use super::Plan;
+use super::prover::Workspace;
 use super::transcript::Transcript;
 use crate::Error;
 use crate::ground::hash::Hashes;
 use crate::ground::jobs;
 
 use crate::lattice::{batch, batch_mut};
-use crate::proof::rows::{Columns, Relation};
+use crate::proof::rows::Columns;
 
 /// TurboSHAKE's domain byte for the proof of work.
 const WORK: u8 = 0x06;
@@ -32,6 +33,7 @@ pub(in crate::proof) struct Session<L: Lane> {
     pub(super) columns: Columns<L>,
     /// From coefficients to the values on each coset. Only a prover needs them.
     pub(super) evaluations: OnceLock<Vec<Transform<L>>>,
+    pub(super) workspace: Mutex<Workspace<L>>,
 }
 
 /// The challenges that turn all constraints into one sum.
@@ -40,10 +42,8 @@ pub(super) struct Batching<L: Lane> {
     pub(super) products: Elements<L>,
     /// τ, which tells the points of H apart.
     pub(super) point: Elements<L>,
-    /// The planes of ρᵀM.
-    pub(super) weights: Buffer<L>,
-    /// ρ·u.
-    pub(super) sum: Elements<L>,
+    /// The stream that ρ comes from, one coordinate after another.
+    pub(super) constraints: WideXof,
 }
 
 /// φ and ψ of the mask, of each row, and last of the pad row.
@@ -66,6 +66,7 @@ impl<L: Lane> Session<L> {
             plan,
             columns: Columns::new(field, hashes, plan.code)?,
             evaluations: OnceLock::new(),
+            workspace: Mutex::default(),
         })
     }
 
@@ -91,17 +92,12 @@ impl<L: Lane> Session<L> {
         &self,
         transcript: &mut dyn Transcript,
         commitment: &[u8],
-        relation: &dyn Relation<L>,
-    ) -> Result<Batching<L>, Error> {
+    ) -> Batching<L> {
         transcript.absorb("slim/commitment", commitment);
-        let (Plan { layout, degree, .. }, mut stream) =
-            (self.plan, transcript.challenges(&self.hashes));
+        let (Plan { layout, .. }, mut stream) = (self.plan, transcript.challenges(&self.hashes));
         let products = self.extension.sample(&mut stream, layout.bit_rows() + layout.triple_rows());
         let point = self.extension.sample(&mut stream, self.plan.variables());
-        let mut weights = Buffer::try_public(degree * layout.shape.len())?;
-        let sums =
-            relation.combine(&mut stream, &mut batch_mut(&mut weights, layout.shape.len()))?;
-        Ok(Batching { products, point, weights, sum: Elements::from_planes(sums.chunks_exact(1)) })
+        Batching { products, point, constraints: stream }
     }
 
     /// The value of the variable that this round binds.

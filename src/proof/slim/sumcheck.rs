@@ -47,7 +47,7 @@ impl<L: Lane> Session<L> {
         &self,
         witness: &[L],
         table: &[L],
-        batching: &Batching<L>,
+        (batching, weights): (&Batching<L>, &Weights<L>),
         transcript: &mut dyn Transcript,
     ) -> Result<Rounds<L>, Error> {
         let (extension, layout) = (&self.extension, &self.plan.layout);
@@ -65,11 +65,10 @@ impl<L: Lane> Session<L> {
         let spans = spans(false, layout.bit_rows()).chain(spans(true, layout.triple_rows()));
         let start = |span: Span| {
             let blocks = Blocks::new(self, span, witness, table, batching)?;
-            Ok::<_, Error>((blocks.sums(extension)?, blocks))
+            Ok::<_, Error>((blocks.sums(self)?, blocks))
         };
-        let weights = Weights { session: self, planes: &batching.weights };
         let (started, linear) =
-            jobs::join(|| jobs::try_map(spans, start), || weights.sums(witness));
+            jobs::join(|| jobs::try_map(spans, start), || weights.sums(self, witness));
         let (shares, all): (Vec<_>, Vec<_>) = started?.into_iter().unzip();
 
         let mut pads = table[layout.rows()..].iter().step_by(self.width()).copied();
@@ -106,7 +105,7 @@ impl<L: Lane> Session<L> {
             blocks::VARIABLES,
         );
         let on_blocks = times_eq(extension, &extension.lift(L::ONE), &rounds.point());
-        let folded = weights.fold(&on_blocks)?;
+        let folded = weights.fold(self, &on_blocks);
         let mut chunks = jobs::try_map(all, |blocks| blocks.bind(self, &on_blocks, &folded))?;
         run(&mut chunks, &mut rounds, self.plan.variables());
         Ok(rounds)

@@ -3,15 +3,16 @@
 use std::io::Read;
 
 use fdgs_kernels::extension::Elements;
-use fdgs_kernels::{Lane, Matrix};
+use fdgs_kernels::{Buffer, Lane, Matrix, WideXof};
 
-use super::Slim;
 use super::claims::{Forms, eq};
 use super::session::{Batching, Claims, Session};
 use super::transcript::{Hashed, Transcript};
+use super::{Plan, Slim};
 use crate::Error;
 use crate::ground::codec::ReadFields;
 use crate::ground::jobs;
+use crate::ground::pool::Pool;
 use crate::proof::rows::{Opened, Relation};
 
 /// A proof up to its columns. The plan fixes every length.
@@ -81,7 +82,7 @@ impl<L: Lane> Session<L> {
         transcript: &mut dyn Transcript,
     ) -> Result<Query<L>, Error> {
         let extension = &self.extension;
-        let batching = self.after_commitment(transcript, &messages.commitment, relation)?;
+        let mut batching = self.after_commitment(transcript, &messages.commitment);
         let rounds = messages.rounds.iter().map(|message| self.after_round(transcript, message));
         let point = Elements::join(&rounds.collect::<Vec<_>>());
         let forms = Forms::new(extension, &self.plan, &point);
@@ -90,9 +91,10 @@ impl<L: Lane> Session<L> {
         // P(z) must be what the pads added, which is ψ of the pad row.
         let mut left = extension.dot(&forms.on_messages, &Elements::join(&messages.rounds));
         let halved = self.field.invert(self.field.reduce(self.plan.code.size as u64));
-        self.field.add_scaled(&mut left, &batching.sum, halved);
         let values = messages.phi.part(1..self.plan.rows());
-        extension.sub(&mut left, &self.linear_part(&batching, &forms, &values)?);
+        let (sum, weights) = self.weights_at(relation, &mut batching.constraints, &forms)?;
+        self.field.add_scaled(&mut left, &sum, halved);
+        extension.sub(&mut left, &extension.dot(&weights, &values));
         extension.sub(&mut left, &self.quadratic_part(&batching, &point, &values));
         let claims =
             Claims { phi: messages.phi.clone(), psi: Elements::join([&messages.psi, &left]) };
@@ -116,24 +118,37 @@ impl<L: Lane> Session<L> {
         Ok(Query { gammas, chosen: self.after_work(transcript, messages.nonce) })
     }
 
-    /// Σ aᵢ(z)·Fᵢ(z), from the `values` Fᵢ(z). Each plane of the weights takes one product.
+    /// ρ·u, and aᵢ(z) for each row. Each coordinate of the weights is written, laid out and multiplied
+    /// while it is in cache, and the next takes its place.
     #[inline(never)] // `fdgs profile` finds it by name.
-    fn linear_part(
+    fn weights_at(
         &self,
-        batching: &Batching<L>,
+        relation: &dyn Relation<L>,
+        stream: &mut WideXof,
         forms: &Forms<L>,
-        values: &Elements<L>,
-    ) -> Result<Elements<L>, Error> {
-        let layout = &self.plan.layout;
-        let at_z = forms.phi.part(0..layout.points);
-        let coordinate = |plane: &[L]| {
-            let (mut lines, write) = (layout.lines(plane), layout.writer());
-            let table = Matrix::try_zeros(self.field, layout.points, layout.rows())?
-                .filled(|_, line| write(lines.next().unwrap_or_default(), line));
-            Ok(self.extension.dot(&self.combine_lines(&table, &at_z), values))
+    ) -> Result<(Elements<L>, Elements<L>), Error> {
+        let (Plan { layout, degree, .. }, spares) = (self.plan, Pool::default());
+        let (at_z, mut coordinates) = (forms.phi.part(0..layout.points), Vec::new());
+        let fresh = || {
+            let table = Matrix::try_zeros(self.field, layout.points, layout.rows())?;
+            Ok::<_, Error>((Buffer::try_public(layout.shape.len())?, table))
         };
-        let coordinates = jobs::try_map(batching.weights.chunks(layout.shape.len()), coordinate)?;
-        Ok(self.extension.assemble(&Elements::join(&coordinates)))
+        relation.draw(stream, degree, &mut |weigh| {
+            coordinates = jobs::try_map(0..degree, |set| {
+                let (mut weights, table) = Option::map_or_else(spares.take(), fresh, Ok)?;
+                let sum = weigh(set, &mut weights);
+                let (mut lines, write) = (layout.lines(&weights), layout.writer());
+                let table =
+                    table.filled(move |_, line| write(lines.next().unwrap_or_default(), line));
+                let rows = self.combine_lines(&table, &at_z);
+                spares.give(Some((weights, table)));
+                Ok(([sum], rows))
+            })?;
+            Ok(())
+        })?;
+        let rows = coordinates.iter().map(|(_, rows)| &rows[..]);
+        let sum = Elements::from_planes(coordinates.iter().map(|(sum, _)| &sum[..]));
+        Ok((sum, self.extension.assemble_lists(layout.rows(), rows)))
     }
 
     /// eq(τ, z)·Σ δ·(F_x(z)·F_y(z) − F_z(z)), where a row of bits is its own x, y and z.

@@ -1,114 +1,119 @@
 //! The weights a before the first variables are bound, while they are σ planes of residues.
 //!
-//! They are by far the prover's largest table, so they stay where the relation wrote them. There
-//! the bits of each [block](super::blocks) lie in one run, and so do its triples. A *tile* is the same
-//! stretch of that run in every block, and is laid out as a matrix only while it is in cache.
+//! They are by far the prover's largest table, so they are laid out once for both of their products.
 
 use std::ops::Range;
 
 use fdgs_kernels::extension::Elements;
-use fdgs_kernels::{Buffer, Lane, Matrix};
+use fdgs_kernels::{Buffer, Lane, Matrix, WideXof};
 
 use super::blocks::BLOCKS;
 use super::session::Session;
 use crate::Error;
 use crate::ground::jobs;
-use crate::lattice::{batch, batch_mut};
+use crate::ground::pool::Pool;
+use crate::lattice::{batch, batch_mut, par_transposed_mul_add};
+use crate::proof::rows::Relation;
 
-/// The most cells of one block in a tile.
-const TILE: usize = 768;
+/// For the bits and for the triples, if there are any: where they lie in a witness, and a matrix with
+/// a row for each plane and, within that, for each [block](super::blocks) that has a witness point.
+#[derive(Debug, Default)]
+pub(super) struct Weights<L: Lane>(Vec<(Range<usize>, Matrix<L>)>);
 
-struct Tile {
-    /// Where its kind, bits or triples, lies in a witness or a plane.
-    kind: Range<usize>,
-    /// The cells of that kind in a block, and this tile's among them.
-    block_len: usize,
-    cells: Range<usize>,
+/// Copies one `block` of `values`, which may run short.
+fn pick<L: Lane>(values: &[L], block: usize, own: &mut [L]) {
+    let rest = values.get(block * own.len()..).unwrap_or_default();
+    let (head, tail) = own.split_at_mut(own.len().min(rest.len()));
+    head.copy_from_slice(&rest[..head.len()]);
+    tail.fill(L::ZERO);
 }
 
-impl Tile {
-    /// Copies its cells of one `block` of `values`, which may run short.
-    fn pick<L: Lane>(&self, values: &[L], block: usize, own: &mut [L]) {
-        let start = block * self.block_len + self.cells.start;
-        let rest = values[self.kind.clone()].get(start..).unwrap_or_default();
-        let len = own.len().min(rest.len());
-        own[..len].copy_from_slice(&rest[..len]);
+impl<L: Lane> Weights<L> {
+    /// Becomes ρᵀM, for a ρ from `stream`. It reuses the memory that it has.
+    #[inline(never)] // `fdgs profile` finds it by name.
+    pub(super) fn draw(
+        &mut self,
+        session: &Session<L>,
+        relation: &dyn Relation<L>,
+        stream: &mut WideXof,
+    ) -> Result<(), Error> {
+        let (Session { field, plan, .. }, blocks) = (session, session.used_blocks());
+        let (layout, len, spares) = (&plan.layout, plan.layout.shape.len(), Pool::default());
+        if self.0.is_empty() {
+            let kinds = [
+                (0..layout.shape.bits, layout.bit_rows()),
+                (layout.shape.bits..len, 3 * layout.triple_rows()),
+            ];
+            let zeros = |(kind, rows): (_, usize)| {
+                Matrix::try_zeros(*field, plan.degree * blocks, plan.code.size / BLOCKS * rows)
+                    .map(|it| (kind, it))
+            };
+            self.0 = kinds
+                .into_iter()
+                .filter(|(_, rows)| *rows > 0)
+                .map(zeros)
+                .collect::<Result<_, _>>()?;
+        }
+        relation.draw(stream, plan.degree, &mut |weigh| {
+            let mut kinds: Vec<_> =
+                self.0.iter_mut().map(|(kind, it)| (&*kind, it.panels_mut(blocks))).collect();
+            let mut next_plane = || -> Vec<_> {
+                kinds.iter_mut().flat_map(|(kind, panels)| Some((*kind, panels.next()?))).collect()
+            };
+            jobs::try_map((0..plan.degree).map(|set| (set, next_plane())), |(set, panels)| {
+                let mut plane = Option::map_or_else(spares.take(), || Buffer::try_public(len), Ok)?;
+                weigh(set, &mut plane);
+                for (kind, mut panel) in panels {
+                    panel.fill(|block, row| pick(&plane[kind.clone()], block, row));
+                }
+                spares.give(Some(plane));
+                Ok(())
+            })
+            .map(drop)
+        })
     }
-}
 
-pub(super) struct Weights<'a, L: Lane> {
-    pub(super) session: &'a Session<L>,
-    pub(super) planes: &'a [L],
-}
-
-impl<L: Lane> Weights<'_, L> {
     /// linear\[u, v] = Σ a(u, ·)·F(v, ·), where F is the `witness`.
     #[inline(never)] // `fdgs profile` finds it by name.
-    pub(super) fn sums(&self, witness: &[L]) -> Result<Elements<L>, Error> {
-        let (extension, degree) = (&self.session.extension, self.session.plan.degree);
-        let shares = self.each_tile(|tile, weights| {
-            let mut values = Buffer::new(BLOCKS * tile.cells.len());
-            for (block, own) in values.chunks_exact_mut(tile.cells.len()).enumerate() {
-                tile.pick(witness, block, own);
+    pub(super) fn sums(&self, session: &Session<L>, witness: &[L]) -> Result<Elements<L>, Error> {
+        let blocks = session.used_blocks();
+        // For each v, the planes of its sums with each u.
+        let mut by_v = Buffer::new(blocks * session.plan.degree * blocks);
+        for (kind, weights) in &self.0 {
+            let mut values = Buffer::try_new(blocks * weights.columns())?;
+            for (block, own) in values.chunks_exact_mut(weights.columns()).enumerate() {
+                pick(&witness[kind.clone()], block, own);
             }
-            // For each v, the planes of its sums with each u.
-            let mut by_v = Buffer::new(BLOCKS * degree * BLOCKS);
             weights.mul_add(
-                &batch(&values, tile.cells.len()),
-                &mut batch_mut(&mut by_v, degree * BLOCKS),
+                &batch(&values, weights.columns()),
+                &mut batch_mut(&mut by_v, weights.rows()),
             );
-            let mut sums = extension.zeros(BLOCKS * BLOCKS);
-            for (j, plane) in sums.planes_mut().enumerate() {
-                for (cell, sum) in plane.iter_mut().enumerate() {
-                    *sum = by_v[(cell % BLOCKS * degree + j) * BLOCKS + cell / BLOCKS];
-                }
+        }
+        let mut sums = session.extension.zeros(BLOCKS * BLOCKS);
+        for (j, plane) in sums.planes_mut().enumerate() {
+            for (u, v) in (0..blocks).flat_map(|u| (0..blocks).map(move |v| (u, v))) {
+                plane[u * BLOCKS + v] = by_v[(v * session.plan.degree + j) * blocks + u];
             }
-            sums
-        })?;
-        Ok(self.session.total(shares))
+        }
+        Ok(sums)
     }
 
     /// The one block that is left when each counts as `on_blocks` says: its bits, then its triples.
     #[inline(never)] // `fdgs profile` finds it by name.
-    pub(super) fn fold(&self, on_blocks: &Elements<L>) -> Result<Elements<L>, Error> {
-        let extension = &self.session.extension;
+    pub(super) fn fold(&self, session: &Session<L>, on_blocks: &Elements<L>) -> Elements<L> {
+        let (extension, on_blocks) = (&session.extension, on_blocks.part(0..session.used_blocks()));
         // Plane j counts Xʲ.
         let powers = extension.multiples(&extension.lift(L::ONE));
         let on_rows: Vec<_> =
-            (0..extension.degree()).map(|j| extension.scaled(on_blocks, &powers.at(j))).collect();
+            (0..extension.degree()).map(|j| extension.scaled(&on_blocks, &powers.at(j))).collect();
         let on_rows = Elements::join(&on_rows);
-        Ok(Elements::join(
-            &self.each_tile(|_, weights| self.session.combine_lines(weights, &on_rows))?,
-        ))
-    }
-
-    /// Gives `work` each tile as a matrix: a row for each plane, and within that for each block.
-    fn each_tile(
-        &self,
-        work: impl Fn(&Tile, &Matrix<L>) -> Elements<L> + Sync,
-    ) -> Result<Vec<Elements<L>>, Error> {
-        let Session { field, plan, .. } = self.session;
-        let (layout, len) = (&plan.layout, plan.layout.shape.len());
-        let kinds = [
-            (0..layout.shape.bits, layout.bit_rows()),
-            (layout.shape.bits..len, 3 * layout.triple_rows()),
-        ];
-        let tiles = kinds.into_iter().flat_map(|(kind, rows)| {
-            let block_len = plan.code.size / BLOCKS * rows;
-            let cells = move |first: usize| first..block_len.min(first + TILE);
-            (0..block_len).step_by(TILE).map(move |first| Tile {
-                kind: kind.clone(),
-                block_len,
-                cells: cells(first),
-            })
-        });
-        let lay_out = |tile: Tile| {
-            let fill = |row: usize, own: &mut [L]| {
-                tile.pick(&self.planes[row / BLOCKS * len..], row % BLOCKS, own)
-            };
-            let matrix = Matrix::try_zeros(*field, plan.degree * BLOCKS, tile.cells.len())?;
-            Ok(work(&tile, &matrix.filled(fill)))
+        let fold = |(_, weights): &(_, Matrix<L>)| {
+            let mut sums = extension.zeros(weights.columns());
+            let (vectors, mut planes): (Vec<_>, Vec<_>) =
+                on_rows.planes().zip(sums.planes_mut()).unzip();
+            par_transposed_mul_add(&session.field, weights, &vectors, &mut planes);
+            sums
         };
-        jobs::try_map(tiles, lay_out)
+        Elements::join(&self.0.iter().map(fold).collect::<Vec<_>>())
     }
 }

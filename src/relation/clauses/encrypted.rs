@@ -90,7 +90,10 @@ impl<L: Lane> Clause<Signing<'_, L>> for Encrypted {
         let places = [self.on_tails[0], self.on_tails[1], self.on_head].into_iter().enumerate();
         let through = jobs::try_map(places, |(matrix, place)| {
             products(sets, (place, samples), |vectors, sums| match keys.get(matrix) {
-                Some(key) => Ok(key.transposed_mul_add(vectors, sums)),
+                Some(key) => {
+                    key.transposed_mul_add(vectors, sums);
+                    Ok(())
+                }
                 None => encryption.matrix.par_transposed_mul_add(vectors, sums),
             })
         })?;

@@ -85,7 +85,7 @@ impl<L: Lane> Clause<Opening<'_, L>> for KeyPair {
         Ok(Box::new(move |number, weights| {
             let on_bits = &sets[number][self.on_bits];
             let on_row = [&through_b[number], &sets[number][self.on_samples]].concat();
-            gadget::add_spread(field, &mut weights[self.secret.values], &on_row, on_bits);
+            field.add_outer(&mut weights[self.secret.values], &on_row, on_bits);
             field.dot(on_bits, &through_p[number])
         }))
     }

@@ -118,7 +118,7 @@ impl<L: Lane> Clause<Signing<'_, L>> for Tree {
         Ok(Box::new(move |number, weights| {
             let (set, through_a) = (sets[number], &through_a[number]);
             let (on_hash, on_levels) = (&set[self.on_hash], &set[self.on_levels]);
-            gadget::add_spread(field, &mut weights[self.children], through_a, on_levels);
+            field.add_outer(&mut weights[self.children], through_a, on_levels);
             field.add_scaled(
                 &mut weights[self.key.values],
                 through_a,
@@ -134,10 +134,10 @@ impl<L: Lane> Clause<Signing<'_, L>> for Tree {
                 field.add_scaled(on_z, on_hash, field.neg(below));
                 on_node.fill(L::ZERO);
                 field.sub_from(&mut on_node, on_y);
-                gadget::add_spread(field, right, &on_node, &powers);
+                field.add_outer(right, &on_node, &powers);
                 on_node.copy_from_slice(on_y);
                 field.add_to(&mut on_node, on_z);
-                gadget::add_spread(field, left, &on_node, &powers);
+                field.add_outer(left, &on_node, &powers);
             }
             self.selection.weigh(field, set, &on_z, weights);
             field.mul(on_levels[0], field.dot(on_hash, root))

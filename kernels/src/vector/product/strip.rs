@@ -95,7 +95,7 @@ impl<'a, L: Lane> Strip<'a, L> {
                 for lane in 0..side {
                     square[lane] = simd.load(&rows[lane][number * lanes..]);
                 }
-                transpose(simd, &mut square);
+                simd.transpose::<u32>(&mut square);
                 for (step, &words) in steps.chunks_exact_mut(2 * lanes).zip(&square) {
                     simd.store(&mut step[operand * lanes..], simd.operand_of_pairs(words));
                 }
@@ -107,22 +107,3 @@ impl<'a, L: Lane> Strip<'a, L> {
 
 /// The 32-bit lanes of the widest register.
 const MAX_SIDE: usize = 16;
-
-/// Transposes as many registers as each has 32-bit lanes.
-#[inline(always)]
-fn transpose<S: Simd>(simd: S, square: &mut [S::V; MAX_SIDE]) {
-    #[inline(always)]
-    fn stage<S: Simd, const SIZE: usize>(simd: S, square: &mut [S::V; MAX_SIDE]) {
-        if SIZE < S::lanes::<u32>() {
-            for pair in 0..S::lanes::<u32>() / 2 {
-                let low = pair + (pair & !(SIZE - 1));
-                [square[low], square[low + SIZE]] =
-                    simd.trade32(square[low], square[low + SIZE], SIZE);
-            }
-        }
-    }
-    stage::<S, 1>(simd, square);
-    stage::<S, 2>(simd, square);
-    stage::<S, 4>(simd, square);
-    stage::<S, 8>(simd, square);
-}
