@@ -183,9 +183,9 @@ static void a_lack_of_memory_is_a_status(void) {
     OK(fdgs_verify(epoch, &message, FROM(signature)));
 }
 
-static void read_the_roster(void) {
-    FdgsRoster *roster;
-    OK(fdgs_roster_read(group, &roster_file, &roster));
+/* Making a manager's key and signing an epoch take the most stack. */
+static void found_at_the_highest_level(void) {
+    found("lp-256", 1);
 }
 
 /* The coroutine's stack is the top of an array on this thread's, so the system reports room below it. */
@@ -193,13 +193,12 @@ static void a_coroutine_keeps_to_its_128_kib(void) {
     enum { STACK = 128 << 10, BELOW = 2 << 20 };
     unsigned char memory[BELOW + STACK];
     ucontext_t caller, coroutine;
-    found("lp-256", 1);
     memset(memory, 0xa5, BELOW);
     CHECK(getcontext(&coroutine) == 0);
     coroutine.uc_stack.ss_sp = memory + BELOW;
     coroutine.uc_stack.ss_size = STACK;
     coroutine.uc_link = &caller;
-    makecontext(&coroutine, read_the_roster, 0);
+    makecontext(&coroutine, found_at_the_highest_level, 0);
     CHECK(swapcontext(&caller, &coroutine) == 0);
     for (size_t i = 0; i < BELOW; i++) CHECK(memory[i] == 0xa5);
 }
