@@ -63,9 +63,9 @@ impl Summary {
         }
         // Text is armor or a list of keys, and either may begin with anything.
         input.by_ref().take(MAX_LEAD).read_to_end(&mut start)?;
-        let found = Kind::read_start(&mut Dearmor::new(&start[..]))?;
+        let found = Kind::read_start(&mut Dearmor::first(&start[..]))?;
         if Kind::of(&found).is_some_and(|kind| kind != Kind::MemberPublicKey) {
-            return Self::of_binary(Dearmor::new(start.chain(input)));
+            return Self::of_binary(Dearmor::first(start.chain(input)));
         }
         Self::of_list(&KeyList::read(start.chain(input)).or_else(|error| match error {
             Error::Line { line: 1, .. } if Kind::of(&start).is_none() => Ok(KeyList::default()),

@@ -16,7 +16,7 @@ use crate::{Error, Kind};
 ///
 /// The readers in this crate do this by themselves. It is for a caller who wants a file's one true
 /// encoding, say to hash or to store it. If the input verifies as a signature, or the output does,
-/// then [`copy_to`](Self::copy_to) gives that signature's binary file, or an error. So a text in
+/// then reading to the end gives that signature's binary file, or an error. So a text in
 /// which a proof follows another kind of file is refused, unless that file is a signature.
 ///
 /// A fault in the armor converts to [`Error::Malformed`] or [`Error::Truncated`].
@@ -50,6 +50,11 @@ enum State<R> {
 impl<R: Read> Dearmor<R> {
     /// Reads `input`, or the first armor in it if it is text.
     pub fn new(input: R) -> Self {
+        Self::wanting(Wanted::Unambiguous, input)
+    }
+
+    /// Like [`new`](Self::new), whatever else the text holds. Without armor, it yields the text's start.
+    pub(crate) fn first(input: R) -> Self {
         Self::wanting(Wanted::First, input)
     }
 
@@ -65,7 +70,6 @@ impl<R: Read> Dearmor<R> {
 
     /// Copies the whole file to `output`. Anything but a public file or a proof is refused.
     pub fn copy_to(mut self, mut output: impl Write) -> Result<(), Error> {
-        self.wanted = Wanted::Unambiguous;
         let start = Kind::read_start(&mut self)?;
         label(&start)?;
         io::copy(&mut start.chain(self), &mut output)?;

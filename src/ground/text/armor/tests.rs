@@ -161,10 +161,7 @@ fn digits_that_spell_the_end_line_do_not_end_the_armor() {
 fn dearmoring_gives_what_a_verifier_reads_or_an_error() {
     let signature = file(Kind::Signature, 302);
     let (text, epoch) = (armored(&signature).unwrap(), armored(&file(Kind::Epoch, 302)).unwrap());
-    let dearmor = |text: &str| {
-        let mut bytes = Vec::new();
-        Dearmor::new(text.as_bytes()).copy_to(&mut bytes).map(|()| bytes)
-    };
+    let dearmor = |text: &str| read(Dearmor::new(text.as_bytes()));
     let as_key = format!("fdgs-member-1:x1\n{text}");
     for (text, reason) in [
         (as_key.clone(), "has another in armor"),
