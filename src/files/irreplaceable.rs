@@ -13,7 +13,7 @@ pub fn refuse_irreplaceable(path: &Path) -> io::Result<()> {
     // Text that is not good armor holds nothing of ours.
     let decoded = Kind::read_start(&mut Dearmor::new(File::open(path)?)).unwrap_or_default();
     match Kind::of(&start).or(Kind::of(&decoded)) {
-        None | Some(Kind::Signature | Kind::Opening | Kind::Denial) => Ok(()),
+        None | Some(Kind::Signature | Kind::Opening | Kind::Denial | Kind::Proof) => Ok(()),
         Some(Kind::Epoch | Kind::Roster | Kind::Witness | Kind::Update) => Ok(()),
         Some(kind) => {
             let problem = format!("it is a {kind}, which fdgs never overwrites");
