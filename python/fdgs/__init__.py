@@ -3,4 +3,5 @@ from . import fdgs as _compiled
 from .fdgs import *  # noqa: F403
 
 __doc__ = _compiled.__doc__
-__all__ = _compiled.__all__
+# `from fdgs import *` must not hide the standard library's `inspect`.
+__all__ = [name for name in _compiled.__all__ if name != "inspect"]

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from os import PathLike
 from typing import (
@@ -23,6 +23,15 @@ class _Writable(Protocol):
     def write(self, data: bytes, /) -> int | None: ...
 
 @type_check_only
+class _Array(Protocol):
+    def __array__(self) -> object: ...
+
+@type_check_only
+class _Size(TypedDict):
+    expected: int
+    worst: int
+
+@type_check_only
 class _Registration(TypedDict):
     index: int
     key: MemberPublicKey | Any  # None for a placeholder
@@ -37,8 +46,9 @@ class _CatchUp(TypedDict):
     moved: list[tuple[int, int]]
 
 _Path: TypeAlias = str | PathLike[str]
-_Message: TypeAlias = Buffer | PathLike[str] | _Readable
-_Source: TypeAlias = _Message | str
+_Content: TypeAlias = Buffer | PathLike[str] | _Readable
+_Message: TypeAlias = _Content | ScopedMessage
+_Source: TypeAlias = _Content | str
 _Sink: TypeAlias = _Path | _Writable
 _Passphrase: TypeAlias = str | bytes
 _Set: TypeAlias = Params | _Path
@@ -46,6 +56,9 @@ _Key: TypeAlias = MemberPublicKey | str
 _Who: TypeAlias = _Key | SupportsIndex
 _Published: TypeAlias = Epoch | Roster | Update
 _Proof: TypeAlias = Literal["stern", "compact", "slim"]
+_Accept: TypeAlias = _Proof | Iterable[_Proof]
+_Vector: TypeAlias = Sequence[SupportsIndex] | _Array | Buffer
+_Factor: TypeAlias = SupportsIndex | Sequence[_Vector] | _Array | Buffer
 _Row: TypeAlias = dict[str, Any]
 
 __all__ = [
@@ -53,6 +66,7 @@ __all__ = [
     "Busy",
     "Epoch",
     "Error",
+    "Finding",
     "GroupKey",
     "Invalid",
     "IsSigner",
@@ -64,14 +78,21 @@ __all__ = [
     "Params",
     "ParamsWarning",
     "PassphraseError",
+    "Refusal",
     "Refused",
     "Roster",
+    "Scope",
+    "ScopedMessage",
+    "Secret",
     "Stale",
+    "Statement",
     "Store",
     "Traced",
     "TracerKey",
     "TracerPublicKey",
     "Update",
+    "Verified",
+    "Verifier",
     "Window",
     "Witness",
     "__version__",
@@ -87,7 +108,10 @@ __all__ = [
 __version__: str
 
 class Error(Exception): ...
-class Invalid(Error): ...
+
+class Invalid(Error):
+    code: str
+
 class BadInput(Error): ...
 class NotAMember(Error): ...
 class Refused(Error): ...
@@ -114,7 +138,7 @@ class Params:
     def warning(self, depth: int = ...) -> str | None: ...
     def require_security(self, bits: int, *, depth: int = ...) -> None: ...
     def summary(self, depth: int = ...) -> _Row: ...
-    def sizes(self, depth: int = ...) -> _Row: ...
+    def sizes(self, depth: int = ..., *, quota: int | None = None) -> _Row: ...
     def hardness(self, depth: int = ...) -> _Row: ...
 
 @final
@@ -190,6 +214,115 @@ class Window:
     ) -> Epoch: ...
 
 @final
+class Scope:
+    def __new__(cls, group: GroupKey, name: str | Buffer, quota: SupportsIndex = ...) -> Self: ...
+    @property
+    def group(self) -> GroupKey: ...
+    @property
+    def name(self) -> bytes: ...
+    @property
+    def quota(self) -> int: ...
+    def prepare(self) -> None: ...
+    def message(self, message: _Content, use: SupportsIndex | None = None) -> ScopedMessage: ...
+
+@final
+class ScopedMessage:
+    def __copy__(self) -> Self: ...
+    def __deepcopy__(self, _memo: object, /) -> Self: ...
+
+@final
+class Verified:
+    def __new__(cls, epoch: int, proof: _Proof, tag: str | None, id: str) -> Self: ...
+    @property
+    def valid(self) -> Literal[True]: ...
+    @property
+    def epoch(self) -> int: ...
+    @property
+    def proof(self) -> _Proof: ...
+    @property
+    def tag(self) -> str | None: ...
+    @property
+    def id(self) -> str: ...
+
+@final
+class Refusal:
+    def __new__(cls, code: str, reason: str) -> Self: ...
+    def __bool__(self) -> Literal[False]: ...
+    @property
+    def valid(self) -> Literal[False]: ...
+    @property
+    def code(self) -> str: ...
+    @property
+    def reason(self) -> str: ...
+
+@final
+class Finding:
+    def __new__(
+        cls,
+        member: Member,
+        proof: _Proof,
+        signature: Verified,
+        opening: bytes | None = None,
+        denial: bytes | None = None,
+    ) -> Self: ...
+    @property
+    def member(self) -> Member: ...
+    @property
+    def proof(self) -> _Proof: ...
+    @property
+    def signature(self) -> Verified: ...
+    @property
+    def opening(self) -> bytes | None: ...
+    @property
+    def denial(self) -> bytes | None: ...
+
+@final
+class Verifier:
+    def __new__(
+        cls, epochs: Epoch | Iterable[Epoch], *, accept: _Accept | None = None, dated: bool = False
+    ) -> Self: ...
+    @property
+    def group(self) -> GroupKey: ...
+    @property
+    def epochs(self) -> list[Epoch]: ...
+    @property
+    def accept(self) -> list[_Proof]: ...
+    @property
+    def dated(self) -> bool: ...
+    def max_signature_len(self, scope: Scope | None = None) -> int: ...
+    def verify(
+        self, message: _Message, signature: _Source, *, at: datetime | None = None
+    ) -> Verified: ...
+    def verify_many(
+        self, pairs: Iterable[tuple[_Message, _Source]]
+    ) -> list[Verified | Refusal]: ...
+    def trace(
+        self,
+        key: TracerKey,
+        roster: Roster,
+        message: _Message,
+        signature: _Source,
+        *,
+        proof: _Proof | None = None,
+        out: _Sink | None = None,
+    ) -> Finding: ...
+    def deny(
+        self,
+        key: TracerKey,
+        roster: Roster,
+        message: _Message,
+        signature: _Source,
+        suspect: _Who,
+        *,
+        proof: _Proof | None = None,
+        out: _Sink | None = None,
+    ) -> Finding: ...
+    def judge(self, message: _Message, signature: _Source, opening: _Source) -> Finding: ...
+    def judge_denial(
+        self, message: _Message, signature: _Source, denial: _Source, suspect: _Who
+    ) -> Finding: ...
+
+@final
 class Roster:
     @staticmethod
     def open(group: GroupKey, source: _Source) -> Roster: ...
@@ -200,6 +333,7 @@ class Roster:
     @property
     def member_count(self) -> int: ...
     def check(self) -> None: ...
+    def members(self) -> list[Member]: ...
     def witness(self, member: _Who) -> Witness: ...
     def judge_denial(
         self, message: _Message, signature: _Source, denial: _Source, suspect: _Who
@@ -216,6 +350,8 @@ class Update:
     def since(self) -> int: ...
     @property
     def changes(self) -> int: ...
+    def members(self) -> list[Member]: ...
+    def revoked(self) -> list[int]: ...
     def refresh(self, old: Witness) -> Witness: ...
     def witness(self, member: _Who) -> Witness: ...
     def roster(self, old: Roster) -> Roster: ...
@@ -376,10 +512,55 @@ class Store:
     def __enter__(self) -> Self: ...
     def __exit__(self, *_exception: object) -> None: ...
 
+@final
+class Secret:
+    def __len__(self) -> int: ...
+    def __copy__(self) -> Self: ...
+    def __deepcopy__(self, _memo: object, /) -> Self: ...
+    @property
+    def low(self) -> int: ...
+    @property
+    def high(self) -> int: ...
+
+@final
+class Statement:
+    def __new__(cls, modulus: SupportsIndex, security: SupportsIndex = ...) -> Self: ...
+    @property
+    def modulus(self) -> int: ...
+    @property
+    def security(self) -> int: ...
+    @property
+    def id(self) -> str: ...
+    def secret(self, length: SupportsIndex, low: SupportsIndex, high: SupportsIndex) -> Secret: ...
+    def equation(self, terms: Iterable[tuple[_Factor, Secret]], target: _Vector) -> None: ...
+    def sizes(self) -> dict[_Proof, _Size | str]: ...
+    @overload
+    def prove(
+        self,
+        witness: Mapping[Secret, _Vector],
+        context: Buffer,
+        *,
+        proof: _Proof | None = None,
+        out: None = None,
+    ) -> bytes: ...
+    @overload
+    def prove(
+        self,
+        witness: Mapping[Secret, _Vector],
+        context: Buffer,
+        *,
+        proof: _Proof | None = None,
+        out: _Sink,
+    ) -> None: ...
+    def verify(
+        self, context: Buffer, proof: _Source, *, accept: _Accept | None = None
+    ) -> _Proof: ...
+
 @overload
 def armor(source: _Source, *, out: None = None) -> str: ...
 @overload
 def armor(source: _Source, *, out: _Sink) -> None: ...
+def inspect(source: _Source) -> _Row: ...
 def backends() -> list[str]: ...
 def set_threads(threads: int) -> None: ...
 def summaries(

@@ -5,8 +5,10 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use fdgs::ProofSystem;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyString};
 
 use crate::interpreter::{Held, call, iterate, standard};
@@ -34,6 +36,49 @@ impl FromPyObject<'_, '_> for Index {
     }
 }
 
+/// Any integer but a bool. It is `None` if 64 bits do not hold it.
+pub struct Integer(Option<i64>);
+
+impl FromPyObject<'_, '_> for Integer {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        if is_bool(&given)? {
+            return Err(PyTypeError::new_err("expected an integer, not a bool"));
+        }
+        Ok(Self(call(&standard(given.py(), "operator", "index")?, (given,))?.extract().ok()))
+    }
+}
+
+impl From<i64> for Integer {
+    fn from(value: i64) -> Self {
+        Self(Some(value))
+    }
+}
+
+impl Integer {
+    /// The value, or an error that has its `name` and not the value, which may be secret.
+    pub fn get<T: TryFrom<i64>>(self, name: &str) -> PyResult<T> {
+        let value = self.0.and_then(|value| value.try_into().ok());
+        value.ok_or_else(|| PyValueError::new_err(format!("{name} is out of range")))
+    }
+}
+
+/// The bytes of anything that has the buffer protocol.
+pub struct Bytes(pub PyBackedBytes);
+
+impl FromPyObject<'_, '_> for Bytes {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let Some(view) = view_of(&given)? else {
+            let class = given.get_type().name()?;
+            return Err(PyTypeError::new_err(format!("expected bytes, not {class}")));
+        };
+        Ok(Self(view.call_method0("tobytes")?.extract()?))
+    }
+}
+
 /// A `memoryview` of `object`, if that has the buffer protocol.
 pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
     let py = object.py();
@@ -43,26 +88,33 @@ pub fn view_of<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, Py
     }
 }
 
-/// Refuses Python's bools and numpy's, which would pass for 0 and 1.
-fn refuse_bool(given: &Bound<'_, PyAny>) -> PyResult<()> {
+/// Whether `given` is one of Python's bools or numpy's, which would pass for 0 and 1.
+pub fn is_bool(given: &Bound<'_, PyAny>) -> PyResult<bool> {
     let class = given.get_type();
     let is_numpy_bool = class.name()?.to_cow()?.starts_with("bool") && class.module()? == "numpy";
-    if given.is_instance_of::<PyBool>() || is_numpy_bool {
+    Ok(given.is_instance_of::<PyBool>() || is_numpy_bool)
+}
+
+fn refuse_bool(given: &Bound<'_, PyAny>) -> PyResult<()> {
+    if is_bool(given)? {
         return Err(PyTypeError::new_err("a bool is neither a member nor a list"));
     }
     Ok(())
 }
 
-/// Refuses bytes, which would pass for a list of small numbers.
-fn refuse_bytes(given: &Bound<'_, PyAny>) -> PyResult<()> {
-    let is_bytes = if given.is_instance_of::<PyMemoryView>() {
+/// Whether `given` is bytes, which would pass for a list of small numbers.
+pub fn is_bytes(given: &Bound<'_, PyAny>) -> PyResult<bool> {
+    Ok(if given.is_instance_of::<PyMemoryView>() {
         given.getattr("itemsize")?.eq(1)?
     } else {
         given.is_instance_of::<PyBytes>()
             || given.is_instance_of::<PyByteArray>()
             || given.is_instance(&standard(given.py(), "mmap", "mmap")?)?
-    };
-    if is_bytes {
+    })
+}
+
+fn refuse_bytes(given: &Bound<'_, PyAny>) -> PyResult<()> {
+    if is_bytes(given)? {
         return Err(PyTypeError::new_err("bytes are neither a member nor a list: decode them"));
     }
     Ok(())
@@ -128,6 +180,11 @@ impl<T> Several<T> {
             Self::Many(values) => values,
         }
     }
+}
+
+/// The proof systems that an argument `accept` names, which by default are all.
+pub fn accepted(accept: Option<Several<Named<ProofSystem>>>) -> Vec<ProofSystem> {
+    accept.map_or_else(|| ProofSystem::ALL.into(), |systems| systems.map(|it| it.0))
 }
 
 /// What `__hash__` returns for an object that is equal to those with the same `content`.

@@ -10,7 +10,8 @@ use crate::arguments::{Recipe, Several, construction, hash_of, recipe};
 use crate::batch;
 use crate::error::{raise, work};
 use crate::group::{GroupKey, Member, Who};
-use crate::io::{Message, Source};
+use crate::io::Source;
+use crate::scope::Message;
 
 /// What a verifier needs: an epoch's number and its tree's root, signed by the manager.
 ///
@@ -97,7 +98,7 @@ impl Epoch {
 
     /// Whether each pair of message and signature is valid, checked on all threads at once.
     fn verify_many(&self, pairs: &Bound<'_, PyAny>) -> PyResult<Vec<bool>> {
-        batch::verify_many(&self.0, pairs)
+        Ok(batch::verify_many(&self.0, pairs)?.iter().map(Result::is_ok).collect())
     }
 
     /// Returns who signed. It raises `Invalid` unless `signature` and its `opening` are valid.

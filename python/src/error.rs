@@ -8,7 +8,12 @@ use pyo3::prelude::*;
 use crate::interpreter::{self, detach, standard};
 
 create_exception!(fdgs, Error, PyException, "The base of this package's own exceptions.");
-create_exception!(fdgs, Invalid, Error, "A signature, opening or denial is not valid.");
+create_exception!(
+    fdgs,
+    Invalid,
+    Error,
+    "A signature or other proof is not valid. `code` tells why."
+);
 create_exception!(fdgs, BadInput, Error, "Any other file is damaged, or does not belong here.");
 create_exception!(fdgs, NotAMember, Error, "There is no such member, or not in this epoch.");
 create_exception!(fdgs, Refused, Error, "The manager or its store cannot do this.");
@@ -25,11 +30,13 @@ create_exception!(fdgs, ParamsWarning, PyUserWarning, "A parameter set is weak, 
 
 pub fn raise(error: fdgs::Error) -> PyErr {
     let (class, cause) = (error.class(), error.to_string());
+    if let Some(refusal) = error.refusal() {
+        return Python::attach(|py| invalid(py, &cause, refusal).unwrap_or_else(|failure| failure));
+    }
     match (class, error) {
         // This gives back what a file object raised, or else the right subclass of `OSError`.
         (_, fdgs::Error::Io(error)) => error.into(),
         (_, fdgs::Error::Lab(_)) => Error::new_err(cause),
-        (ErrorClass::Invalid, _) => Invalid::new_err(cause),
         (ErrorClass::BadArgument, _) => PyValueError::new_err(cause),
         (ErrorClass::NotAMember, _) => NotAMember::new_err(cause),
         (ErrorClass::Refused, _) => Refused::new_err(cause),
@@ -41,6 +48,12 @@ pub fn raise(error: fdgs::Error) -> PyErr {
         (ErrorClass::Stale, _) => Stale::new_err(cause),
         _ => BadInput::new_err(cause),
     }
+}
+
+fn invalid(py: Python<'_>, cause: &str, refusal: fdgs::Refusal) -> PyResult<PyErr> {
+    let exception = interpreter::call(&py.get_type::<Invalid>(), (cause,))?;
+    exception.setattr("code", refusal.code())?;
+    Ok(PyErr::from_value(exception))
 }
 
 /// Carries an exception through the library, for [`raise`] to give back.

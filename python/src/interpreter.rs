@@ -58,7 +58,8 @@ pub fn call<'py>(
 /// can import nothing.
 pub fn modules(py: Python<'_>) -> PyResult<&Bound<'_, PyDict>> {
     static MODULES: PyOnceLock<Py<PyDict>> = PyOnceLock::new();
-    let names = ["builtins", "errno", "io", "json", "mmap", "operator", "os", "stat", "warnings"];
+    let names =
+        ["builtins", "errno", "io", "json", "mmap", "operator", "os", "stat", "time", "warnings"];
     let import = || {
         let modules = PyDict::new(py);
         names.into_iter().try_for_each(|name| modules.set_item(name, py.import(name)?))?;

@@ -5,9 +5,11 @@
 
 mod arguments;
 mod batch;
+mod entries;
 mod epoch;
 mod error;
 mod group;
+mod inspect;
 mod interpreter;
 mod io;
 mod lab;
@@ -15,9 +17,13 @@ mod manager;
 mod member;
 mod params;
 mod roster;
+mod scope;
 mod secret;
+mod statement;
 mod store;
 mod tracer;
+mod verdicts;
+mod verifier;
 
 use pyo3::prelude::*;
 
@@ -25,7 +31,8 @@ use pyo3::prelude::*;
 ///
 /// Members sign anonymously for a group; a manager admits and revokes them; a tracer proves who
 /// signed, or that someone did not. An input is bytes, a path or a binary file object. An output is
-/// returned as bytes, or streamed to the path or file object given as `out`.
+/// returned as bytes, or streamed to the path or file object given as `out`. `fdgs.inspect` tells what
+/// a file is.
 #[pymodule(name = "fdgs")]
 mod module {
     use pyo3::prelude::*;
@@ -38,14 +45,19 @@ mod module {
             Refused, Stale,
         },
         group::{GroupKey, Member, MemberPublicKey, TracerPublicKey},
+        inspect::inspect,
         io::armor,
         lab::{bench, front, search, serve_memory_probe, summaries},
         manager::Manager,
         member::MemberKey,
         params::Params,
         roster::{Roster, Update, Witness},
+        scope::{Scope, ScopedMessage},
+        statement::{Secret, Statement},
         store::Store,
         tracer::{Traced, TracerKey},
+        verdicts::{Finding, Refusal, Verified},
+        verifier::Verifier,
     };
 
     /// The kernels that this processor can run, slowest first. The last is the one in use.

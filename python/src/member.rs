@@ -7,8 +7,9 @@ use pyo3::types::PyBytes;
 use crate::arguments::{FsPath, Named};
 use crate::error::work;
 use crate::group::{GroupKey, MemberPublicKey};
-use crate::io::{Message, Sink, Source, produce};
+use crate::io::{Sink, Source, produce};
 use crate::roster::Witness;
+use crate::scope::Message;
 use crate::secret::{self, Passphrase};
 
 /// A member's secret key, for one group. It does not pickle.
@@ -59,8 +60,8 @@ impl MemberKey {
 
     /// Signs `message` for the epoch of `witness`, with the proof "stern", "compact" or "slim".
     ///
-    /// It returns the signature, or streams it to `out` and returns None. The default is the
-    /// paper's Stern proof, which takes tens of megabytes.
+    /// It returns the signature, or streams it to `out` and returns None. The default is slim for
+    /// a `Scope.message`, and otherwise the paper's Stern proof, which takes tens of megabytes.
     #[pyo3(signature = (witness, message, *, proof = None, out = None))]
     fn sign<'py>(
         &self,
@@ -70,8 +71,9 @@ impl MemberKey {
         proof: Option<Named<ProofSystem>>,
         out: Option<Sink>,
     ) -> PyResult<Option<Bound<'py, PyBytes>>> {
-        let system = proof.map(|it| it.0).unwrap_or_default();
-        let signed = produce(py, out, &[message.0.file(py)?], |out| {
+        let default = matches!(message, Message::Scoped(_)).then_some(ProofSystem::Slim);
+        let system = proof.map(|it| it.0).or(default).unwrap_or_default();
+        let signed = produce(py, out, &[message.file(py)?], |out| {
             self.0.sign(&witness.0, message.hash()?, system, out, &mut SysRng)
         });
         Ok(signed?.bytes)

@@ -11,6 +11,7 @@ use crate::arguments::{FsPath, Recipe, hash_of, recipe};
 use crate::error::{raise, work};
 use crate::interpreter::{call, standard};
 use crate::io::Source;
+use crate::scope::Quota;
 
 /// More than a parameter file may hold, so that the library is the one to refuse a longer one.
 const LONGEST_READ: u64 = 1 << 20;
@@ -111,10 +112,19 @@ impl Params {
         as_json(py, &work(py, || Summary::new(&self.0, depth))?)
     }
 
-    /// The size of every file in bytes, as a dict.
-    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
-    fn sizes<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
-        as_json(py, &work(py, || self.0.sizes(depth))?)
+    /// The size of every file in bytes, as a dict. With a `quota`, signatures have a scope.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH, *, quota = None))]
+    fn sizes<'py>(
+        &self,
+        py: Python<'py>,
+        depth: u32,
+        quota: Option<Quota>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let sizes = work(py, || match quota {
+            Some(Quota(quota)) => self.0.scoped_sizes(depth, quota),
+            None => self.0.sizes(depth),
+        });
+        as_json(py, &sizes?)
     }
 
     /// The estimated cost of the known attacks, as a dict.

@@ -9,7 +9,9 @@ use crate::arguments::{Recipe, recipe};
 use crate::epoch::Epoch;
 use crate::error::work;
 use crate::group::{GroupKey, Member, Who};
-use crate::io::{FileId, Memory, Message, Sink, Source, produce, renew};
+use crate::interpreter::detach;
+use crate::io::{FileId, Memory, Sink, Source, produce, renew};
+use crate::scope::Message;
 
 /// An epoch and its whole tree. It is public, so members find their witnesses without telling anyone.
 #[pyclass(module = "fdgs", frozen)]
@@ -86,6 +88,11 @@ impl Roster {
         work(py, || self.roster.check())
     }
 
+    /// Every member, by ascending index, once the whole roster has passed `check`.
+    fn members(&self, py: Python<'_>) -> PyResult<Vec<Member>> {
+        work(py, || Ok(self.roster.members()?.into_iter().map(Member::from).collect()))
+    }
+
     /// The witness of `member`, a public key or an index. It raises `NotAMember` if there is none.
     fn witness(&self, py: Python<'_>, member: Who) -> PyResult<Witness> {
         work(py, || self.roster.witness(&member)).map(Witness)
@@ -146,6 +153,16 @@ impl Update {
     #[getter]
     fn changes(&self) -> u64 {
         self.0.changes()
+    }
+
+    /// The members who have joined within its span and are still in, by ascending index.
+    fn members(&self, py: Python<'_>) -> Vec<Member> {
+        detach(py, || self.0.members().map(Member::from).collect())
+    }
+
+    /// The indices that have been revoked within its span, ascending.
+    fn revoked(&self, py: Python<'_>) -> Vec<u32> {
+        detach(py, || self.0.revoked().collect())
     }
 
     /// The new witness of the member who holds the `old` one.

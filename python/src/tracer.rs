@@ -8,14 +8,15 @@ use pyo3::types::PyBytes;
 use crate::arguments::{FsPath, Named, Recipe, construction};
 use crate::error::{warn, work};
 use crate::group::{Member, TracerPublicKey, Who};
-use crate::io::{Message, Sink, Source, produce};
+use crate::io::{Sink, Source, produce};
 use crate::params::Set;
 use crate::roster::Roster;
+use crate::scope::Message;
 use crate::secret::{self, Passphrase};
 
 /// The key that opens signatures. It does not pickle.
 #[pyclass(module = "fdgs", frozen)]
-pub struct TracerKey(fdgs::TracerKey);
+pub struct TracerKey(pub fdgs::TracerKey);
 
 /// What `TracerKey.trace` found.
 #[pyclass(module = "fdgs", frozen, get_all)]
@@ -27,7 +28,7 @@ pub struct Traced {
 }
 
 #[derive(IntoPyObject)]
-enum Finding {
+enum Outcome {
     Kept(Traced),
     Streamed(Member),
 }
@@ -92,16 +93,16 @@ impl TracerKey {
         signature: Source,
         proof: Option<Named<ProofSystem>>,
         out: Option<Sink>,
-    ) -> PyResult<Finding> {
+    ) -> PyResult<Outcome> {
         let system = proof.map(|it| it.0);
-        let inputs = [roster.file, message.0.file(py)?, signature.file(py)?];
+        let inputs = [roster.file, message.file(py)?, signature.file(py)?];
         let traced = produce(py, out, &inputs, |out| {
             self.0.trace(&roster.roster, message.hash()?, signature, system, out, &mut SysRng)
         })?;
         let member = traced.result.into();
         Ok(match traced.bytes {
-            Some(opening) => Finding::Kept(Traced { member, opening: opening.unbind() }),
-            None => Finding::Streamed(member),
+            Some(opening) => Outcome::Kept(Traced { member, opening: opening.unbind() }),
+            None => Outcome::Streamed(member),
         })
     }
 
@@ -122,7 +123,7 @@ impl TracerKey {
         out: Option<Sink>,
     ) -> PyResult<Option<Bound<'py, PyBytes>>> {
         let system = proof.map(|it| it.0);
-        let inputs = [roster.file, message.0.file(py)?, signature.file(py)?];
+        let inputs = [roster.file, message.file(py)?, signature.file(py)?];
         let denied = produce(py, out, &inputs, |out| {
             self.0.deny(
                 &roster.roster,

@@ -54,7 +54,7 @@ def test_secret_keys_copy(club):
 
 
 def test_everything_has_a_docstring():
-    things = [getattr(fdgs, name) for name in fdgs.__all__ if not name.startswith("_")]
+    things = [getattr(fdgs, name) for name in [*fdgs.__all__, "inspect"] if name[0] != "_"]
     for kind in list(filter(inspect.isclass, things)):
         things += [getattr(kind, name) for name in vars(kind) if not name.startswith("_")]
     assert [thing for thing in [fdgs, *things] if not thing.__doc__] == []

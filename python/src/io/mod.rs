@@ -8,4 +8,4 @@ mod source;
 pub use file::FileId;
 pub use file::about;
 pub use sink::{Memory, Sink, armor, produce, renew};
-pub use source::{Message, Source};
+pub use source::Source;

@@ -29,9 +29,6 @@ pub enum Source {
     Object(FileObject),
 }
 
-/// A message. A `str` could be its text or its path, and signing the wrong one would go unnoticed.
-pub struct Message(pub Source);
-
 impl FromPyObject<'_, '_> for Source {
     type Error = PyErr;
 
@@ -54,6 +51,23 @@ impl FromPyObject<'_, '_> for Source {
 }
 
 impl Source {
+    /// A message. A `str` could be its text or its path, and signing the wrong one would go unnoticed.
+    pub fn of_message(input: &Bound<'_, PyAny>) -> PyResult<Self> {
+        if input.is_instance_of::<PyString>() {
+            return Err(PyTypeError::new_err(
+                "a message cannot be a str: encode its text, or give a pathlib.Path for a file",
+            ));
+        }
+        input.extract()
+    }
+
+    pub fn hash(self) -> Result<fdgs::Message, Error> {
+        match self {
+            Self::Memory(bytes) => Ok(bytes.get_ref().into()),
+            stream => fdgs::Message::read(stream),
+        }
+    }
+
     pub fn open(py: Python<'_>, path: &Path) -> PyResult<Self> {
         let opened = detach(py, || {
             let file = file::open(path, Access::Read)?;
@@ -101,28 +115,6 @@ impl Read for Source {
             Self::Buffer(slices) => slices.read(buffer),
             Self::File(stream) => stream.read(buffer),
             Self::Object(object) => object.read(buffer),
-        }
-    }
-}
-
-impl FromPyObject<'_, '_> for Message {
-    type Error = PyErr;
-
-    fn extract(input: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        if input.is_instance_of::<PyString>() {
-            return Err(PyTypeError::new_err(
-                "a message cannot be a str: encode its text, or give a pathlib.Path for a file",
-            ));
-        }
-        input.extract().map(Self)
-    }
-}
-
-impl Message {
-    pub fn hash(self) -> Result<fdgs::Message, Error> {
-        match self.0 {
-            Source::Memory(bytes) => Ok(bytes.get_ref().into()),
-            stream => fdgs::Message::read(stream),
         }
     }
 }
