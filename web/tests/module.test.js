@@ -78,3 +78,14 @@ for (const set of ["lp-toy", "odd"]) {
     }
   });
 }
+
+test("the stored scoped signatures give their tag", (context) => {
+  const { manager, epoch } = found(context, read("lp-toy"));
+  const message = new Scope(manager.group, "known scope", 3).message(MESSAGE);
+  for (const proof of ["stern", "compact", "slim"]) {
+    const file = readFileSync(new URL(`../../tests/fixtures/v3/${proof}.sig`, import.meta.url));
+    const { tag, id } = read("v3")[`lp-toy/${proof}.sig`];
+    const verified = new Verifier([epoch]).verify(message, file);
+    assert.deepEqual(verified, { valid: true, epoch: 1, proof, tag, id });
+  }
+});
