@@ -104,7 +104,7 @@ impl Bytes {
     ) -> Outcome<T> {
         let mut key = self.get()?;
         if let Some(passphrase) = passphrase {
-            key = fdgs::Passphrase::new(passphrase.get()?)?.unseal(&key[..])?;
+            key = unseal(&key, &passphrase.get()?)?;
         }
         Ok(parse(&mut &key[..])?)
     }
@@ -138,6 +138,22 @@ pub fn seal(key: &[u8], passphrase: Option<Bytes>) -> Outcome<Uint8Array> {
             .into(),
         None => key.into(),
     })
+}
+
+/// The key in a sealed `file`. In this module, the library leaves it to JavaScript to find the other
+/// spellings of a passphrase's accents.
+fn unseal(file: &[u8], passphrase: &[u8]) -> Result<Zeroizing<Vec<u8>>, Error> {
+    let mut key = fdgs::Passphrase::new(passphrase)?.unseal(file);
+    for form in ["NFC", "NFD"] {
+        let (Err(Error::WrongPassphrase), Ok(text)) = (&key, str::from_utf8(passphrase)) else {
+            break;
+        };
+        let other = Zeroizing::new(String::from(JsString::from(text).normalize(form)));
+        if let (true, Ok(other)) = (*other != text, fdgs::Passphrase::new(&*other)) {
+            key = other.unseal(file);
+        }
+    }
+    key
 }
 
 impl Proof {

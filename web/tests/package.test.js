@@ -231,6 +231,15 @@ test("no key is sealed under text that UTF-8 cannot hold", () => {
   fails("BadArgument", /surrogate/, () => found().alice.toBytes("sesame\ud800"));
 });
 
+test("a passphrase opens a key however its accents are spelt", () => {
+  const { manager, alice } = found();
+  const read = (file, passphrase) => fdgs.MemberKey.read(manager.group, file, passphrase).public;
+  assert.equal(read(alice.toBytes("\u00e9"), "e\u0301"), alice.public);
+  const file = alice.toBytes("e\u0301");
+  assert.equal(read(file, Buffer.from("\u00e9")), alice.public);
+  fails("Passphrase", /wrong/, () => read(file, "e"));
+});
+
 test("a witness tells whether its member is alone", () => {
   const { manager, witness } = found();
   manager.revoke(1);

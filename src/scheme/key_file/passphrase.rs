@@ -94,7 +94,8 @@ impl Passphrase {
     /// that is not sealed is returned as it is.
     ///
     /// Systems spell "é" as one character or as two, so if text does not open the key as it is, its
-    /// NFC and NFD forms are tried.
+    /// NFC and NFD forms are tried. On `wasm32-unknown-unknown` that is left to the caller, whose
+    /// host has Unicode's tables, so that no visitor downloads them.
     ///
     /// A file may ask for up to 1 GiB and 16 passes over it; more is refused before any is taken.
     pub fn unseal(&self, mut input: impl Read) -> Result<Zeroizing<Vec<u8>>, Error> {
@@ -120,7 +121,8 @@ impl Passphrase {
 
     /// The NFC and NFD forms of a passphrase that is text, where they are new.
     fn other_forms(&self) -> Vec<Self> {
-        let Ok(text) = str::from_utf8(&self.0) else { return Vec::new() };
+        const HAS_TABLES: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+        let (true, Ok(text)) = (HAS_TABLES, str::from_utf8(&self.0)) else { return Vec::new() };
         let mut forms = Vec::<Self>::new();
         for characters in [&mut text.nfc() as &mut dyn Iterator<Item = char>, &mut text.nfd()] {
             // Neither form is more than three times as long, so no copy is left by growing.
