@@ -91,6 +91,39 @@ static void dispute(const FdgsTracerKey *tracer, const FdgsRoster *roster,
     fclose(signature);
 }
 
+/* One vote for each member, and nobody is named. A real service keeps the tags in a database. */
+static void hold_a_poll(const FdgsGroup *group, const FdgsRoster *roster, FdgsMemberKey *keys[2]) {
+    const char *name = "polls.example/7", *own;
+    const FdgsSource yes = {.data = (const uint8_t *)"yes", .len = 3};
+    FdgsScope *scope;
+    FdgsEpoch *epoch;
+    FdgsVerifier *verifier;
+    FdgsVerified votes[3];
+    TRY(fdgs_scope_new(group, name, strlen(name), 1, &scope));
+    TRY(fdgs_roster_epoch(roster, &epoch));
+    TRY(fdgs_verifier_new(&(const FdgsEpoch *){epoch}, 1, FDGS_ACCEPT_SLIM, &verifier));
+
+    /* The first member comes back for a second vote. */
+    for (int i = 0; i < 3; i++) {
+        const FdgsMemberKey *key = keys[i % 2];
+        FILE *signature = new_file();
+        FdgsWitness *witness;
+        TRY(fdgs_member_key_public(key, &own));
+        TRY(fdgs_witness_find(roster, own, &witness));
+        TRY(fdgs_sign_scoped(key, witness, scope, 1, &yes, FDGS_PROOF_SLIM, TO(signature)));
+
+        TRY(fdgs_verifier_verify(verifier, scope, &yes, FROM(signature), NULL, &votes[i]));
+        int seen = 0;
+        for (int j = 0; j < i; j++) seen |= strcmp(votes[j].tag, votes[i].tag) == 0;
+        printf("the vote with tag %.8s %s\n", votes[i].tag, seen ? "is a second one" : "counts");
+        fdgs_witness_free(witness);
+        fclose(signature);
+    }
+    fdgs_verifier_free(verifier);
+    fdgs_epoch_free(epoch);
+    fdgs_scope_free(scope);
+}
+
 int main(int argc, char **argv) {
     if (argc < 2) {
         fprintf(stderr, "usage: %s FOLDER [SET [DEPTH]]\n", argv[0]);
@@ -123,6 +156,7 @@ int main(int argc, char **argv) {
     dispute(tracer, first, keys[0], public_keys[1], FDGS_PROOF_STERN);
     dispute(tracer, first, keys[1], public_keys[0], FDGS_PROOF_COMPACT);
     dispute(tracer, first, keys[0], public_keys[1], FDGS_PROOF_SLIM);
+    hold_a_poll(group, first, keys);
 
     /* The next epoch lasts a day. One small update brings every witness up to date, except that of
      * a revoked member. */

@@ -28,7 +28,20 @@
 // Likewise, how many more can ever join.
 #define FDGS_COUNT_FREE 3
 
-// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
+// A flag of a policy: accept the Stern proof.
+#define FDGS_ACCEPT_STERN 256
+
+// A flag of a policy: accept the compact proof.
+#define FDGS_ACCEPT_COMPACT 512
+
+// A flag of a policy: accept the slim proof.
+#define FDGS_ACCEPT_SLIM 1024
+
+// A flag of a policy: refuse a signature whose epoch has no dates, and so never expires.
+#define FDGS_DATED 65536
+
+// For `fdgs_sign`, the Stern proof, and for `fdgs_sign_scoped` the slim one. For tracing and
+// denying, the signature's own.
 #define FDGS_PROOF_DEFAULT 0
 
 // The paper's Stern-like proof: tens of megabytes.
@@ -61,11 +74,18 @@ typedef struct FdgsMemberKey FdgsMemberKey;
 // An epoch with its whole tree.
 typedef struct FdgsRoster FdgsRoster;
 
+// A name, such as a poll or a day, and a quota. In it each member can make exactly `quota` tags,
+// which do not show whose they are. It keeps its matrices, so make it once.
+typedef struct FdgsScope FdgsScope;
+
 // The key that opens signatures.
 typedef struct FdgsTracerKey FdgsTracerKey;
 
 // The leaves that changed between two epochs: one small public file for everybody.
 typedef struct FdgsUpdate FdgsUpdate;
+
+// The epochs of one group, and the proof systems, that a service accepts.
+typedef struct FdgsVerifier FdgsVerifier;
 
 // Several epochs of one group, any of which a service accepts.
 typedef struct FdgsWindow FdgsWindow;
@@ -75,6 +95,10 @@ typedef struct FdgsWitness FdgsWitness;
 
 // How a call ended: `FDGS_OK`, or the reason why not. Later releases may add reasons.
 typedef int FdgsStatus;
+
+// Why a signature, opening or denial is `FDGS_INVALID`. Later releases may add codes. Anyone can
+// make a file that gets any of them, so a code says nothing of the sender.
+typedef uint32_t FdgsCode;
 
 // An input. Set `data` and `len`, or else `read` and `context`; leave the rest zero.
 typedef struct {
@@ -87,9 +111,6 @@ typedef struct {
   // Passed to `read`.
   void *context;
 } FdgsSource;
-
-// UTF-8 that ends with a NUL. A passphrase may be in any encoding.
-typedef const char *FdgsText;
 
 // An output. Set `data` and `capacity`, or else `write` and `context`; leave the rest zero.
 typedef struct {
@@ -105,6 +126,37 @@ typedef struct {
   size_t len;
 } FdgsSink;
 
+// The facts about a valid signature. After a failure, all are zero.
+typedef struct {
+  // The number of the epoch that it was made for.
+  uint64_t epoch;
+  // Its proof system, as an `FDGS_PROOF_` constant.
+  uint32_t proof;
+  // In a scope, 64 hex digits that all signatures with one key and use share, and no others.
+  // In none, the empty string.
+  char tag[65];
+  // 64 hex digits that name this very signature. A known tag with a known id is a replay; with
+  // a new id, it is a second use.
+  char id[65];
+  // Room for facts that a later release may add.
+  uint8_t reserved[50];
+} FdgsVerified;
+
+// What an opening or a denial shows. After a failure, all is zero.
+typedef struct {
+  // The member who signed, or who did not. Free it with `fdgs_member_free`.
+  FdgsMember *member;
+  // The proof system of the opening or denial, as an `FDGS_PROOF_` constant.
+  uint32_t proof;
+  // Room for facts that a later release may add.
+  uint8_t reserved[20];
+  // The facts about the signature.
+  FdgsVerified signature;
+} FdgsFinding;
+
+// UTF-8 that ends with a NUL. A passphrase may be in any encoding.
+typedef const char *FdgsText;
+
 // Seconds since 1970 began in UTC, as `time` gives them.
 typedef uint64_t FdgsTime;
 
@@ -116,13 +168,86 @@ typedef struct {
   FdgsTime expires;
 } FdgsDates;
 
+// Takes one member of a list, and returns 0, or anything else to end the call with `FDGS_IO`.
+// `key` is the line of text in a `.pub` file, and lives until the callback returns.
+typedef int (*FdgsVisit)(void *context, uint32_t index, const char *key);
+
+// A message and its signature.
+typedef struct {
+  // The message's scope, or null for none.
+  const FdgsScope *scope;
+  // The message.
+  FdgsSource message;
+  // The signature.
+  FdgsSource signature;
+} FdgsPair;
+
+// An array of pairs.
+typedef const FdgsPair *FdgsPairs;
+
+// What became of a pair.
+typedef struct {
+  // What `fdgs_verifier_verify` would return.
+  FdgsStatus status;
+  // The reason, if that is `FDGS_INVALID`.
+  FdgsCode code;
+  // The facts, if it is `FDGS_OK`.
+  FdgsVerified verified;
+} FdgsVerdict;
+
+// An array of verdicts, for the library to fill.
+typedef FdgsVerdict *FdgsVerdicts;
+
 // An array of epochs.
 typedef const FdgsEpoch *const *FdgsEpochs;
+
+// Any bytes. Their count is given beside them.
+typedef const void *FdgsBytes;
+
+// The status is not `FDGS_INVALID`.
+#define FDGS_CODE_NONE 0
+
+// The proof does not hold: the file is forged or damaged, or was made for another message.
+#define FDGS_CODE_FORGED 1
+
+// The file is cut short, of another kind, or no fdgs file.
+#define FDGS_CODE_MALFORMED 2
+
+// The file's format version is unknown.
+#define FDGS_CODE_UNSUPPORTED_VERSION 3
+
+// The file names another group.
+#define FDGS_CODE_WRONG_GROUP 4
+
+// The epoch is not accepted, and a later one is: the signer needs a fresh witness.
+#define FDGS_CODE_STALE_EPOCH 5
+
+// The epoch is later than any that is accepted: the verifier may be behind.
+#define FDGS_CODE_FUTURE_EPOCH 6
+
+// The epoch has expired: the signer needs a fresh witness, and the verifier a fresh epoch.
+#define FDGS_CODE_EXPIRED 7
+
+// The epoch's time has not come.
+#define FDGS_CODE_NOT_YET_VALID 8
+
+// The epoch has no dates, and the verifier requires them.
+#define FDGS_CODE_UNDATED_EPOCH 9
+
+// The proof system is not accepted.
+#define FDGS_CODE_PROOF_NOT_ACCEPTED 10
+
+// The signature names another scope or quota, or none where one is due, or one where none is.
+#define FDGS_CODE_WRONG_SCOPE 11
+
+// The denial is for another member.
+#define FDGS_CODE_WRONG_MEMBER 12
 
 // Done, or valid.
 #define FDGS_OK 0
 
-// A signature, opening or denial is not valid. No other status is a verdict on one.
+// A signature, opening or denial is not valid, and `fdgs_last_code` tells why. No other status is
+// a verdict on one.
 #define FDGS_INVALID 1
 
 // A pointer is null.
@@ -183,6 +308,55 @@ FdgsStatus fdgs_set_threads(size_t threads);
 // The cause of the latest failure on this thread, in full. It stays valid until the next one.
 const char *fdgs_last_error(void);
 
+// The code of the latest failure on this thread: `FDGS_CODE_NONE`, unless it was `FDGS_INVALID`.
+FdgsCode fdgs_last_code(void);
+
+// The name that `code` has in the command's JSON and in the other bindings, such as "stale-epoch".
+const char *fdgs_code_name(FdgsCode code);
+
+// Like `fdgs_trace`, for a signature in `scope`, or in none if that is null. The signature and the
+// opening must have accepted proof systems. In a dispute, dates count for nothing.
+FdgsStatus fdgs_verifier_trace(const FdgsVerifier *verifier,
+                               const FdgsTracerKey *key,
+                               const FdgsRoster *roster,
+                               const FdgsScope *scope,
+                               const FdgsSource *message,
+                               const FdgsSource *signature,
+                               uint32_t proof,
+                               FdgsSink *opening,
+                               FdgsFinding *out);
+
+// Like `fdgs_deny`, with the scope and the policy of `fdgs_verifier_trace`.
+FdgsStatus fdgs_verifier_deny(const FdgsVerifier *verifier,
+                              const FdgsTracerKey *key,
+                              const FdgsRoster *roster,
+                              const FdgsScope *scope,
+                              const FdgsSource *message,
+                              const FdgsSource *signature,
+                              FdgsText suspect,
+                              uint32_t proof,
+                              FdgsSink *denial,
+                              FdgsFinding *out);
+
+// Like `fdgs_judge`, with the scope and the policy of `fdgs_verifier_trace`.
+FdgsStatus fdgs_verifier_judge(const FdgsVerifier *verifier,
+                               const FdgsScope *scope,
+                               const FdgsSource *message,
+                               const FdgsSource *signature,
+                               const FdgsSource *opening,
+                               FdgsFinding *out);
+
+// Like `fdgs_judge_denial`, with the scope and the policy of `fdgs_verifier_trace`. A judge who
+// does not trust the manager calls `fdgs_roster_check`, and makes the verifier of that roster's
+// own epoch.
+FdgsStatus fdgs_verifier_judge_denial(const FdgsVerifier *verifier,
+                                      const FdgsScope *scope,
+                                      const FdgsSource *message,
+                                      const FdgsSource *signature,
+                                      const FdgsSource *denial,
+                                      FdgsText suspect,
+                                      FdgsFinding *out);
+
 // Seals the file of a member's, tracer's or manager's secret `key` under `passphrase`.
 FdgsStatus fdgs_key_seal(const FdgsSource *key, FdgsText passphrase, FdgsSink *out);
 
@@ -214,7 +388,8 @@ FdgsStatus fdgs_group_warning(const FdgsGroup *group, const char **out);
 FdgsStatus fdgs_group_require_security(const FdgsGroup *group, uint32_t bits);
 
 // The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
-// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
+// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant. For a signature in a
+// scope, ask `fdgs_verifier_max_signature_len`.
 FdgsStatus fdgs_group_max_len(const FdgsGroup *group, uint32_t kind, uint32_t proof, uint64_t *out);
 
 // Frees a group's key. Handles made from it stay valid.
@@ -256,6 +431,16 @@ FdgsStatus fdgs_roster_epoch(const FdgsRoster *roster, FdgsEpoch **out);
 
 // Frees a roster.
 void fdgs_roster_free(FdgsRoster *roster);
+
+// Does `fdgs_roster_check`, and then calls `visit` for every member, by ascending index.
+FdgsStatus fdgs_roster_members(const FdgsRoster *roster, FdgsVisit visit, void *context);
+
+// Calls `visit` for each member who has joined in the update's span, by ascending index.
+FdgsStatus fdgs_update_members(const FdgsUpdate *update, FdgsVisit visit, void *context);
+
+// Calls `visit` for each index that has been revoked in the update's span, ascending. An update
+// does not hold their keys, so `key` is null.
+FdgsStatus fdgs_update_revoked(const FdgsUpdate *update, FdgsVisit visit, void *context);
 
 // Founds a group in a `folder` that is new or empty, given the tracer's public key.
 FdgsStatus fdgs_manager_create(FdgsText folder, const FdgsSource *tracer, FdgsManager **out);
@@ -327,6 +512,15 @@ FdgsStatus fdgs_manager_write_update(const FdgsManager *manager,
 // Closes the folder, and wipes the manager's key from memory.
 void fdgs_manager_free(FdgsManager *manager);
 
+// `fdgs_verifier_verify`, as of now, for each of `count` pairs. Unless `out` or `count` is
+// unusable, every pair gets its verdict in `out`, whatever the call returns. That is `FDGS_OK` if
+// all are valid, `FDGS_INVALID` if all were judged and some are not, and otherwise the first other
+// status. Signatures in memory are checked side by side, and those with callbacks in turn.
+FdgsStatus fdgs_verifier_verify_many(const FdgsVerifier *verifier,
+                                     FdgsPairs pairs,
+                                     size_t count,
+                                     FdgsVerdicts out);
+
 // Makes a member's key for `group`.
 FdgsStatus fdgs_member_key_generate(const FdgsGroup *group, FdgsMemberKey **out);
 
@@ -370,6 +564,54 @@ FdgsStatus fdgs_sign(const FdgsMemberKey *key,
                      const FdgsSource *message,
                      uint32_t proof,
                      FdgsSink *signature);
+
+// Like `fdgs_sign`, in `scope`. The `use`, from 1 to the quota, chooses which of the member's tags
+// the signature has: the same use gives the same tag again. Keep it secret.
+FdgsStatus fdgs_sign_scoped(const FdgsMemberKey *key,
+                            const FdgsWitness *witness,
+                            const FdgsScope *scope,
+                            uint32_t use,
+                            const FdgsSource *message,
+                            uint32_t proof,
+                            FdgsSink *signature);
+
+// Makes a verifier for `count` epochs, which may be freed afterwards. A member of any of them can
+// sign. `policy` is one or more `FDGS_ACCEPT_` flags, and `FDGS_DATED` if wanted, joined by `|`.
+// A forger picks the proof system, so accept only those that your members use.
+FdgsStatus fdgs_verifier_new(FdgsEpochs epochs, size_t count, uint32_t policy, FdgsVerifier **out);
+
+// The most bytes in a signature, without armor, that the verifier could accept in `scope`, or in
+// none if that is null. It is 0 if the set allows none of the accepted proof systems.
+FdgsStatus fdgs_verifier_max_signature_len(const FdgsVerifier *verifier,
+                                           const FdgsScope *scope,
+                                           uint64_t *out);
+
+// Checks that `signature` is one on `message` by a member of one of the epochs, within the policy.
+// It must be in `scope`, or in none if that is null. A dated epoch must be valid `at` that time,
+// or now if that is null.
+FdgsStatus fdgs_verifier_verify(const FdgsVerifier *verifier,
+                                const FdgsScope *scope,
+                                const FdgsSource *message,
+                                const FdgsSource *signature,
+                                const FdgsTime *at,
+                                FdgsVerified *out);
+
+// Frees a verifier.
+void fdgs_verifier_free(FdgsVerifier *verifier);
+
+// Makes the scope in `group` with this `name`, of 1 to 4096 bytes, and this `quota`, from 1 to
+// 256. Another quota is another scope. A string's final NUL is no part of its `len`.
+FdgsStatus fdgs_scope_new(const FdgsGroup *group,
+                          FdgsBytes name,
+                          size_t len,
+                          uint32_t quota,
+                          FdgsScope **out);
+
+// Expands the scope's matrices now, so that no later call has to.
+FdgsStatus fdgs_scope_prepare(const FdgsScope *scope);
+
+// Frees a scope.
+void fdgs_scope_free(FdgsScope *scope);
 
 // A few words on what `status` means.
 const char *fdgs_status_message(FdgsStatus status);

@@ -97,7 +97,8 @@ pub extern "C" fn fdgs_group_require_security(group: Option<&FdgsGroup>, bits: u
 }
 
 /// The most bytes that a file of this `kind` can take, where `kind` is `FDGS_SIGNATURE`,
-/// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant.
+/// `FDGS_OPENING` or `FDGS_DENIAL`, and `proof` is an `FDGS_PROOF_` constant. For a signature in a
+/// scope, ask `fdgs_verifier_max_signature_len`.
 #[unsafe(no_mangle)]
 pub extern "C" fn fdgs_group_max_len(
     group: Option<&FdgsGroup>,
@@ -116,7 +117,9 @@ pub extern "C" fn fdgs_group_max_len(
             FDGS_SIGNATURE => Ok(sizes.worst_signature),
             FDGS_OPENING => Ok(sizes.worst_opening),
             FDGS_DENIAL => Ok(sizes.worst_denial),
-            _ => Err(Failure::argument(format!("kind is {kind}, which is no file with a proof"))),
+            _ => Err(Failure::argument(format!(
+                "kind is {kind}, which is no signature, opening or denial"
+            ))),
         }
     })
 }

@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 
 use fdgs::{Error, Message};
 
+use crate::array;
 use crate::call::{given, guard};
 use crate::status::{FDGS_SHORT_BUFFER, Failure, FdgsStatus};
 
@@ -49,20 +50,26 @@ pub(crate) fn reader<'a>(
     name: &str,
 ) -> Result<Reader<'a>, Failure> {
     let source = given(source, name)?;
-    check_memory(source.data, source.len, name)?;
-    let rest = match source.len {
-        0 => &[],
-        // SAFETY: only C can build a source, and it promises `len` bytes that stay as they are
-        // during the call. The pointer is not null, and the length fits a slice.
-        len => unsafe { std::slice::from_raw_parts(source.data, len) },
-    };
+    // SAFETY: only C can build a source, and it promises `len` bytes that stay as they are during
+    // the call.
+    let rest = unsafe { array::items(source.data, source.len, format_args!("{name}->data")) }?;
     Ok(Reader { source, rest })
 }
 
 /// Hashes the argument called `message`.
 pub(crate) fn hash(message: Option<&FdgsSource>) -> Result<Message, Failure> {
     let reader = reader(message, "message")?;
-    Ok(if reader.source.read.is_some() { Message::read(reader)? } else { reader.rest.into() })
+    Ok(match reader.memory() {
+        Some(bytes) => bytes.into(),
+        None => Message::read(reader)?,
+    })
+}
+
+impl<'a> Reader<'a> {
+    /// The bytes that are left, unless they come from a callback.
+    pub(crate) fn memory(&self) -> Option<&'a [u8]> {
+        self.source.read.is_none().then_some(self.rest)
+    }
 }
 
 impl Read for Reader<'_> {
@@ -85,7 +92,7 @@ pub(crate) fn fill<T>(
 ) -> Result<T, Failure> {
     let sink = given(sink, name)?;
     sink.len = 0;
-    check_memory(sink.data, sink.capacity, name)?;
+    array::check(sink.data, sink.capacity, format_args!("{name}->data"))?;
     let result = produce(Writer(sink))?;
     if sink.write.is_none() && sink.len > sink.capacity {
         let cause = format!("{name} took {} bytes, but has room for {}", sink.len, sink.capacity);
@@ -124,14 +131,4 @@ impl Write for Writer<'_> {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn check_memory(data: *const u8, len: usize, name: &str) -> Result<(), Failure> {
-    if data.is_null() && len > 0 {
-        return Err(Failure::null(&format!("{name}->data")));
-    }
-    if isize::try_from(len).is_err() {
-        return Err(Failure::argument(format!("{name} is longer than any memory")));
-    }
-    Ok(())
 }

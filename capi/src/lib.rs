@@ -1,16 +1,22 @@
 //! The C interface of fdgs. `docs/c-interface.md` is its manual.
 //!
 //! Pointers arrive as `Option<&T>`, so a null one is an error and never undefined behaviour. The
-//! few raw pointers are private fields of the types in `io`, `text` and `window`, which
-//! only C can build.
+//! few raw pointers are private fields of types that only C can build.
 
+mod array;
 mod call;
+mod code;
+mod dispute;
 mod file;
 mod group;
 mod io;
+mod listing;
 mod manager;
+mod many;
 mod member;
+mod policy;
 mod proof;
+mod scope;
 mod status;
 mod text;
 mod time;

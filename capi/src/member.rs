@@ -3,12 +3,13 @@
 use std::ffi::{CString, c_char};
 use std::mem::MaybeUninit;
 
-use fdgs::{MemberKey, SysRng, Witness};
+use fdgs::{MemberKey, ProofSystem, SysRng, Witness};
 
 use crate::call::{answer, create, given, guard};
 use crate::group::{FdgsEpoch, FdgsGroup, FdgsRoster};
 use crate::io::{FdgsSink, FdgsSource, fill, hash, reader, save};
 use crate::proof::proof_system;
+use crate::scope::FdgsScope;
 use crate::status::FdgsStatus;
 use crate::text::{FdgsText, c_string};
 
@@ -144,6 +145,26 @@ pub extern "C" fn fdgs_sign(
     guard(|| {
         let (key, witness) = (&given(key, "key")?.key, &given(witness, "witness")?.0);
         let (system, message) = (proof_system(proof)?.unwrap_or_default(), hash(message)?);
+        fill(signature, "signature", |out| key.sign(witness, message, system, out, &mut SysRng))
+    })
+}
+
+/// Like `fdgs_sign`, in `scope`. The `use`, from 1 to the quota, chooses which of the member's tags
+/// the signature has: the same use gives the same tag again. Keep it secret.
+#[unsafe(no_mangle)]
+pub extern "C" fn fdgs_sign_scoped(
+    key: Option<&FdgsMemberKey>,
+    witness: Option<&FdgsWitness>,
+    scope: Option<&FdgsScope>,
+    r#use: u32,
+    message: Option<&FdgsSource>,
+    proof: u32,
+    signature: Option<&mut FdgsSink>,
+) -> FdgsStatus {
+    guard(|| {
+        let (key, witness) = (&given(key, "key")?.key, &given(witness, "witness")?.0);
+        let system = proof_system(proof)?.unwrap_or(ProofSystem::Slim);
+        let message = given(scope, "scope")?.0.message(hash(message)?).with_use(r#use);
         fill(signature, "signature", |out| key.sign(witness, message, system, out, &mut SysRng))
     })
 }

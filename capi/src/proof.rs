@@ -4,7 +4,8 @@ use fdgs::ProofSystem;
 
 use crate::status::Failure;
 
-/// For `fdgs_sign`, the Stern proof. For `fdgs_trace` and `fdgs_deny`, the signature's own.
+/// For `fdgs_sign`, the Stern proof, and for `fdgs_sign_scoped` the slim one. For tracing and
+/// denying, the signature's own.
 pub const FDGS_PROOF_DEFAULT: u32 = 0;
 /// The paper's Stern-like proof: tens of megabytes.
 pub const FDGS_PROOF_STERN: u32 = 1;

@@ -6,12 +6,15 @@ use std::io;
 
 use fdgs::{Error, ErrorClass};
 
+use crate::code::{FDGS_CODE_NONE, FdgsCode};
+
 /// How a call ended: `FDGS_OK`, or the reason why not. Later releases may add reasons.
 pub type FdgsStatus = c_int;
 
 /// Done, or valid.
 pub const FDGS_OK: FdgsStatus = 0;
-/// A signature, opening or denial is not valid. No other status is a verdict on one.
+/// A signature, opening or denial is not valid, and `fdgs_last_code` tells why. No other status is
+/// a verdict on one.
 pub const FDGS_INVALID: FdgsStatus = 1;
 /// A pointer is null.
 pub const FDGS_NULL_POINTER: FdgsStatus = 2;
@@ -69,19 +72,20 @@ pub extern "C" fn fdgs_status_message(status: FdgsStatus) -> *const c_char {
 /// A status other than `FDGS_OK`, with its cause.
 pub(crate) struct Failure {
     pub(crate) status: FdgsStatus,
+    pub(crate) code: FdgsCode,
     pub(crate) cause: String,
 }
 
 impl Failure {
     pub(crate) fn new(status: FdgsStatus, cause: impl Display) -> Self {
-        Self { status, cause: cause.to_string() }
+        Self { status, code: FDGS_CODE_NONE, cause: cause.to_string() }
     }
 
     pub(crate) fn argument(cause: impl Display) -> Self {
         Self::new(FDGS_BAD_ARGUMENT, cause)
     }
 
-    pub(crate) fn null(name: &str) -> Self {
+    pub(crate) fn null(name: impl Display) -> Self {
         Self::new(FDGS_NULL_POINTER, format!("{name} is null"))
     }
 }
@@ -91,7 +95,10 @@ impl From<Error> for Failure {
         match error {
             // Members join and leave one at a time here, so there is no list to point into.
             Error::Entry { cause, .. } => (*cause).into(),
-            _ => Self::new(status_of(&error), error),
+            _ => {
+                let code = error.refusal().map_or(FDGS_CODE_NONE, |refusal| refusal as FdgsCode);
+                Self { code, ..Self::new(status_of(&error), error) }
+            }
         }
     }
 }

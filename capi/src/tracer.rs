@@ -13,7 +13,7 @@ use crate::text::FdgsText;
 use crate::verifier::FdgsMember;
 
 /// The key that opens signatures.
-pub struct FdgsTracerKey(TracerKey);
+pub struct FdgsTracerKey(pub(crate) TracerKey);
 
 /// Makes the tracer's keys for a group of up to 2^`depth` members. `params` is the name of a
 /// built-in set, such as "lp-128", or the path of a parameter file.

@@ -12,7 +12,7 @@ use crate::status::FdgsStatus;
 use crate::text::FdgsText;
 
 /// The leaves that changed between two epochs: one small public file for everybody.
-pub struct FdgsUpdate(Update);
+pub struct FdgsUpdate(pub(crate) Update);
 
 /// Reads an update of `group`, and checks all of it against the signed root.
 #[unsafe(no_mangle)]

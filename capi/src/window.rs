@@ -2,8 +2,9 @@
 
 use std::mem::MaybeUninit;
 
-use fdgs::Window;
+use fdgs::{Epoch, Window};
 
+use crate::array;
 use crate::call::{answer, create, given};
 use crate::group::FdgsEpoch;
 use crate::io::{FdgsSource, hash, reader};
@@ -18,13 +19,11 @@ pub struct FdgsWindow(Window);
 pub struct FdgsEpochs(*const *const FdgsEpoch);
 
 impl FdgsEpochs {
-    fn get(&self, position: usize) -> Result<&FdgsEpoch, Failure> {
-        if self.0.is_null() {
-            return Err(Failure::null("epochs"));
-        }
-        // SAFETY: only C can build this type, and it promises an array that reaches past every
-        // position below its count, of handles that are null or outlive the call.
-        given(unsafe { (*self.0.add(position)).as_ref() }, "an epoch")
+    pub(crate) fn get(&self, count: usize) -> Result<Vec<Epoch>, Failure> {
+        // SAFETY: only C can build this type, and it promises `count` handles that are null or
+        // outlive the call. Such a pointer has the layout of an optional reference.
+        let epochs = unsafe { array::items(self.0.cast::<Option<&FdgsEpoch>>(), count, "epochs") }?;
+        epochs.iter().map(|&epoch| Ok(given(epoch, "an epoch")?.0.clone())).collect()
     }
 }
 
@@ -35,10 +34,7 @@ pub extern "C" fn fdgs_window_new(
     count: usize,
     out: Option<&mut MaybeUninit<Option<Box<FdgsWindow>>>>,
 ) -> FdgsStatus {
-    create(out, || {
-        let epochs = (0..count).map(|position| Ok(epochs.get(position)?.0.clone()));
-        Ok(FdgsWindow(Window::new(epochs.collect::<Result<Vec<_>, Failure>>()?)?))
-    })
+    create(out, || Ok(FdgsWindow(Window::new(epochs.get(count)?)?)))
 }
 
 /// Like `fdgs_verify_at`, against the epoch that `signature` names, whose number it gives.

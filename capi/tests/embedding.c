@@ -1,9 +1,11 @@
 /* What a host program may do to the library: fork, limit its memory, and call it from a
- * coroutine. It reads Linux's /proc. Run it in an empty folder. */
+ * coroutine. It reads Linux's /proc. Run it in an empty folder.
+ * Usage: embedding [forks]; with an argument, it only forks. */
 
-#define _POSIX_C_SOURCE 200809L
+#define _DEFAULT_SOURCE
 
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <ucontext.h>
 #include <unistd.h>
@@ -23,6 +25,18 @@ static FdgsMemberKey *key;
 static FdgsWitness *witness;
 static FdgsEpoch *epoch;
 static FdgsSource roster_file;
+static FdgsScope *scope;
+static FdgsVerifier *verifier;
+
+/* To tell a fork later, the library asks for the process's id as it is loaded. A linker that takes
+ * only what is named from an archive could leave that step out, so this takes the C library's place. */
+static pid_t loader;
+static int in_main;
+pid_t getpid(void) {
+    pid_t id = (pid_t)syscall(SYS_getpid);
+    if (!in_main) loader = id;
+    return id;
+}
 
 static long own_figure(const char *name) {
     char line[256];
@@ -79,6 +93,10 @@ static void sign_and_verify(void) {
         OK(fdgs_sign(key, witness, &message, proof, &signature));
         OK(fdgs_verify(epoch, &message, FROM(signature)));
     }
+    FdgsVerdict verdicts[2];
+    OK(fdgs_sign_scoped(key, witness, scope, 2, &message, FDGS_PROOF_SLIM, &signature));
+    const FdgsPair pair = {scope, message, *FROM(signature)};
+    OK(fdgs_verifier_verify_many(verifier, (FdgsPair[]){pair, pair}, 2, verdicts));
 }
 
 static void live_a_whole_life(void) {
@@ -134,6 +152,8 @@ static void forking(void) {
     FdgsManager *again;
     OK(fdgs_set_threads(3));
     found("toy", 2);
+    OK(fdgs_scope_new(group, "day", 3, 2, &scope));
+    OK(fdgs_verifier_new(&(const FdgsEpoch *){epoch}, 1, FDGS_ACCEPT_SLIM, &verifier));
     sign_and_verify();
     forked(a_child_has_as_many_threads_as_its_parent);
     forked(a_child_can_choose_its_threads);
@@ -203,8 +223,12 @@ static void a_coroutine_keeps_to_its_128_kib(void) {
     for (size_t i = 0; i < BELOW; i++) CHECK(memory[i] == 0xa5);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    (void)argv;
+    in_main = 1;
+    CHECK(loader == getpid());
     forked(forking);
+    if (argc > 1) return 0;
     forked(a_lack_of_memory_is_a_status);
     forked(a_coroutine_keeps_to_its_128_kib);
     puts("forked children and coroutines work, and a lack of memory is a status");

@@ -1,35 +1,12 @@
-/* Calls every function with each pointer null in turn, with short buffers and with bad input, all
- * on a thread with the 128 KiB of stack that musl gives. Run it in an empty folder.
+/* Calls every function that service.c does not, with each pointer null in turn, with short buffers
+ * and with bad input, all on a small stack. Run it in an empty folder.
  * Usage: errors SET */
 
 #define _POSIX_C_SOURCE 200809L
 
-#include <pthread.h>
 #include <time.h>
 
-#include "check.h"
-
-/* Makes the call once for each P(...) in it with that argument null, and then with none null. */
-static int null_at, seen;
-#define P(pointer) (nullify() ? NULL : (pointer))
-#define EACH(call) \
-    for (null_at = 0;; null_at++) { \
-        seen = 0; \
-        FdgsStatus status = (call); \
-        if (null_at == seen) { OK(status); break; } \
-        FAILS(FDGS_NULL_POINTER, "is null", status); \
-    }
-static int nullify(void) { return seen++ == null_at; }
-
-static ptrdiff_t read_returns(void *result, uint8_t *buffer, size_t capacity) {
-    (void)buffer, (void)capacity;
-    return *(ptrdiff_t *)result;
-}
-
-static int write_fails(void *context, const uint8_t *bytes, size_t len) {
-    (void)context, (void)bytes, (void)len;
-    return 1;
-}
+#include "misuse.h"
 
 static const FdgsSource message = {.data = (const uint8_t *)"hello", .len = 5}, empty = {0};
 static const uint32_t proof = FDGS_PROOF_SLIM;
@@ -341,12 +318,8 @@ static void *call_everything(void *set) {
 }
 
 int main(int argc, char **argv) {
-    pthread_attr_t small;
-    pthread_t thread;
     CHECK(argc == 2);
-    CHECK(pthread_attr_init(&small) == 0 && pthread_attr_setstacksize(&small, 128 * 1024) == 0);
-    CHECK(pthread_create(&thread, &small, call_everything, argv[1]) == 0);
-    CHECK(pthread_join(thread, NULL) == 0);
+    on_a_small_stack(call_everything, argv[1]);
     puts("null pointers, short buffers and bad input all get errors");
     return 0;
 }
