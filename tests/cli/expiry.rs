@@ -1,5 +1,7 @@
 //! Epochs that expire, and windows of them.
 
+use std::io::Write;
+use std::process::Stdio;
 use std::time::{Duration, SystemTime};
 
 use fdgs::{Epoch, GroupKey, MemberKey, ProofSystem, Store, SysRng, Validity, Witness};
@@ -12,6 +14,18 @@ const HOUR: Duration = Duration::from_secs(3600);
 
 fn time(value: &Value) -> SystemTime {
     parse_rfc3339(value.as_str().unwrap()).unwrap()
+}
+
+/// Has Alice sign `m` as `s`, with her clock at `time`. Returns her group.
+fn sign_at(harness: &Harness, time: SystemTime) -> GroupKey {
+    let group = GroupKey::read(&harness.read("club/group.pub")[..]).unwrap();
+    let key = MemberKey::read(&group, &harness.read("alice.key")[..]).unwrap();
+    let witness = Witness::read(&group, &harness.read("alice.witness")[..]).unwrap();
+    let (message, mut signature) = (harness.read("m"), Vec::new());
+    key.sign_at(&witness, &message[..], ProofSystem::Stern, time, &mut signature, &mut SysRng)
+        .unwrap();
+    harness.write("s", signature);
+    group
 }
 
 #[test]
@@ -43,6 +57,12 @@ fn a_dated_epoch_holds_for_its_span_and_the_skew() {
 
     let undated = harness.ok("fdgs verify $E1 --signature m.sig --at 2999-01-01T00:00:00Z m");
     assert!(undated.stderr.contains("has no dates"));
+    harness.ok(&format!("{verify} --dated"));
+    for more in ["", "--epoch e2.epoch", "--at 2999-01-01T00:00:00Z"] {
+        let dated = format!("fdgs verify $E1 --signature m.sig --dated {more} m");
+        harness.invalid(&dated, &["m.sig: ", "has no dates", "--valid-for"]);
+        assert_eq!(harness.run(&format!("{dated} --json")).json()["code"], "undated-epoch");
+    }
     let lapse = harness.ok("fdgs group revoke club 1; fdgs group publish club");
     assert!(lapse.stderr.contains("never expires"));
 }
@@ -82,13 +102,7 @@ fn an_expired_epoch_stops_signers_and_verifiers_but_not_judges() {
         &["alice.witness: ", "expired", "fdgs witness"],
     );
 
-    let group = GroupKey::read(&harness.read("club/group.pub")[..]).unwrap();
-    let key = MemberKey::read(&group, &harness.read("alice.key")[..]).unwrap();
-    let witness = Witness::read(&group, &harness.read("alice.witness")[..]).unwrap();
-    let (message, mut signature) = (harness.read("m"), Vec::new());
-    key.sign_at(&witness, &message[..], ProofSystem::Stern, yesterday, &mut signature, &mut SysRng)
-        .unwrap();
-    harness.write("s", signature);
+    let group = sign_at(&harness, yesterday);
     harness.invalid("fdgs verify $E1 --signature s m", &["s: ", "expired", "--at"]);
     harness.ok(
         "fdgs trace $TRACER --signature s --out o m; fdgs judge $E1 --signature s --opening o m
@@ -100,6 +114,46 @@ fn an_expired_epoch_stops_signers_and_verifiers_but_not_judges() {
     let root: String = root.iter().map(|byte| format!("{byte:02x}")).collect();
     for file in ["e1.epoch", "$G e1.epoch", "$G e1.roster", "$G alice.witness"] {
         assert_eq!(harness.ok(&format!("fdgs inspect --json {file}")).json()["root"], root);
+    }
+}
+
+/// However slow the machine is, each input ends after the epoch has.
+#[test]
+fn an_input_that_stalls_until_the_epoch_has_expired_is_not_valid() {
+    let harness = Harness::signed();
+    let end = SystemTime::now() + Duration::from_secs(3);
+    let validity = Validity::new(end - Validity::SKEW - HOUR, HOUR).unwrap();
+    Store::open(harness.path("club")).unwrap().publish_dated(validity).unwrap();
+    harness.ok("fdgs group export club --out e2
+        fdgs witness $G --roster e2.roster --member 0 --out alice.witness");
+    sign_at(&harness, validity.issued());
+    harness.ok("fdgs armor s --out s.txt");
+
+    let stalled = [
+        ("--signature - m", "s", 0),
+        ("--signature - m", "s", 100),
+        ("--signature - --epoch e1.epoch --dated --accept stern m", "s", 0),
+        ("--signature - m", "s.txt", 100),
+        ("--signature s -", "m", 0),
+    ]
+    .map(|(arguments, file, held_back)| {
+        let script = format!("fdgs verify $G --epoch e2.epoch --json {arguments}");
+        let mut shell = harness.command("sh");
+        shell.args(["-c", &script]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let (mut child, mut start) =
+            (shell.stderr(Stdio::null()).spawn().unwrap(), harness.read(file));
+        let rest = start.split_off(start.len() - held_back);
+        // A verifier that starts after the expiry reads no further.
+        let _ = child.stdin.as_mut().unwrap().write_all(&start);
+        (script, child, rest)
+    });
+    let end = validity.expires() + Validity::SKEW;
+    std::thread::sleep(end.duration_since(SystemTime::now()).unwrap_or_default());
+    for (script, mut child, rest) in stalled {
+        let _ = child.stdin.as_mut().unwrap().write_all(&rest);
+        let output = child.wait_with_output().unwrap();
+        let verdict: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(output.status.code() == Some(1) && verdict["code"] == "expired", "{script}");
     }
 }
 

@@ -56,6 +56,19 @@ impl Harness {
         harness
     }
 
+    /// Alice is alone in epoch 1 of a group on this `set`, and has the message `m` to sign.
+    pub fn alone(set: &str) -> Self {
+        let harness = Self::empty();
+        harness.ok(&format!(
+            "fdgs tracer keygen --params {set} --depth 1 --out tracer
+             fdgs group init club --tracer tracer.pub
+             fdgs member keygen $G --out alice; fdgs group join club alice.pub
+             fdgs group publish club; fdgs group export club --out e1; echo hello > m
+             fdgs witness $G --roster e1.roster --member 0 --out alice.witness"
+        ));
+        harness
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -101,6 +114,8 @@ impl Harness {
         command
             .current_dir(self.0.path())
             .env("PATH", format!("{}:{}", folder.display(), env::var("PATH").unwrap()))
+            .env_remove("FDGS_ACCEPT")
+            .env_remove("FDGS_PROOF")
             .env_remove("FDGS_BACKEND")
             .env_remove("FDGS_THREADS")
             .env_remove("FDGS_MIN_SECURITY")

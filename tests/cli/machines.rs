@@ -82,14 +82,8 @@ fn a_lack_of_memory_is_status_2_and_says_how_much_was_needed() {
 #[cfg(target_os = "linux")]
 #[test]
 fn a_verifier_short_of_memory_gives_no_verdict_and_does_not_crash() {
-    let harness = Harness::empty();
-    harness.ok(
-        "fdgs tracer keygen --depth 1 --out tracer; fdgs group init club --tracer tracer.pub
-        fdgs member keygen $G --out alice; fdgs group join club alice.pub
-        fdgs group publish club; fdgs group export club --out e1; echo hello > m
-        fdgs witness $G --roster e1.roster --member 0 --out alice.witness
-        fdgs sign $ALICE --out m.sig m",
-    );
+    let harness = Harness::alone("lattice-128");
+    harness.ok("fdgs sign $ALICE --out m.sig m");
     let verify = "fdgs verify $E1 --signature m.sig --threads 2 m";
     let runs = (1..40).map(|step| harness.run(&format!("ulimit -d {}; {verify}", 6000 * step)));
     let refusals: Vec<_> = runs.take_while(|run| run.status != Some(0)).collect();
@@ -97,4 +91,13 @@ fn a_verifier_short_of_memory_gives_no_verdict_and_does_not_crash() {
     for run in refusals {
         assert!(run.exits(2).stderr.contains("out of memory: "));
     }
+}
+
+/// A prover that asked the allocator for a few megabytes, used or not, would fail here.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_slim_prover_fits_under_a_cap_that_holds_what_it_uses() {
+    Harness::alone("lp-toy").ok("export FDGS_THREADS=1; ulimit -d 4000
+        fdgs sign $ALICE --proof slim --out s m
+        fdgs trace $TRACER --signature s --out o m");
 }

@@ -21,7 +21,8 @@ fn parties_on_separate_machines_exchange_only_public_files() {
                         cp m s ../verifier;  cp m s ../tracer
         cd ../tracer;   fdgs trace $G --key t.key --roster e.roster --signature s --out ../verifier/o m
         cd ../verifier; fdgs judge $G --epoch e.epoch --signature s --opening o --member me.pub m");
-    let verdict = "valid: member 0 made this signature in epoch 1";
+    let verdict =
+        "valid: member 0 made this signature in epoch 1 (a stern opening of a stern signature)";
     assert_eq!(run.stdout, format!("0\n1\n0\n{verdict}\n{}\n", harness.line("member/me.pub")));
 }
 

@@ -65,6 +65,14 @@ fn a_proof_holds_only_for_its_message_epoch_signature_and_member() {
     harness.invalid(&JUDGE.replace("m.opening", "m.denial"), &["expected an opening"]);
     harness.ok(&format!("{JUDGE_DENIAL} --roster e1.roster"));
     harness.refused(&format!("{JUDGE_DENIAL} --roster e2.roster"), &["e2.roster: ", "--epoch 1"]);
+    for (command, code) in [
+        (format!("{JUDGE} --member 1"), "wrong-member"),
+        (JUDGE_DENIAL.replace("bob.pub", "0"), "wrong-member"),
+        (VERIFY.replace("m.sig m", "m.sig n"), "forged"),
+        (VERIFY.replace("$E1", "$G --epoch e2.epoch"), "stale-epoch"),
+    ] {
+        assert_eq!(harness.run(&format!("{command} --json")).exits(1).json()["code"], code);
+    }
     for member in ["bob.pub", "1"] {
         harness.invalid(&format!("{JUDGE} --member {member}"), &["m.opening: ", "another member"]);
     }
@@ -85,17 +93,22 @@ fn verdicts_come_as_json_too() {
         (verdict["group"], verdict["warning"]) = (inspected.json()["group"].take(), warning.into());
         verdict
     };
-    for (command, own) in [
-        (VERIFY, json!({ "proof": "stern" })),
-        (JUDGE, json!({ "index": 0, "key": harness.line("alice.pub") })),
-        (JUDGE_DENIAL, json!({ "index": 1, "key": harness.line("bob.pub") })),
-    ] {
+    let id = harness.ok(&format!("{VERIFY} --json")).json()["id"].take();
+    assert_eq!(id.as_str().map(str::len), Some(64));
+    let about = |index: u32, key| json!({ "index": index, "key": harness.line(key), "signature_proof": "stern" });
+    for (command, mut own) in
+        [(VERIFY, json!({})), (JUDGE, about(0, "alice.pub")), (JUDGE_DENIAL, about(1, "bob.pub"))]
+    {
+        (own["proof"], own["id"], own["tag"]) = ("stern".into(), id.clone(), Value::Null);
         assert_eq!(harness.ok(&format!("{command} --json")).json(), with_common(own, true));
 
         let run =
             harness.run(&format!("{} --json", command.replace("m.sig", "/dev/null"))).exits(1);
         let reason = "/dev/null: the signature is not valid: it is cut short";
-        assert_eq!(run.json(), with_common(json!({ "reason": reason }), false));
+        assert_eq!(
+            run.json(),
+            with_common(json!({ "code": "malformed", "reason": reason }), false)
+        );
     }
 }
 

@@ -22,7 +22,9 @@ fn steps() -> Vec<(String, Vec<&'static str>)> {
 
 fn matches(pattern: &str, line: &str) -> bool {
     match pattern.split_once('…') {
-        Some((start, end)) => line.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
+        Some((start, end)) => line.strip_prefix(start).is_some_and(|rest| {
+            (0..=rest.len()).filter_map(|at| rest.get(at..)).any(|tail| matches(end, tail))
+        }),
         None => pattern == line,
     }
 }

@@ -98,6 +98,8 @@ impl Inspect {
         let hex = |root: Vec<u8>| root.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
         facts.add("root", root.map(hex));
         facts.add("proof", summary.proof.map(|proof| proof.name()));
+        facts.add("scoped", summary.scoped.then_some(true));
+        facts.add("statement", summary.statement.map(|id| id.to_string()));
         facts.add("index", summary.member);
         facts.add("keys", summary.keys);
         facts.add("sealed", summary.sealed.then_some(true));

@@ -7,5 +7,6 @@ pub mod key;
 pub mod keygen;
 pub mod opening;
 pub mod signing;
+mod terms;
 mod verdict;
 pub mod witness;

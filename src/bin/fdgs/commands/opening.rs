@@ -4,11 +4,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use fdgs::{Epoch, Kind, Member, ProofSystem, Roster, SysRng, TracerKey};
+use fdgs::{Epoch, Finding, Kind, Member, ProofSystem, Refusal, SysRng, TracerKey, Verified};
 use serde_json::json;
 
-use super::signing::proof_system;
-use super::verdict::{Check, Evidence, Finding};
+use super::terms::{Accept, ScopeArguments, proof_system, within};
+use super::verdict::{Check, Evidence, Valid};
 use crate::shared::input::name_of;
 use crate::shared::members::MemberArgument;
 use crate::shared::output::Destination;
@@ -69,6 +69,12 @@ struct Request {
 
     #[command(flatten)]
     passphrase: PassphraseSource,
+
+    #[command(flatten)]
+    scope: ScopeArguments,
+
+    #[command(flatten)]
+    accept: Accept,
 }
 
 /// Check the tracer's proof of who signed
@@ -134,26 +140,36 @@ impl Deny {
 impl Request {
     /// Proves who signed or, with a `suspect`, that the suspect did not.
     fn answer(&self, files: &mut Files, suspect: Option<&MemberArgument>) -> Result<(), Failure> {
+        if let Some(system) = self.proof.filter(|system| !self.accept.systems().contains(system)) {
+            return Err(Failure::new(format!("the {system} proof is chosen, but is not accepted"))
+                .next("choose another --proof, or widen --accept (FDGS_ACCEPT)"));
+        }
         let signature = files.open(&self.signature, Kind::Signature)?;
         let (message, group) = (files.open(&self.message, None)?, files.group(&self.group)?);
+        let scope = self.scope.read(&group)?;
         let read = |input: &mut dyn Read| TracerKey::read(group.tracer(), input);
         let key = self.passphrase.read_key(files, &self.key, Kind::TracerKey, read)?;
         let roster = files.roster(&self.roster, &group)?;
         let suspect = suspect.map(|suspect| suspect.read(files, &group)).transpose()?;
         let mut output = files.create(&self.destination)?;
 
-        let (message, rng) = (message.into_message(files.backend)?, &mut SysRng);
-        let proof = progress::bytes("proving", None).wrap_write(&mut output);
-        let member = match &suspect {
-            None => key.trace(&roster, message, signature, self.proof, proof, rng),
-            Some(suspect) => key.deny(&roster, message, signature, suspect, self.proof, proof, rng),
+        let message = within(scope.as_ref(), message.into_message(files.backend)?);
+        let verifier = self.accept.verifier(roster.epoch())?;
+        let dispute = verifier.dispute(message, signature).map_err(|error| files.blame(error))?;
+        let (proof, rng) = (progress::bytes("proving", None).wrap_write(&mut output), &mut SysRng);
+        let (kind, finding) = match &suspect {
+            None => (Kind::Opening, dispute.trace(&key, &roster, self.proof, proof, rng)),
+            Some(suspect) => {
+                (Kind::Denial, dispute.deny(&key, &roster, suspect, self.proof, proof, rng))
+            }
         };
-        let (member, taken) =
-            (member.map_err(|error| files.blame(error))?, output.is_standard_output());
+        let (finding, taken) =
+            (finding.map_err(|error| files.blame(error))?, output.is_standard_output());
         output.commit()?;
+        print::note(format_args!("wrote {}", systems(kind, &finding, dispute.signature())));
         match suspect {
-            None if taken => print::note(format_args!("signed by member {}", member.index)),
-            None => print::line(member.index)?,
+            None if taken => print::note(format_args!("signed by member {}", finding.member.index)),
+            None => print::line(finding.member.index)?,
             Some(_) => {}
         }
         Ok(())
@@ -163,20 +179,23 @@ impl Request {
 impl Judge {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let opening = files.open(&self.opening, Kind::Opening)?;
-        let Evidence { group, signature, message } = self.check.open(files)?;
+        let Evidence { group, scope, signature, message } = self.check.open(files)?;
         let epoch = files.epoch(&self.epoch, &group)?;
         let accused = self.member.map(|member| member.read(files, &group)).transpose()?;
-        let (message, name) = (message.into_message(files.backend)?, opening.name.clone());
-        let outcome = match epoch.judge(message, signature, opening.with_bar("judging")) {
-            Ok(signer) if accused.is_some_and(|accused| !signer.is(&accused)) => {
-                Err(Failure::invalid(format!(
-                    "it names another member, the one with index {}",
-                    signer.index
-                ))
-                .about(name)
-                .next("leave out --member to see that member's key"))
+        let message = within(scope.as_ref(), message.into_message(files.backend)?);
+        let (verifier, name) = (self.check.accept.verifier(&epoch)?, opening.name.clone());
+        let judged = verifier.dispute(message, signature).and_then(|dispute| {
+            Ok((dispute.judge(opening.with_bar("judging"))?, dispute.signature()))
+        });
+        let outcome = match judged {
+            Ok((Finding { member, .. }, _)) if accused.is_some_and(|it| !member.is(&it)) => {
+                let problem =
+                    format!("it names another member, the one with index {}", member.index);
+                Err(Failure::invalid(Refusal::WrongMember, problem)
+                    .about(name)
+                    .next("leave out --member to see that member's key"))
             }
-            Ok(signer) => Ok(finding(&epoch, &signer, "made")),
+            Ok((finding, signature)) => Ok(valid(Kind::Opening, &finding, signature)),
             Err(error) => Err(files.blame(error)),
         };
         self.check.conclude(group, Some(&epoch), outcome)
@@ -186,34 +205,48 @@ impl Judge {
 impl JudgeDenial {
     pub fn run(self, files: &mut Files) -> Result<(), Failure> {
         let denial = files.open(&self.denial, Kind::Denial)?;
-        let Evidence { group, signature, message } = self.check.open(files)?;
+        let Evidence { group, scope, signature, message } = self.check.open(files)?;
         let epoch = files.epoch(&self.epoch, &group)?;
         let suspect = self.member.read(files, &group)?;
-        let roster = self.roster.map(|path| roster_of(&epoch, files, &path)).transpose()?;
-        let (message, denial) = (message.into_message(files.backend)?, denial.with_bar("judging"));
-        let outcome = match roster {
-            Some(roster) => roster.judge_denial(message, signature, denial, &suspect),
-            None => epoch.judge_denial(message, signature, denial, &suspect),
-        };
-        let outcome = outcome.map(|cleared| finding(&epoch, &cleared, "did not make"));
+        self.roster.map(|path| check_roster(&epoch, files, &path)).transpose()?;
+        let message = within(scope.as_ref(), message.into_message(files.backend)?);
+        let verifier = self.check.accept.verifier(&epoch)?;
+        let outcome = verifier.dispute(message, signature).and_then(|dispute| {
+            let finding = dispute.judge_denial(denial.with_bar("judging"), &suspect)?;
+            Ok(valid(Kind::Denial, &finding, dispute.signature()))
+        });
         self.check.conclude(group, Some(&epoch), outcome.map_err(|error| files.blame(error)))
     }
 }
 
-/// Opens a roster that must be that of the trusted `epoch`.
-fn roster_of(epoch: &Epoch, files: &mut Files, path: &Path) -> Result<Roster, Failure> {
+/// Checks all of a roster, which must be that of the trusted `epoch`.
+fn check_roster(epoch: &Epoch, files: &mut Files, path: &Path) -> Result<(), Failure> {
     let (roster, number) = (files.roster(path, epoch.group())?, epoch.number());
     if (roster.epoch().number(), roster.epoch().root()) != (number, epoch.root()) {
         return Err(Failure::new("it is not the roster of the epoch that was given")
             .about(name_of(path))
             .next(format!("ask the manager for `fdgs group export --epoch {number}`")));
     }
-    Ok(roster)
+    roster.check().map_err(|error| files.blame(error))
 }
 
-fn finding(epoch: &Epoch, Member { index, key, .. }: &Member, verb: &str) -> Finding {
-    Finding {
-        text: format!("member {index} {verb} this signature in epoch {}\n{key}", epoch.number()),
-        details: json!({ "index": index, "key": key.to_string() }),
+/// Names the proof systems of an opening or denial, and of its signature.
+fn systems(kind: Kind, finding: &Finding, signature: Verified) -> String {
+    format!("a {} {kind} of a {} signature", finding.proof, signature.proof)
+}
+
+fn valid(kind: Kind, finding: &Finding, signature: Verified) -> Valid {
+    let (Member { index, key, .. }, epoch) = (&finding.member, signature.epoch);
+    let verb = if kind == Kind::Opening { "made" } else { "did not make" };
+    let systems = systems(kind, finding, signature);
+    Valid {
+        signature,
+        text: format!("member {index} {verb} this signature in epoch {epoch} ({systems})\n{key}"),
+        details: json!({
+            "index": index,
+            "key": key.to_string(),
+            "proof": finding.proof.name(),
+            "signature_proof": signature.proof.name(),
+        }),
     }
 }

@@ -4,9 +4,10 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
-use fdgs::{Epoch, GroupKey, Kind};
+use fdgs::{Epoch, GroupKey, Kind, Scope, Verified};
 use serde_json::{Value, json};
 
+use super::terms::{Accept, ScopeArguments};
 use crate::shared::input::Input;
 use crate::shared::{Failure, Files, print};
 
@@ -26,17 +27,25 @@ pub struct Check {
 
     /// The file that was signed, or - for standard input
     message: PathBuf,
+
+    #[command(flatten)]
+    scope: ScopeArguments,
+
+    #[command(flatten)]
+    pub accept: Accept,
 }
 
 /// What a [`Check`] names.
 pub struct Evidence {
     pub group: GroupKey,
+    pub scope: Option<Scope>,
     pub signature: Input,
     pub message: Input,
 }
 
 /// What was found to hold.
-pub struct Finding {
+pub struct Valid {
+    pub signature: Verified,
     pub text: String,
     /// The JSON keys that are the command's own.
     pub details: Value,
@@ -46,7 +55,7 @@ impl Check {
     pub fn open(&self, files: &mut Files) -> Result<Evidence, Failure> {
         let signature = files.open(&self.signature, Kind::Signature)?;
         let (message, group) = (files.open(&self.message, None)?, files.group(&self.group)?);
-        Ok(Evidence { group, signature, message })
+        Ok(Evidence { scope: self.scope.read(&group)?, group, signature, message })
     }
 
     /// Prints the `outcome` of a check against `epoch`, if the signature named one of those given.
@@ -54,17 +63,24 @@ impl Check {
         &self,
         group: GroupKey,
         epoch: Option<&Epoch>,
-        outcome: Result<Finding, Failure>,
+        outcome: Result<Valid, Failure>,
     ) -> Result<(), Failure> {
         // The process is about to end, and a verifier's matrices and scratch space hold no secret.
         let group = ManuallyDrop::new(group);
         if !self.json {
-            return print::line(format_args!("valid: {}", outcome?.text));
+            let Valid { signature, text, .. } = outcome?;
+            let tag = signature.tag.map(|tag| format!("\ntag {tag}")).unwrap_or_default();
+            return print::line(format_args!("valid: {text}{tag}"));
         }
         let mut report = match &outcome {
-            Ok(finding) => finding.details.clone(),
+            Ok(Valid { signature, details, .. }) => {
+                let mut report = details.clone();
+                report["id"] = signature.id.to_string().into();
+                report["tag"] = signature.tag.map(|tag| tag.to_string()).into();
+                report
+            }
             Err(failure) => match failure.verdict() {
-                Some(reason) => json!({ "reason": reason }),
+                Some((refusal, reason)) => json!({ "code": refusal.code(), "reason": reason }),
                 None => return outcome.map(drop),
             },
         };

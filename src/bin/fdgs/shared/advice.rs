@@ -20,6 +20,17 @@ pub fn next_step(error: &Error) -> Option<String> {
                 "ask for a signature in a current epoch; to check an old one, give its time as --at"
             }
             Error::NotYetValid { .. } => "check this machine's clock, and the time given as --at",
+            Error::Undated(_) => {
+                "ask for a signature in a dated epoch, from `fdgs group publish --valid-for`; or \
+                 leave out --dated"
+            }
+            Error::NotAccepted(_) => {
+                "ask for one made with a --proof that you accept, or widen --accept (FDGS_ACCEPT)"
+            }
+            Error::WrongScope(_) => {
+                "a service asks for a signature in its own scope; to check this one, give the \
+                 --scope and --quota that it was signed with, if any"
+            }
             _ if *ambiguous || matches!(**cause, Error::Rejected(_)) => match kind {
                 Kind::Signature => {
                     "check that the message is the one that was signed, byte for byte; if it is, \

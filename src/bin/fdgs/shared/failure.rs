@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
-use fdgs::Error;
+use fdgs::{Error, Refusal};
 
 use super::{advice, print};
 
@@ -13,19 +13,19 @@ use super::{advice, print};
 pub struct Failure {
     message: String,
     next: Option<String>,
-    /// Whether this is the verdict that a signature, opening or denial is not valid.
-    verdict: bool,
+    /// The reason, if this is the verdict that a signature, opening or denial is not valid.
+    refusal: Option<Refusal>,
 }
 
 impl Failure {
     /// A failure with exit status 2.
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), next: None, verdict: false }
+        Self { message: message.to_string(), next: None, refusal: None }
     }
 
     /// The verdict that a signature, opening or denial is not valid, with exit status 1.
-    pub fn invalid(message: impl Display) -> Self {
-        Self { verdict: true, ..Self::new(message) }
+    pub fn invalid(refusal: Refusal, message: impl Display) -> Self {
+        Self { refusal: Some(refusal), ..Self::new(message) }
     }
 
     /// Names the file, or whatever else is at fault.
@@ -39,22 +39,22 @@ impl Failure {
     }
 
     /// Why the signature, opening or denial is not valid, if that is what this says.
-    pub fn verdict(&self) -> Option<&str> {
-        self.verdict.then_some(&self.message)
+    pub fn verdict(&self) -> Option<(Refusal, &str)> {
+        self.refusal.zip(Some(&self.message[..]))
     }
 
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
         let next = self.next.map_or(String::new(), |step| format!("\nnext: {step}"));
         print::note(format_args!("error: {}{next}", self.message));
-        ExitCode::from(if self.verdict { 1 } else { 2 })
+        ExitCode::from(if self.refusal.is_some() { 1 } else { 2 })
     }
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        let verdict = matches!(error, Error::Invalid { .. });
-        Self { message: error.to_string(), next: advice::next_step(&error), verdict }
+        let refusal = error.refusal();
+        Self { message: error.to_string(), next: advice::next_step(&error), refusal }
     }
 }
 
