@@ -49,6 +49,11 @@ pub(super) fn set(name: &str, piece: Option<usize>) -> String {
     piece.map_or(name.into(), |piece| format!("{name} (piece {piece})"))
 }
 
+/// What to add to the description of a case that has a quota.
+pub(super) fn quota(quota: Option<u32>) -> String {
+    quota.map(|quota| format!(", quota {quota}")).unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

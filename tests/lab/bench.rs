@@ -41,6 +41,21 @@ fn bench_measures_every_operation_but_enrols_only_when_asked() {
 }
 
 #[test]
+fn a_batch_is_reported_for_each_of_its_signatures() {
+    let request = "bench lp-toy --depth 1 --turns 1 --operation verify-many --quota none,2";
+    let measured = rows(here(), request);
+    assert_eq!(measured.len(), 2);
+    for row in measured {
+        assert_eq!(row["operation"], "verify-many");
+        assert!(
+            (number(&row, "bytes") / number(&row, "expected_bytes") - 1.0).abs() < 0.1,
+            "{row}"
+        );
+        assert_eq!(row["peak_memory_bytes"].is_u64(), cfg!(target_os = "linux"));
+    }
+}
+
+#[test]
 fn bench_sweeps_every_combination() {
     let quick = "--turns 1 --no-memory --operation verify";
     let measured = rows(

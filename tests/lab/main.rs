@@ -3,6 +3,7 @@
 
 mod bench;
 mod params;
+mod quotas;
 mod reports;
 
 use std::collections::BTreeSet;
@@ -79,7 +80,13 @@ fn the_demo_tells_every_step_and_ends_with_what_to_ship() {
         assert_eq!(steps[4..10], ["sign", "verify", "trace", "judge", "deny", "judge-denial"]);
         assert_has(
             story,
-            &[proof, "scalar back end", "can no longer sign", "still valid for epoch 1"],
+            &[
+                proof,
+                "scalar back end",
+                "second vote is caught",
+                "can no longer sign",
+                "still valid for epoch 1",
+            ],
         );
         assert_has(
             comparison,
@@ -104,6 +111,11 @@ fn bad_requests_are_refused_with_their_cause_and_leave_no_file() {
         ("bench toy --depth 3,0", "depth"),
         ("bench toy --operation forge", "judge-denial"),
         ("bench toy --piece 0", "piece"),
+        ("bench toy --quota 1,0", "from 1 to 256"),
+        ("bench toy --quota many", "a number, or none"),
+        ("params show toy --quota 257", "from 1 to 256"),
+        ("params show toy --quota 1 --toml", "--quota"),
+        ("profile sign --params toy --quota 0 --out flame.svg", "from 1 to 256"),
         ("bench toy --turns 0", "turns"),
         ("bench toy --report set.toml", "cannot write"),
         ("profile sign --params toy --out missing/flame.svg", "cannot write"),

@@ -2,9 +2,9 @@
 
 mod commands;
 mod heap;
+mod lab;
 mod panics;
 mod shared;
-mod study;
 
 use std::process::ExitCode;
 
@@ -73,7 +73,7 @@ enum Command {
     Inspect(inspect::Inspect),
     Armor(armor::Convert),
     #[command(flatten)]
-    Study(study::Command),
+    Lab(lab::Command),
     /// Print a script that completes fdgs commands in a shell
     #[command(after_help = "Example:\n  source <(fdgs completions bash)")]
     Completions {
@@ -105,7 +105,7 @@ fn run(Arguments { command, min_security, backend, threads }: Arguments) -> Resu
         Command::Key(command) => command.run(files),
         Command::Inspect(command) => command.run(files),
         Command::Armor(command) => command.run(files),
-        Command::Study(command) => study::run(command, files),
+        Command::Lab(command) => lab::run(command, files),
         Command::Completions { shell } => {
             // The generator panics if its writer fails, so it gets one that cannot.
             let mut script = Vec::new();

@@ -21,4 +21,9 @@ impl Model<'_> {
         let encrypting = (self.params.encryption_dimension() + 2 * depth) * encryption_samples;
         (hashing + encrypting) as u64 * self.params.level().lane_len()
     }
+
+    /// The memory that the scope's matrices take once expanded, if there is a scope.
+    pub(crate) fn scope_matrices(&self) -> Option<u64> {
+        self.quota.map(|quota| u64::from(quota) * self.params.tag_matrix_bytes())
+    }
 }

@@ -24,6 +24,8 @@ pub struct Summary {
     params_id: String,
     security: u32,
     depth: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    quota: Option<u32>,
     modulus: u32,
     modulus_bits: usize,
     hash_dimension: usize,
@@ -66,6 +68,8 @@ struct NoiseMargin {
 #[derive(Clone, Copy, Debug, Serialize)]
 struct Memory {
     group_key: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scope: Option<u64>,
     sign_vector: u64,
     opening_vector: u64,
     full_tree: u64,
@@ -80,7 +84,13 @@ impl Summary {
 
     /// Works everything out, in a few milliseconds.
     pub fn new(params: &Params, depth: u32) -> Result<Self, Error> {
-        let model = Model::new(params, depth)?;
+        Self::with_quota(params, depth, None)
+    }
+
+    /// Like [`new`](Self::new). With a `quota`, a signature's figures are those in a
+    /// [scope](crate::Scope) that has it.
+    pub fn with_quota(params: &Params, depth: u32, quota: Option<u32>) -> Result<Self, Error> {
+        let model = Model::new(params, depth)?.with_quota(quota)?;
         let (dimensions, modulus, bound) =
             (model.dimensions, params.modulus(), params.noise().bound());
         let dimension = |kind| model.provers.layout(&model.outline(kind)).map(|it| it.dimension());
@@ -92,6 +102,7 @@ impl Summary {
             params_id: fingerprint(params),
             security: params.security(),
             depth,
+            quota,
             modulus,
             modulus_bits: dimensions.modulus_bits,
             hash_dimension: params.hash_dimension(),
@@ -122,6 +133,7 @@ impl Summary {
             sizes: model.sizes()?,
             memory: Memory {
                 group_key: model.matrices(),
+                scope: model.scope_matrices(),
                 sign_vector: sign_dimension as u64 * params.level().lane_len(),
                 opening_vector: opening_dimension as u64 * params.level().lane_len(),
                 full_tree: model.full_tree(),
@@ -202,12 +214,14 @@ impl Summary {
             ("witness", sizes.witness),
             ("roster of a full group", sizes.full_roster),
         ];
+        let scope = memory.scope.map(|size| ("scope, expanded", size));
         let memory = [
             ("group key, expanded", memory.group_key),
             ("one Stern vector of a signature", memory.sign_vector),
             ("one Stern vector of an opening", memory.opening_vector),
             ("tree of a full group", memory.full_tree),
         ];
+        let memory = [&memory, scope.as_slice()].concat();
         [table("Other files", &files), table("Memory (fdgs bench measures peaks)", &memory)]
     }
 
@@ -261,6 +275,9 @@ impl fmt::Display for Summary {
             "{name} claims {security} bits. Depth {depth} has room for {} members.",
             1u64 << depth
         )?;
+        if let Some(quota) = self.quota {
+            writeln!(f, "Signatures are in a scope with quota {quota}.")?;
+        }
         write!(f, "\n{}\n{}", self.dimensions(), self.proofs())?;
         for (system, plans) in
             [(ProofSystem::Compact, &self.compact), (ProofSystem::Slim, &self.slim)]

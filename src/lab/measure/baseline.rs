@@ -27,6 +27,7 @@ struct Row {
     piece: usize,
     depth: u32,
     proof: String,
+    quota: Option<u32>,
     backend: String,
     threads: usize,
     operation: String,
@@ -92,7 +93,7 @@ impl Baseline {
         if unmatched > 0 {
             warnings.push(format!(
                 "{unmatched} of {} rows have no match in the baseline: one needs the same set, \
-                 depth, proof, back end, threads and operation",
+                 depth, quota, proof, back end, threads and operation",
                 results.rows.len()
             ));
         }
@@ -108,7 +109,8 @@ impl Row {
         };
         same_set
             && (self.depth, self.threads) == (new.depth, new.threads)
-            && (self.proof == new.proof.name() || !new.operation.has_proof())
+            && ((&self.proof[..], self.quota) == (new.proof.name(), new.quota)
+                || !new.operation.has_proof())
             && self.backend == new.backend.name()
             && self.operation == new.operation.name()
     }

@@ -14,7 +14,7 @@ use crate::{Backend, Error, Params, ProofSystem};
 const TURN: Duration = Duration::from_millis(120);
 const MOST_PER_TURN: usize = 40;
 
-/// Every combination of some sets, depths, proof systems, back ends and numbers of threads.
+/// Every combination of some sets, depths, quotas, proof systems, back ends and numbers of threads.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Bench {
@@ -24,6 +24,8 @@ pub struct Bench {
     pub pieces: Vec<usize>,
     /// The depths.
     pub depths: Vec<u32>,
+    /// The [quotas](Case::quota). `None` stands for no scope.
+    pub quotas: Vec<Option<u32>>,
     /// The proof systems. One that a set does not allow is left out, with a [warning](Self::warnings).
     pub proofs: Vec<ProofSystem>,
     /// The back ends.
@@ -54,14 +56,16 @@ pub struct Progress<'a> {
 }
 
 impl Bench {
-    /// Stern and the compact proof, and every operation but `enrol`, on the best back end and as
-    /// many threads as the current rayon pool has.
+    /// Stern and the compact proof, no scope, and every operation but `enrol` and `verify-many`, on
+    /// the best back end and as many threads as the current rayon pool has.
     pub fn new(sets: Vec<Params>, depths: Vec<u32>) -> Self {
-        let operations = Operation::ALL.iter().copied().filter(|&each| each != Operation::Enrol);
+        let on_request = [Operation::Enrol, Operation::VerifyMany];
+        let operations = Operation::ALL.iter().copied().filter(|each| !on_request.contains(each));
         Self {
             sets,
             pieces: Vec::new(),
             depths,
+            quotas: vec![None],
             proofs: vec![ProofSystem::Stern, ProofSystem::Compact],
             backends: vec![Backend::best()],
             threads: vec![threads::count()],
@@ -74,7 +78,7 @@ impl Bench {
 
     /// Measures every case. A proof that is timed is also checked, and any failure ends the sweep.
     ///
-    /// An operation with no proof is measured once, and has that row under each proof system.
+    /// An operation with no proof is measured once, and has that row under each proof system and quota.
     pub fn run(&self, progress: &mut dyn FnMut(Progress<'_>)) -> Result<Results, Error> {
         self.try_run(&mut |step| {
             progress(step);
@@ -89,11 +93,13 @@ impl Bench {
         progress: &mut dyn FnMut(Progress<'_>) -> Result<(), Error>,
     ) -> Result<Results, Error> {
         let (cases, stages) = (self.cases()?, self.stages());
-        // The first case that differs from `case` in its proof system at most.
+        // The first case that differs from `case` in its proof system and quota at most.
         let leader = |case: &Case| {
             cases
                 .iter()
-                .take_while(|&other| *other != Case { proof: other.proof, ..case.clone() })
+                .take_while(|&other| {
+                    *other != Case { proof: other.proof, quota: other.quota, ..case.clone() }
+                })
                 .count()
         };
         let runs =
@@ -102,7 +108,7 @@ impl Bench {
         let (mut done, total) = (0, cases.iter().map(stages_of).sum::<usize>() * (self.turns + 1));
 
         let mut rows: Vec<Vec<Measurement>> = vec![Vec::new(); cases.len()];
-        for batch in batches(&cases)? {
+        for batch in batches(&cases, &self.operations)? {
             let mut entrants = Vec::new();
             for number in batch.filter(|&number| stages_of(&cases[number]) > 0) {
                 let case = &cases[number];
@@ -128,7 +134,11 @@ impl Bench {
         let mut all = Vec::new();
         for (case, own) in cases.iter().zip(&rows) {
             let shared = rows[leader(case)].iter().filter(|row| !row.operation.has_proof());
-            all.extend(shared.map(|row| Measurement { proof: case.proof, ..row.clone() }));
+            all.extend(shared.map(|row| Measurement {
+                proof: case.proof,
+                quota: case.quota,
+                ..row.clone()
+            }));
             all.extend(own.iter().filter(|row| row.operation.has_proof()).cloned());
         }
         Ok(Results { rows: all })

@@ -6,9 +6,10 @@ use std::str::FromStr;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::ground::threads;
+use crate::sizes::Model;
 use crate::{Backend, Error, Kind, Params, ProofSystem};
 
-/// One set, depth, proof system, back end and number of threads.
+/// One set, depth, quota, proof system, back end and number of threads.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Case {
@@ -18,6 +19,9 @@ pub struct Case {
     pub depth: u32,
     /// The proof system of signatures, openings and denials alike.
     pub proof: ProofSystem,
+    /// The quota of the signatures' [scope](crate::Scope), if they have one. The scope is prepared
+    /// before anything is timed.
+    pub quota: Option<u32>,
     /// The back end.
     pub backend: Backend,
     /// The threads that do the work, reading and writing included.
@@ -27,12 +31,13 @@ pub struct Case {
 }
 
 impl Case {
-    /// The case on the best back end, with as many threads as the current rayon pool has.
+    /// The case with no scope, on the best back end, with as many threads as the current rayon pool has.
     pub fn new(params: Params, depth: u32, proof: ProofSystem) -> Self {
         Self {
             params,
             depth,
             proof,
+            quota: None,
             backend: Backend::best(),
             threads: threads::count(),
             label: None,
@@ -42,6 +47,11 @@ impl Case {
     /// What the set is called.
     pub(crate) fn label(&self) -> &str {
         self.label.as_deref().unwrap_or(self.params.name())
+    }
+
+    /// The sizes and the work of this case.
+    pub(crate) fn model(&self) -> Result<Model<'_>, Error> {
+        Model::new(&self.params, self.depth)?.with_quota(self.quota)
     }
 
     pub(crate) fn pool(&self) -> Result<ThreadPool, Error> {
@@ -58,7 +68,8 @@ impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { depth, proof, backend, threads, .. } = self;
         let (name, threads) = (self.label(), crate::lab::units::threads(*threads));
-        write!(f, "{name}, depth {depth}, {proof} proof, {backend} back end, {threads}")
+        let quota = crate::lab::units::quota(self.quota);
+        write!(f, "{name}, depth {depth}{quota}, {proof} proof, {backend} back end, {threads}")
     }
 }
 
@@ -84,6 +95,8 @@ pub enum Operation {
     Deny,
     /// DJudge, likewise.
     JudgeDenial,
+    /// Verify, for a batch of different signatures at once. Its time and size are for each one.
+    VerifyMany,
 }
 
 impl Operation {
@@ -98,6 +111,7 @@ impl Operation {
         Self::Judge,
         Self::Deny,
         Self::JudgeDenial,
+        Self::VerifyMany,
     ];
 
     /// The name on the command line, such as `judge-denial`.
@@ -112,6 +126,7 @@ impl Operation {
             Self::Judge => "judge",
             Self::Deny => "deny",
             Self::JudgeDenial => "judge-denial",
+            Self::VerifyMany => "verify-many",
         }
     }
 
@@ -120,7 +135,7 @@ impl Operation {
         match self {
             Self::Setup => Kind::GroupKey,
             Self::Enrol | Self::Update => Kind::Epoch,
-            Self::Sign | Self::Verify => Kind::Signature,
+            Self::Sign | Self::Verify | Self::VerifyMany => Kind::Signature,
             Self::Trace | Self::Judge => Kind::Opening,
             Self::Deny | Self::JudgeDenial => Kind::Denial,
         }

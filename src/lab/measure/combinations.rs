@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::spool::MEMORY_LIMIT;
-use super::{Bench, Case, machine};
+use super::workload::batch_len;
+use super::{Bench, Case, Operation, machine};
 use crate::lab::labels::{Labelled, distinct, labelled};
-use crate::sizes::Model;
 use crate::{Error, Kind};
 
 impl Bench {
@@ -23,7 +23,7 @@ impl Bench {
             }
         }
         for case in self.combinations().unwrap_or_default() {
-            let usable = case.params.at_depth(case.depth).is_ok();
+            let usable = case.model().is_ok();
             let refusal = self.allows(&case).err().filter(|_| usable);
             let (label, proof) = (case.label(), case.proof);
             warnings.extend(refusal.map(|why| format!("{label} has no {proof} proof: {why}")));
@@ -52,14 +52,17 @@ impl Bench {
             for &depth in &self.depths {
                 for &backend in &self.backends {
                     for &threads in &self.threads {
-                        cases.extend(self.proofs.iter().map(|&proof| Case {
-                            params: params.clone(),
-                            depth,
-                            proof,
-                            backend,
-                            threads,
-                            label: Some(label.clone()),
-                        }));
+                        for &quota in &self.quotas {
+                            cases.extend(self.proofs.iter().map(|&proof| Case {
+                                params: params.clone(),
+                                depth,
+                                proof,
+                                quota,
+                                backend,
+                                threads,
+                                label: Some(label.clone()),
+                            }));
+                        }
                     }
                 }
             }
@@ -69,7 +72,7 @@ impl Bench {
 
     /// Whether the case's proof system can do every operation that is asked for.
     fn allows(&self, case: &Case) -> Result<(), Error> {
-        let model = Model::new(&case.params, case.depth)?;
+        let model = case.model()?;
         self.operations
             .iter()
             .try_for_each(|each| model.expected(each.file(), case.proof).map(drop))
@@ -83,7 +86,7 @@ impl Bench {
         }
         let (mut cases, mut refusal) = (Vec::new(), None);
         for case in self.combinations()? {
-            case.params.at_depth(case.depth)?;
+            case.model()?;
             match self.allows(&case) {
                 Ok(()) => cases.push(case),
                 Err(why) => refusal = Some(why),
@@ -97,16 +100,22 @@ impl Bench {
 }
 
 /// Cuts `cases` into runs whose groups and proofs together take at most a third of the free memory.
-pub(super) fn batches(cases: &[Case]) -> Result<Vec<Range<usize>>, Error> {
+pub(super) fn batches(
+    cases: &[Case],
+    operations: &[Operation],
+) -> Result<Vec<Range<usize>>, Error> {
     let budget =
         machine::linux_figure("/proc/meminfo", "MemAvailable:").map_or(2 << 30, |free| free / 3);
     let (mut batches, mut start, mut held) = (Vec::new(), 0, 0);
     for (number, case) in cases.iter().enumerate() {
-        let model = Model::new(&case.params, case.depth)?;
-        let proofs = [Kind::Signature, Kind::Denial]
+        let model = case.model()?;
+        let [signature, denial] = [Kind::Signature, Kind::Denial]
             .map(|kind| model.expected(kind, case.proof).unwrap_or(0));
-        let footprint = model.matrices()
-            + proofs.iter().filter(|&&size| size <= MEMORY_LIMIT).sum::<u64>() * 5 / 4;
+        let batch =
+            if operations.contains(&Operation::VerifyMany) { batch_len(signature) } else { 0 };
+        let in_memory = |size| if size <= MEMORY_LIMIT { size * 5 / 4 } else { 0 };
+        let proofs = in_memory(signature) * (1 + batch) + in_memory(denial);
+        let footprint = model.matrices() + model.scope_matrices().unwrap_or(0) + proofs;
         if number > start && held + footprint > budget {
             batches.push(start..number);
             (start, held) = (number, 0);

@@ -60,7 +60,7 @@ impl Floor {
         duration: Duration,
     ) -> Result<Self, Error> {
         let case = workload.state.case.clone();
-        let model = Model::new(&case.params, case.depth)?;
+        let model = case.model()?;
         let work = unavoidable(&model, &case, operation)?;
         let price = if case.params.is_narrow() { price::<u16> } else { price::<u32> };
 
@@ -109,7 +109,7 @@ fn unavoidable(model: &Model, case: &Case, operation: Operation) -> Result<Work,
             model.tree_work(parties::newcomers(operation, case.depth) as u64)
         }
         Operation::Sign => sides(Kind::Signature)?.prover,
-        Operation::Verify => sides(Kind::Signature)?.verifier,
+        Operation::Verify | Operation::VerifyMany => sides(Kind::Signature)?.verifier,
         Operation::Trace | Operation::Deny => {
             sides(Kind::Signature)?.verifier + sides(operation.file())?.prover
         }

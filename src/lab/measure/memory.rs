@@ -8,10 +8,12 @@ use std::ffi::OsString;
 use std::io::{self, Cursor, Read, Write};
 use std::process::{Command, Stdio};
 
+use fdgs_kernels::memory;
 use serde::{Deserialize, Serialize};
 
 use super::machine::linux_figure;
 use super::parties::{self, Parties};
+use super::spool::Spool;
 use super::workload::State;
 use super::{Case, Operation};
 use crate::{Error, GroupKey, MemberKey, Params, Roster, TracerKey, Witness};
@@ -21,12 +23,15 @@ struct Job {
     params: String,
     depth: u32,
     proof: String,
+    quota: Option<u32>,
     backend: String,
     threads: usize,
     operation: String,
     /// The lengths of the group key, the tracer's key, the signer's key, the witness, the roster,
     /// the signature, and the opening or denial, which follow in this order.
     lengths: [u64; 7],
+    /// The lengths of the signatures of a batch, which come right after the roster.
+    batch: Vec<u64>,
 }
 
 fn own_peak() -> Option<u64> {
@@ -64,7 +69,8 @@ pub(crate) fn probe(
 }
 
 fn send(state: &State, operation: Operation, pipe: &mut dyn Write) -> Result<(), Error> {
-    let State { case, parties, signature, answer, .. } = state;
+    let State { case, parties, signature, answer, batch, .. } = state;
+    let batch = if operation == Operation::VerifyMany { &batch[..] } else { &[] };
     let mut roster = Vec::new();
     parties.roster.write_to(&mut roster)?;
     let (group, witness) = (parties.group().to_bytes(), parties.witness.to_bytes());
@@ -76,14 +82,16 @@ fn send(state: &State, operation: Operation, pipe: &mut dyn Write) -> Result<(),
         params: case.params.to_toml(),
         depth: case.depth,
         proof: case.proof.to_string(),
+        quota: case.quota,
         backend: case.backend.to_string(),
         threads: case.threads,
         operation: operation.to_string(),
         lengths,
+        batch: batch.iter().map(Spool::len).collect::<Result<_, _>>()?,
     };
     writeln!(pipe, "{}", serde_json::to_string(&job).map_err(Error::malformed)?)?;
     keys.iter().try_for_each(|key| pipe.write_all(key))?;
-    for proof in [signature, answer] {
+    for proof in batch.iter().chain([signature, answer]) {
         io::copy(&mut proof.reader()?, pipe)?;
     }
     Ok(())
@@ -99,6 +107,7 @@ pub fn serve_memory_probe() -> Result<(), Error> {
         params: Params::from_toml(job.params.as_bytes())?,
         depth: job.depth,
         proof: job.proof.parse()?,
+        quota: job.quota,
         backend: job.backend.parse().map_err(Error::malformed)?,
         threads: job.threads,
         label: None,
@@ -106,21 +115,21 @@ pub fn serve_memory_probe() -> Result<(), Error> {
     let operation = job.operation.parse()?;
     // The command's own pool is the one that its users have, and a second would count too.
     if rayon::current_thread_index().is_some() && rayon::current_num_threads() == case.threads {
-        work(&case, operation, job.lengths)?;
+        work(&case, operation, &job)?;
     } else {
-        case.pool()?.install(|| work(&case, operation, job.lengths))?;
+        case.pool()?.install(|| work(&case, operation, &job))?;
     }
     let peak =
         own_peak().ok_or_else(|| Error::Lab("this system does not report peak memory".into()))?;
     Ok(writeln!(io::stdout(), "{peak}")?)
 }
 
-fn work(case: &Case, operation: Operation, lengths: [u64; 7]) -> Result<(), Error> {
+fn work(case: &Case, operation: Operation, job: &Job) -> Result<(), Error> {
     if operation == Operation::Setup {
         return parties::found(case).map(drop);
     }
     let [group, tracer, signer, witness, mut roster, mut signature, mut answer] =
-        lengths.map(|length| io::stdin().take(length));
+        job.lengths.map(|length| io::stdin().take(length));
     let group = GroupKey::read_on(case.backend, group)?;
     if !operation.has_proof() {
         let leaves = parties::leaves(&group, parties::newcomers(operation, case.depth))?;
@@ -131,7 +140,17 @@ fn work(case: &Case, operation: Operation, lengths: [u64; 7]) -> Result<(), Erro
         (TracerKey::read(group.tracer(), tracer)?, MemberKey::read(&group, signer)?);
     let (witness, mut listed) = (Witness::read(&group, witness)?, Vec::new());
     roster.read_to_end(&mut listed)?;
-    let parties =
-        Parties { tracer, signer, witness, roster: Roster::open(&group, Cursor::new(listed))? };
+    let (roster, scope) =
+        (Roster::open(&group, Cursor::new(listed))?, parties::prepared_scope(&group, case)?);
+    let parties = Parties { tracer, signer, witness, roster, scope };
+    if operation == Operation::VerifyMany {
+        let mut batch = Vec::new();
+        for &length in &job.batch {
+            let mut signature = memory::zeros(length as usize)?;
+            io::stdin().read_exact(&mut signature)?;
+            batch.push(Cursor::new(signature));
+        }
+        return parties.verify_many(case.proof, batch);
+    }
     parties.perform(operation, case.proof, (&mut signature, &mut answer), &mut io::sink())
 }

@@ -12,7 +12,7 @@ mod phases;
 mod profile;
 pub(super) mod results;
 pub(super) mod sampler;
-mod spool;
+pub(super) mod spool;
 mod tables;
 pub(super) mod workload;
 

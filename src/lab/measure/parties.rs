@@ -8,8 +8,8 @@ use fdgs_kernels::{Strength, WideXof, memory};
 use super::{Case, Operation, Run};
 use crate::lab::ensure;
 use crate::{
-    Epoch, Error, GroupKey, Manager, MemberKey, MemberPublicKey, ProofSystem, Roster, SysRng,
-    TracerKey, TracerPublicKey, Witness,
+    Epoch, Error, GroupKey, Manager, MemberKey, MemberPublicKey, ProofSystem, Roster, Scope,
+    ScopedMessage, SysRng, TracerKey, TracerPublicKey, Witness,
 };
 
 pub(crate) const MESSAGE: &str = "The committee has reached its decision.";
@@ -24,6 +24,7 @@ pub(crate) struct Parties {
     pub(crate) signer: MemberKey,
     pub(crate) witness: Witness,
     pub(crate) roster: Roster,
+    pub(crate) scope: Option<Scope>,
 }
 
 impl Parties {
@@ -37,14 +38,30 @@ impl Parties {
         manager.join(signer.public())?;
         let epoch = manager.publish()?;
         let roster = manager.roster(epoch.number())?;
-        Ok(Self { tracer, witness: roster.witness(signer.public())?, signer, roster })
+        let scope = prepared_scope(manager.group(), case)?;
+        Ok(Self { tracer, witness: roster.witness(signer.public())?, signer, roster, scope })
     }
 
     pub(crate) fn group(&self) -> &GroupKey {
         self.roster.epoch().group()
     }
 
-    /// Runs an operation that has a proof. Each uses only the streams that it needs: the
+    fn message(&self) -> ScopedMessage {
+        self.scope.as_ref().map_or_else(|| MESSAGE.into(), |it| it.message(MESSAGE).with_use(1))
+    }
+
+    pub(crate) fn verify_many(
+        &self,
+        system: ProofSystem,
+        signatures: Vec<impl Read + Send>,
+    ) -> Result<(), Error> {
+        let pairs = signatures.into_iter().map(|signature| (self.message(), signature));
+        let mut verdicts = self.roster.epoch().verify_many(pairs).into_iter();
+        verdicts
+            .try_for_each(|found| ensure(found? == system, "each signature has its proof system"))
+    }
+
+    /// Runs an operation that has one proof. Each uses only the streams that it needs: the
     /// `signature`, the opening or denial that is the `answer` to it, and the `output`.
     pub(crate) fn perform(
         &self,
@@ -53,33 +70,38 @@ impl Parties {
         (signature, answer): (&mut dyn Read, &mut dyn Read),
         output: &mut dyn Write,
     ) -> Result<(), Error> {
-        let Self { tracer, signer, witness, roster } = self;
-        let (epoch, rng) = (roster.epoch(), &mut SysRng);
+        let Self { tracer, signer, witness, roster, .. } = self;
+        let (epoch, message, rng) = (roster.epoch(), self.message(), &mut SysRng);
         match operation {
-            Operation::Sign => signer.sign(witness, MESSAGE, system, output, rng),
+            Operation::Sign => signer.sign(witness, message, system, output, rng),
             Operation::Verify => ensure(
-                epoch.verify(MESSAGE, signature)? == system,
+                epoch.verify(message, signature)? == system,
                 "the signature has its proof system",
             ),
             Operation::Trace => {
-                let traced = tracer.trace(roster, MESSAGE, signature, None, output, rng)?;
+                let traced = tracer.trace(roster, message, signature, None, output, rng)?;
                 ensure(traced.is(signer.public()), "the tracer finds the signer")
             }
             Operation::Judge => {
-                let named = epoch.judge(MESSAGE, signature, answer)?;
+                let named = epoch.judge(message, signature, answer)?;
                 ensure(named.is(signer.public()), "the opening names the signer")
             }
             Operation::Deny => {
-                tracer.deny(roster, MESSAGE, signature, BYSTANDER, None, output, rng).map(drop)
+                tracer.deny(roster, message, signature, BYSTANDER, None, output, rng).map(drop)
             }
             Operation::JudgeDenial => {
-                epoch.judge_denial(MESSAGE, signature, answer, BYSTANDER).map(drop)
+                epoch.judge_denial(message, signature, answer, BYSTANDER).map(drop)
             }
-            Operation::Setup | Operation::Enrol | Operation::Update => {
-                Err(Error::Argument(format!("{operation} has no proof")))
+            Operation::Setup | Operation::Enrol | Operation::Update | Operation::VerifyMany => {
+                Err(Error::Argument(format!("{operation} has no single proof")))
             }
         }
     }
+}
+
+/// A scope with its matrices expanded, if the `case` has a quota.
+pub(crate) fn prepared_scope(group: &GroupKey, case: &Case) -> Result<Option<Scope>, Error> {
+    case.quota.map(|quota| Scope::new(group, "lab", quota).inspect(Scope::prepare)).transpose()
 }
 
 pub(crate) fn found(case: &Case) -> Result<(TracerKey, Manager), Error> {

@@ -11,7 +11,6 @@ use super::phases::{phase, readable};
 use super::{Case, Operation, Workload, as_text, sampler};
 use crate::lab::table::{Table, xml_safe};
 use crate::lab::units::{percent, seconds};
-use crate::sizes::Model;
 use crate::{Error, ProofSystem};
 
 /// Samples of one operation. It displays as tables of its phases and its floor, and serialises to the same figures.
@@ -23,6 +22,9 @@ pub struct Profile {
     /// With which proof system.
     #[serde(serialize_with = "as_text")]
     pub(crate) proof: ProofSystem,
+    /// The quota of the signatures' scope, if they have one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    quota: Option<u32>,
     /// How often.
     pub(crate) runs: usize,
     /// The mean wall-clock time of a run, the profiler's work included.
@@ -56,7 +58,7 @@ impl Profile {
     /// It is an error on any but a 64-bit Unix.
     pub fn record(case: &Case, operation: Operation, duration: Duration) -> Result<Self, Error> {
         sampler::available()?;
-        Model::new(&case.params, case.depth)?.expected(operation.file(), case.proof)?;
+        case.model()?.expected(operation.file(), case.proof)?;
         let mut workload = Workload::new(case)?;
         workload.run(operation)?;
 
@@ -91,6 +93,7 @@ impl Profile {
         Ok(Self {
             operation,
             proof: case.proof,
+            quota: case.quota,
             runs,
             mean_seconds: busy.as_secs_f64() / runs as f64,
             samples,

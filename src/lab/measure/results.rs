@@ -7,7 +7,6 @@ use serde::Serialize;
 use super::{Case, Change, Operation, Run, as_text, machine};
 use crate::lab::labels::fingerprint;
 use crate::lab::table::csv;
-use crate::sizes::Model;
 use crate::{Backend, Error, ProofSystem};
 
 /// What the turns of one operation in one case gave.
@@ -33,6 +32,9 @@ pub struct Measurement {
     /// The proof system, which `setup`, `enrol` and `update` do not depend on.
     #[serde(serialize_with = "as_text")]
     pub proof: ProofSystem,
+    /// The quota of the signatures' scope, if they have one. Those three do not depend on it either.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quota: Option<u32>,
     /// The back end.
     #[serde(serialize_with = "as_text")]
     pub backend: Backend,
@@ -83,6 +85,7 @@ impl Measurement {
             piece: case.params.piece(),
             depth: case.depth,
             proof: case.proof,
+            quota: case.quota,
             backend: case.backend,
             threads: case.threads,
             operation,
@@ -93,8 +96,7 @@ impl Measurement {
             max_seconds: most,
             spread: (upper - lower) / median,
             bytes: runs.iter().map(|run| run.bytes).sum::<u64>() / runs.len() as u64,
-            expected_bytes: Model::new(&case.params, case.depth)?
-                .expected(operation.file(), case.proof)?,
+            expected_bytes: case.model()?.expected(operation.file(), case.proof)?,
             peak_memory_bytes: *peak,
             params_id: fingerprint(&case.params),
             machine: machine::description(),
@@ -103,8 +105,9 @@ impl Measurement {
         })
     }
 
-    /// Each JSON key with its value in CSV. Those of a baseline are there only if one was `compared`.
-    fn fields(&self, compared: bool) -> Vec<(&'static str, String)> {
+    /// Each JSON key with its value in CSV. Those of a baseline are there only if one was `compared`,
+    /// and the quota only if some row is `scoped`.
+    fn fields(&self, compared: bool, scoped: bool) -> Vec<(&'static str, String)> {
         let time = |seconds: f64| format!("{seconds:.9}");
         let share = |share: f64| format!("{share:.4}");
         let mut fields = vec![
@@ -136,6 +139,9 @@ impl Measurement {
             fields.push(("baseline_ratio", self.baseline_ratio.map(share).unwrap_or_default()));
             fields.push(("baseline_change", change.unwrap_or_default()));
         }
+        if scoped {
+            fields.push(("quota", self.quota.map(|quota| quota.to_string()).unwrap_or_default()));
+        }
         fields
     }
 }
@@ -159,17 +165,22 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 #[serde(transparent)]
 #[non_exhaustive]
 pub struct Results {
-    /// By set, depth, back end, threads, proof system and operation.
+    /// By set, depth, back end, threads, quota, proof system and operation.
     pub rows: Vec<Measurement>,
 }
 
 impl Results {
+    pub(crate) fn has_quotas(&self) -> bool {
+        self.rows.iter().any(|row| row.quota.is_some())
+    }
+
     /// A header with the JSON keys, and a line for each row.
     pub fn to_csv(&self) -> String {
         let compared = self.rows.iter().any(|row| row.baseline_ratio.is_some());
         let mut text = String::new();
         for row in &self.rows {
-            let (keys, values): (Vec<_>, Vec<_>) = row.fields(compared).into_iter().unzip();
+            let (keys, values): (Vec<_>, Vec<_>) =
+                row.fields(compared, self.has_quotas()).into_iter().unzip();
             if text.is_empty() {
                 text = keys.join(",") + "\n";
             }

@@ -53,7 +53,7 @@ impl Spool {
     }
 
     /// Reads from the start. Only the latest reader may be used.
-    pub(crate) fn reader(&self) -> io::Result<Box<dyn Read + '_>> {
+    pub(crate) fn reader(&self) -> io::Result<Box<dyn Read + Send + '_>> {
         Ok(match self {
             Self::Memory(bytes) => Box::new(&bytes[..]),
             Self::File(file) => {

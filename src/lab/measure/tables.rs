@@ -11,10 +11,11 @@ use crate::{Backend, ProofSystem};
 const CASE: [&str; 6] = ["set", "depth", "back end", "threads", "proof", "operation"];
 
 impl Measurement {
-    /// Whether `other` is the same operation on the same group, by any proof system and back end.
+    /// Whether `other` is the same operation on the same group and scope, by any proof system and back end.
     fn is_like(&self, other: &Self) -> bool {
         (&self.params, self.piece, self.depth, self.threads, self.operation)
             == (&other.params, other.piece, other.depth, other.threads, other.operation)
+            && (self.quota == other.quota || !self.operation.has_proof())
     }
 }
 
@@ -42,7 +43,8 @@ impl Results {
         titles: [&str; N],
         rows: impl Iterator<Item = (&'a Measurement, [String; N])>,
     ) -> Table {
-        let mut table = Table::new(CASE.len(), &[&CASE[..], &titles].concat());
+        let labels = [&CASE[..], if self.has_quotas() { &["quota"] } else { &[] }].concat();
+        let mut table = Table::new(labels.len(), &[&labels[..], &titles].concat());
         for (row, figures) in rows {
             let case = [
                 self.set_of(row),
@@ -51,8 +53,11 @@ impl Results {
                 row.threads.to_string(),
                 if row.operation.has_proof() { row.proof.name() } else { "-" }.into(),
                 row.operation.to_string(),
+                row.quota
+                    .filter(|_| row.operation.has_proof())
+                    .map_or("-".into(), |it| it.to_string()),
             ];
-            table.row(case.into_iter().chain(figures));
+            table.row(case.into_iter().take(labels.len()).chain(figures));
         }
         table
     }

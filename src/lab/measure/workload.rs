@@ -8,8 +8,13 @@ use rayon::ThreadPool;
 use super::parties::{self, Parties};
 use super::spool::Spool;
 use super::{Case, Operation};
-use crate::Error;
-use crate::sizes::Model;
+use crate::{Error, Kind};
+
+/// How many signatures of this `expected` size `verify-many` checks at once: as many as fit in
+/// 256 MB, from 2 to 32.
+pub(super) fn batch_len(expected: u64) -> u64 {
+    (256_000_000 / expected.max(1)).clamp(2, 32)
+}
 
 /// One run of an operation.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +40,8 @@ pub(crate) struct State {
     pub(crate) signature: Spool,
     /// An opening or a denial of that signature.
     pub(crate) answer: Spool,
+    /// The signatures that `verify-many` checks.
+    pub(super) batch: Vec<Spool>,
     /// The last operation to have written a proof, if it succeeded.
     written: Option<Operation>,
     /// The keys that were admitted last.
@@ -78,8 +85,8 @@ impl Workload {
 
 impl State {
     pub(crate) fn new(case: &Case, parties: Parties) -> Self {
-        let (signature, answer, leaves) = Default::default();
-        Self { case: case.clone(), parties, signature, answer, written: None, leaves }
+        let (signature, answer, batch, leaves) = Default::default();
+        Self { case: case.clone(), parties, signature, answer, batch, written: None, leaves }
     }
 
     /// Like [`Workload::run`], on the current pool.
@@ -94,8 +101,27 @@ impl State {
                 }
                 parties::admit(group.tracer(), &self.leaves)
             }
+            Operation::VerifyMany => self.run_batch(),
             _ => self.run_proof(operation),
         }
+    }
+
+    fn run_batch(&mut self) -> Result<Run, Error> {
+        let Self { case, parties, batch, .. } = self;
+        let expected = case.model()?.expected(Kind::Signature, case.proof)?;
+        let count = batch_len(expected);
+        for _ in batch.len() as u64..count {
+            let mut signature = Spool::default();
+            signature.reset(expected)?;
+            let inputs = (&mut io::empty() as _, &mut io::empty() as _);
+            parties.perform(Operation::Sign, case.proof, inputs, signature.writer())?;
+            batch.push(signature);
+        }
+        let readers = batch.iter().map(Spool::reader).collect::<Result<_, _>>()?;
+        let start = Instant::now();
+        parties.verify_many(case.proof, readers)?;
+        let elapsed = start.elapsed() / count as u32;
+        Ok(Run { elapsed, bytes: batch.iter().map(Spool::len).sum::<io::Result<u64>>()? / count })
     }
 
     fn run_proof(&mut self, operation: Operation) -> Result<Run, Error> {
@@ -113,8 +139,7 @@ impl State {
             return Ok(Run { elapsed: start.elapsed(), bytes: checked.len()? });
         }
 
-        let expected =
-            Model::new(&case.params, case.depth)?.expected(operation.file(), case.proof)?;
+        let expected = case.model()?.expected(operation.file(), case.proof)?;
         let (input, output) = match operation {
             Operation::Sign => (&Spool::default(), signature),
             _ => (&*signature, answer),
@@ -154,6 +179,18 @@ mod tests {
                 );
             }
         }
+        Ok(())
+    }
+
+    #[test]
+    fn a_batch_has_different_signatures_and_fails_if_one_is_damaged() -> Result<(), Error> {
+        let case = Case::new(Params::builtin("lp-toy")?, 1, ProofSystem::Slim);
+        let mut workload = Workload::new(&Case { quota: Some(2), ..case })?;
+        workload.run(Operation::VerifyMany)?;
+        let batch = &mut workload.state.batch;
+        assert!(matches!(&batch[..], [Spool::Memory(a), .., Spool::Memory(b)] if a != b));
+        batch[31].writer().write_all(&[0])?;
+        assert!(matches!(workload.run(Operation::VerifyMany), Err(Error::Invalid { .. })));
         Ok(())
     }
 }

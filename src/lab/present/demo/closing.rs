@@ -8,7 +8,7 @@ use crate::lab::measure::workload::State;
 use crate::lab::table::Table;
 use crate::lab::units::{bytes, ratio, seconds};
 use crate::lab::{Case, Operation, Run};
-use crate::sizes::{Model, PROOFS};
+use crate::sizes::PROOFS;
 use crate::{Error, Params, ProofSystem};
 
 /// For each level, the set with the paper's encryption and the one with short randomness.
@@ -49,7 +49,7 @@ impl Column {
 
 /// Fails, saying why, unless the set has all three kinds of proof in the case's system.
 pub(super) fn allows(case: &Case) -> Result<(), Error> {
-    let model = Model::new(&case.params, case.depth)?;
+    let model = case.model()?;
     PROOFS.iter().try_for_each(|&kind| model.expected(kind, case.proof).map(drop))
 }
 

@@ -1,6 +1,7 @@
 //! The whole life of a group, told step by step and checked at each.
 
 mod closing;
+mod poll;
 
 use std::io::{self, Read, Write};
 use std::time::Instant;
@@ -24,14 +25,15 @@ const STORY: [(Operation, &str); 6] = [
 
 /// Runs a group from its setup to a revocation, and writes each step's time and size to `output`
 /// as it ends. Then compares the proof systems, and the paper's scheme with what to ship. Any step
-/// that goes wrong is an error.
+/// that goes wrong is an error. Only its poll has a scope, so the case's quota is not read.
 pub fn demo(case: &Case, output: &mut (dyn Write + Send)) -> Result<(), Error> {
+    let case = &Case { quota: None, ..case.clone() };
     closing::allows(case)?;
     case.pool()?.install(|| {
         writeln!(output, "{case}\n")?;
         let mut log = Log(output);
         log.line("step", "time", "size", "")?;
-        let (mut state, mut manager) = begin(case, &mut log)?;
+        let (mut state, mut manager, bob) = begin(case, &mut log)?;
         let mut runs = Vec::new();
         for (operation, story) in STORY {
             let run = state.run(operation)?;
@@ -39,6 +41,7 @@ pub fn demo(case: &Case, output: &mut (dyn Write + Send)) -> Result<(), Error> {
             runs.push(run);
         }
         refuse_falsehoods(&state, &mut log)?;
+        poll::hold(&state, &bob, &mut log)?;
         revoke(&state, &mut manager, &mut log)?;
 
         writeln!(output, "\nEvery check passed.")?;
@@ -84,7 +87,8 @@ impl Log<'_> {
     }
 }
 
-fn begin(case: &Case, log: &mut Log) -> Result<(State, Manager), Error> {
+/// Also returns the key of Bob, who is the bystander.
+fn begin(case: &Case, log: &mut Log) -> Result<(State, Manager, MemberKey), Error> {
     let (tracer, mut manager) =
         log.step("setup", "a tracer and a manager make the group key", || {
             let (tracer, manager) = found(case)?;
@@ -92,13 +96,13 @@ fn begin(case: &Case, log: &mut Log) -> Result<(State, Manager), Error> {
             let size = manager.group().to_bytes().len();
             Ok(((tracer, manager), Some(size)))
         })?;
-    let signer = log.step("enrol", "Bob and Alice make their keys and join", || {
+    let (signer, bob) = log.step("enrol", "Bob and Alice make their keys and join", || {
         let bob = MemberKey::generate(manager.group(), &mut SysRng)?;
         let alice = MemberKey::generate(manager.group(), &mut SysRng)?;
         let indices = [manager.join(bob.public())?, manager.join(alice.public())?];
         ensure(indices == [BYSTANDER, BYSTANDER + 1], "indices are issued in order")?;
         let size = alice.public().to_string().len();
-        Ok((alice, Some(size)))
+        Ok(((alice, bob), Some(size)))
     })?;
     let epoch = log.step("publish", "the manager signs epoch 1", || {
         let epoch = manager.publish()?;
@@ -111,7 +115,7 @@ fn begin(case: &Case, log: &mut Log) -> Result<(State, Manager), Error> {
             let size = witness.to_bytes().len();
             Ok(((roster, witness), Some(size)))
         })?;
-    Ok((State::new(case, Parties { tracer, signer, witness, roster }), manager))
+    Ok((State::new(case, Parties { tracer, signer, witness, roster, scope: None }), manager, bob))
 }
 
 fn refuse_falsehoods(state: &State, log: &mut Log) -> Result<(), Error> {

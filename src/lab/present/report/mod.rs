@@ -155,6 +155,7 @@ fn only(bench: &Bench, case: &Case) -> Bench {
     Bench {
         chosen: Some(vec![Labelled { label: case.label().into(), params: case.params.clone() }]),
         depths: vec![case.depth],
+        quotas: vec![case.quota],
         backends: vec![case.backend],
         threads: vec![case.threads],
         ..bench.clone()

@@ -12,21 +12,24 @@ use crate::sizes::{Model, PROOFS};
 use crate::{Error, Kind, Params, ProofSystem};
 
 /// The expected size of a signature at each depth that has one.
-fn signature_sizes(params: &Params, proof: ProofSystem) -> Vec<(f64, f64)> {
-    let size = |depth| Model::new(params, depth)?.expected(Kind::Signature, proof);
+fn signature_sizes(params: &Params, quota: Option<u32>, proof: ProofSystem) -> Vec<(f64, f64)> {
+    let size =
+        |depth| Model::new(params, depth)?.with_quota(quota)?.expected(Kind::Signature, proof);
     (1..=MAX_DEPTH).filter_map(|depth| Some((depth.into(), size(depth).ok()? as f64))).collect()
 }
 
-/// The rows with the back end and the threads of `case`.
+/// The rows with the quota, the back end and the threads of `case`.
 fn beside<'a>(
     results: &'a Results,
     case: &'a Case,
 ) -> impl Iterator<Item = &'a Measurement> + Clone {
-    results.shown().filter(|row| (row.backend, row.threads) == (case.backend, case.threads))
+    results.shown().filter(|row| {
+        (row.quota, row.backend, row.threads) == (case.quota, case.backend, case.threads)
+    })
 }
 
 fn machine_of(case: &Case) -> String {
-    format!("{}, {}", case.backend, units::threads(case.threads))
+    format!("{}, {}{}", case.backend, units::threads(case.threads), units::quota(case.quota))
 }
 
 /// A line of median times for each distinct `label` of the `rows`.
@@ -57,7 +60,7 @@ pub(super) fn headline(page: &mut Document, results: &Results, case: &Case) {
     let size = |&proof| Series {
         label: format!("{proof} proof"),
         colour: colour(proof),
-        points: signature_sizes(&case.params, proof),
+        points: signature_sizes(&case.params, case.quota, proof),
     };
     let mut times = Vec::new();
     for proof in proofs(results) {
@@ -128,7 +131,7 @@ pub(super) fn depths(page: &mut Document, sets: &[Labelled], results: &Results, 
         let size = |(colour, Labelled { label, params }): (usize, &Labelled)| {
             let swept = sets.iter().any(|other| other.label == *label && other.params != *params);
             let label = units::set(label, swept.then_some(params.piece()));
-            Series { label, colour, points: signature_sizes(params, proof) }
+            Series { label, colour, points: signature_sizes(params, case.quota, proof) }
         };
         let marks = Marks::Lines(Axis::Depth, sets.iter().enumerate().map(size).collect());
         let title = format!("Expected signature, {proof} proof");
@@ -188,10 +191,11 @@ pub(super) fn backends(page: &mut Document, results: &Results) {
     let Some((first, _)) = results.speed_ups().next() else {
         return page.text("This processor has only the scalar back end.");
     };
-    let case = |row: &Measurement| (results.set_of(row), row.depth, row.threads);
-    let (set, depth, threads) = case(first);
+    let case = |row: &Measurement| (results.set_of(row), row.depth, row.quota, row.threads);
+    let (set, depth, quota, threads) = case(first);
+    let quota = units::quota(quota);
     page.text(format!(
-        "Median times on the scalar back end over those on the others. The plot is of {set} at depth {depth} with {}. \
+        "Median times on the scalar back end over those on the others. The plot is of {set} at depth {depth}{quota} with {}. \
          The scalar back end's Keccak is that of the keccak crate, which uses a processor's BMI, AVX-512 or \
          SHA-3 instructions where it finds them.",
         units::threads(threads)
@@ -228,7 +232,7 @@ pub(super) fn components(
     profiles: &[Profile],
 ) -> Result<(), Error> {
     let Some(case) = cases.first() else { return Ok(()) };
-    let (model, mut panels) = (Model::new(&case.params, case.depth)?, Vec::new());
+    let (model, mut panels) = (case.model()?, Vec::new());
     for Profile { operation, proof, phases, samples, .. } in profiles {
         let bars = phases.iter().map(|phase| Bar {
             label: phase.name.into(),

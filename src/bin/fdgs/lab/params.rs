@@ -37,6 +37,10 @@ pub enum Command {
         #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
         depth: u32,
 
+        /// Give the figures of a signature in a scope with this quota
+        #[arg(long, value_name = "N", conflicts_with_all = ["toml", "estimator"])]
+        quota: Option<u32>,
+
         /// Print JSON
         #[arg(long, group = "form")]
         json: bool,
@@ -69,9 +73,9 @@ pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
                 print_text(lab::overview(&sets, depth)?)
             }
         }
-        Command::Show { set, depth, json, toml, estimator } => {
+        Command::Show { set, depth, quota, json, toml, estimator } => {
             let params = read_set(&set, &[depth], files)?;
-            let summary = Summary::new(&params, depth)?;
+            let summary = Summary::with_quota(&params, depth, quota)?;
             print::warn_if_weak(&params, depth);
             if json {
                 print_json(&summary)

@@ -10,11 +10,15 @@ use crate::shared::{Failure, Files, print, progress};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// setup, enrol, update, sign, verify, trace, judge, deny or judge-denial
+    /// setup, enrol, update, sign, verify, verify-many, trace, judge, deny or judge-denial
     operation: Operation,
 
     #[command(flatten)]
     subject: Subject,
+
+    /// Give the signatures a scope with this quota. The proof is then slim, unless one is chosen
+    #[arg(long, value_name = "N")]
+    quota: Option<u32>,
 
     /// The flamegraph to write, or - for standard output
     #[arg(long, value_name = "FILE.svg")]
@@ -35,9 +39,9 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(arguments: Arguments, files: &mut Files) -> Result<(), Failure> {
-    let Arguments { operation, subject, out, seconds, json } = arguments;
+    let Arguments { operation, subject, quota, out, seconds, json } = arguments;
     keep_apart(&[("--json", json.then_some(Path::new("-"))), ("--out", Some(&out))])?;
-    let (case, file) = (subject.case(files)?, files.create_text(&out)?);
+    let (case, file) = (subject.case(quota, files)?, files.create_text(&out)?);
     let to_stdout = file.is_standard_output();
     let spinner = progress::spinner("sampling");
     let profile = Profile::record(&case, operation, seconds)?;

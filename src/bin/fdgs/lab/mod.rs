@@ -20,7 +20,7 @@ const DEFAULT_SET: &str = "lattice-128";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Run a group from setup to revocation, and compare the proof systems
+    /// Run a group from setup to revocation, hold a poll in it, and compare the proof systems
     #[command(after_help = "Example:\n  fdgs demo --params lattice-192 --depth 10")]
     Demo(Subject),
     /// List, describe or search for parameter sets
@@ -53,16 +53,17 @@ pub struct Subject {
     #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
     depth: u32,
 
-    /// The proof system: stern, compact or slim
-    #[arg(long, value_name = "P", default_value_t)]
-    proof: ProofSystem,
+    /// The proof system: stern, compact or slim [default: stern]
+    #[arg(long, value_name = "P")]
+    proof: Option<ProofSystem>,
 }
 
 impl Subject {
-    fn case(&self, files: &mut Files) -> Result<Case, Failure> {
-        let mut case =
-            Case::new(read_set(&self.params, &[self.depth], files)?, self.depth, self.proof);
-        case.backend = files.backend;
+    fn case(&self, quota: Option<u32>, files: &mut Files) -> Result<Case, Failure> {
+        let params = read_set(&self.params, &[self.depth], files)?;
+        let default = if quota.is_some() { ProofSystem::Slim } else { ProofSystem::default() };
+        let mut case = Case::new(params, self.depth, self.proof.unwrap_or(default));
+        (case.backend, case.quota) = (files.backend, quota);
         print::warn_if_weak(&case.params, case.depth);
         warn_if_unoptimised();
         Ok(case)
@@ -72,7 +73,7 @@ impl Subject {
 pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
     match command {
         Command::Demo(subject) => {
-            match lab::demo(&subject.case(files)?, &mut print::Visible(io::stdout())) {
+            match lab::demo(&subject.case(None, files)?, &mut print::Visible(io::stdout())) {
                 Err(Error::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
                 result => Ok(result?),
             }

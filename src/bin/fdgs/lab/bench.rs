@@ -24,11 +24,16 @@ pub struct Sweep {
     #[arg(long, value_name = "L,…", value_delimiter = ',', default_values_t = [DEFAULT_DEPTH])]
     depth: Vec<u32>,
 
-    /// The proof systems: stern, compact, slim
-    #[arg(long, value_name = "P,…", value_delimiter = ',', default_value = "stern,compact")]
+    /// The proof systems: stern, compact, slim [default: stern,compact; with a quota, slim]
+    #[arg(long, value_name = "P,…", value_delimiter = ',')]
     proof: Vec<ProofSystem>,
 
-    /// setup, enrol, update, sign, verify, trace, judge, deny, judge-denial [default: all but enrol]
+    /// The quotas of the signatures' scope; none stands for no scope [default: none]
+    #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = quota)]
+    quota: Vec<Option<u32>>,
+
+    /// setup, enrol, update, sign, verify, verify-many, trace, judge, deny, judge-denial [default:
+    /// all but enrol and verify-many]
     #[arg(long, value_name = "OP,…", value_delimiter = ',')]
     operation: Vec<Operation>,
 
@@ -104,6 +109,10 @@ struct Effort {
     no_memory: bool,
 }
 
+fn quota(text: &str) -> Result<Option<u32>, &'static str> {
+    (text != "none").then(|| text.parse()).transpose().map_err(|_| "give a number, or none")
+}
+
 impl Effort {
     fn bench(
         &self,
@@ -125,7 +134,12 @@ pub fn sweep(sweep: Sweep, files: &mut Files) -> Result<(), Failure> {
     let baseline =
         sweep.baseline.map(|path| files.open(&path, None)?.parse(|old| Baseline::read(old)));
     let baseline = baseline.transpose()?;
-    (bench.pieces, bench.proofs) = (sweep.piece, sweep.proof);
+    bench.pieces = sweep.piece;
+    if sweep.quota.iter().any(Option::is_some) {
+        bench.proofs = vec![ProofSystem::Slim];
+    }
+    choose(&mut bench.proofs, sweep.proof);
+    choose(&mut bench.quotas, sweep.quota);
     choose(&mut bench.operations, sweep.operation);
     choose(
         &mut bench.backends,
