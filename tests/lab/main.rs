@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod bench;
+mod marks;
 mod params;
 mod quotas;
 mod reports;

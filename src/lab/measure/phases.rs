@@ -2,10 +2,10 @@
 //!
 //! Release builds have symbols but no debug information, so only functions that are not inlined
 //! show. So each function that is named here is a vector kernel, which never is inlined, or is marked
-//! `#[inline(never)]` for this file's sake. Whoever renames one must rename it here.
+//! `#[inline(never)]` for this file's sake. `tests/lab/marks.rs` fails if one is renamed.
 
 /// Phases that own whatever they call, each with the parts of names that mark it.
-const STEPS: &[(&str, &[&str])] = &[
+pub(super) const STEPS: &[(&str, &[&str])] = &[
     ("expanding matrices", &["::expand_panel"]),
     ("permutations", &["stern::permutation::"]),
     ("matrix products", &["round::Session::apply", "round::apply"]),
@@ -26,22 +26,26 @@ const STEPS: &[(&str, &[&str])] = &[
 ];
 
 /// Otherwise the innermost function that has one of these in its name decides.
-const WORK: &[(&str, &[&str])] = &[
+pub(super) const WORK: &[(&str, &[&str])] = &[
     ("transforms", &["butterflies", "split_into", "ntt::", "Evaluator::evaluate"]),
     ("sampling", &["squeeze_blocks", "keep_uniform", "WideXof", "::sample", "noise::"]),
-    ("hashing", &["absorb_blocks", "WideHash", "hash_each", "Hashes::", "turboshake::"]),
+    (
+        "hashing",
+        &["absorb_blocks", "WideHash", "hash_each", "dispatch::keccak", "Hashes::", "turboshake::"],
+    ),
     ("matrix products", &["mul_add", "product::"]),
-    ("packing", &["pack", "_plane", "::narrow", "::widen", "all_below"]),
+    ("packing", &["pack", "match_plane", "add_plane", "::narrow", "::widen", "all_below"]),
     (
         "vector arithmetic",
         &[
             "lanes::add",
+            "add_outer",
+            "lanes::centre",
             "::subtract",
             "::multiply",
             "::dot",
             "arithmetic::",
             "extension::",
-            "_planes",
         ],
     ),
     ("waiting for work", &["sched_yield", "syscall"]),
@@ -55,8 +59,7 @@ const WORK: &[(&str, &[&str])] = &[
 const CRATES: [&str; 6] = ["fdgs", "ml_dsa", "module_lattice", "turboshake", "keccak", "zeroize"];
 
 /// The modules among them that only pass work on.
-const PLUMBING: [&str; 5] =
-    ["fdgs::lab", "fdgs::ground::pool", "fdgs::ground::jobs", "fdgs::study", "fdgs::bin"];
+const PLUMBING: [&str; 4] = ["fdgs::lab", "fdgs::ground::pool", "fdgs::ground::jobs", "fdgs::bin"];
 
 /// The frames worth showing of a `stack` of symbols, innermost first in both.
 ///
@@ -136,6 +139,20 @@ mod tests {
             ("<fdgs::a::Session<u16>>::apply::<u16>", "fdgs::a::Session::apply"),
         ] {
             assert_eq!(plain(symbol), name);
+        }
+    }
+
+    #[test]
+    fn kernels_with_like_names_have_their_own_phases() {
+        for (kernel, expected) in [
+            ("lanes::add_plane", "packing"),
+            ("lanes::multiply_planes", "vector arithmetic"),
+            ("lanes::add_outer", "vector arithmetic"),
+            ("lanes::mul_add", "matrix products"),
+            ("hash_each", "hashing"),
+        ] {
+            let symbol = format!("fdgs_kernels::dispatch::{kernel}::avx2");
+            assert_eq!(phase(&frames(&[&symbol])), expected, "{kernel}");
         }
     }
 
