@@ -94,12 +94,30 @@ impl Hasher {
 
     /// Whether `bytes` are a node that is bin() of a vector mod q.
     pub(crate) fn is_canonical(&self, bytes: &[u8]) -> bool {
-        self.is_node(bytes) && on_lanes!(&self.0, hash => hash.canonical(bytes)) == bytes
+        self.is_node(bytes) && on_lanes!(&self.0, hash => hash.is_reduced(bytes))
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.
     pub(crate) fn hash_pairs(&self, children: &[u8], parents: &mut [u8]) -> Result<(), Error> {
         on_lanes!(&self.0, hash => hash.hash_pairs(children, parents))
+    }
+
+    /// [`hash_pairs`](Self::hash_pairs) for public nodes, which may decide addresses.
+    pub(crate) fn hash_pairs_vartime(
+        &self,
+        children: &[u8],
+        parents: &mut [u8],
+    ) -> Result<(), Error> {
+        on_lanes!(&self.0, hash => hash.hash_pairs_vartime(children, parents))
+    }
+
+    /// Whether public `parents` are the hashes of the pairs of nodes in `children`. It errs with a
+    /// chance below 2^−λ, and only by saying that they are.
+    pub(crate) fn are_parents(&self, children: &[u8], parents: &[u8]) -> Result<bool, Error> {
+        let mut nodes =
+            [children, parents].into_iter().flat_map(|nodes| nodes.chunks_exact(self.node_len()));
+        let are_nodes = self.padding() == 0 || nodes.all(|node| self.is_node(node));
+        Ok(are_nodes && on_lanes!(&self.0, hash => hash.are_parents(children, parents))?)
     }
 }
 

@@ -3,6 +3,8 @@
 //! Empty leaves are zero, and so is the hash of two zeros, so empty subtrees take no memory and no
 //! time. An update costs one hash a level.
 //!
+//! A tree is public: its nodes may decide addresses. [`Hasher::verify`] hashes a path in constant time.
+//!
 //! ```
 //! use fdgs::accumulator::{Accumulator, Hasher};
 //! use fdgs::{Backend, Params};

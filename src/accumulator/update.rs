@@ -5,6 +5,9 @@ use fdgs_kernels::memory;
 use super::Hasher;
 use crate::Error;
 
+/// The bytes of children that are gathered and hashed at a time.
+const RUN: usize = if cfg!(test) { 2 << 10 } else { 8 << 20 };
+
 /// Where a node is. Height 0 holds the leaves, and the root is position 0 of height ℓ.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
@@ -18,10 +21,22 @@ pub(crate) trait Nodes {
     fn read(&mut self, place: Place, node: &mut [u8]) -> Result<(), Error>;
 
     fn write(&mut self, place: Place, node: &[u8]) -> Result<(), Error>;
+
+    /// Writes `nodes` of `len` bytes at ascending `positions` of one `height`.
+    fn write_level(
+        &mut self,
+        height: u32,
+        positions: &[u32],
+        nodes: &[u8],
+        len: usize,
+    ) -> Result<(), Error> {
+        let mut nodes = positions.iter().zip(nodes.chunks_exact(len));
+        nodes.try_for_each(|(&position, node)| self.write(Place { height, position }, node))
+    }
 }
 
 /// Sets the leaves at strictly ascending `positions` to the nodes in `changed`, and hashes upwards
-/// a level at a time. Each level is read and written in ascending order.
+/// a level at a time. Each level is read and written in ascending order. The nodes are public.
 pub(crate) fn update(
     hasher: &Hasher,
     depth: u32,
@@ -30,32 +45,32 @@ pub(crate) fn update(
     mut changed: Vec<u8>,
 ) -> Result<(), Error> {
     let len = hasher.node_len();
+    let run = RUN.div_ceil(2 * len).min(positions.len()).max(1);
+    let mut children = memory::zeros(run * 2 * len)?;
     for height in 0..=depth {
-        for (&position, node) in positions.iter().zip(changed.chunks_exact(len)) {
-            nodes.write(Place { height, position }, node)?;
-        }
+        nodes.write_level(height, &positions, &changed, len)?;
         if height == depth {
             break;
         }
-        let (mut parents, mut children) = (Vec::new(), Vec::new());
-        let pairs = positions.chunk_by(|a, b| a >> 1 == b >> 1).count();
-        memory::reserve(&mut children, pairs.saturating_mul(2 * len))?;
-        let mut fresh = changed.chunks_exact(len).zip(&positions).peekable();
-        while let Some(parent) = fresh.peek().map(|&(_, position)| position >> 1) {
-            parents.push(parent);
-            for child in [parent << 1, parent << 1 | 1] {
-                let start = children.len();
-                children.resize(start + len, 0);
-                match fresh.next_if(|&(_, &position)| position == child) {
-                    Some((node, _)) => children[start..].copy_from_slice(node),
-                    None => {
-                        nodes.read(Place { height, position: child }, &mut children[start..])?
-                    }
+        let mut parents: Vec<u32> = positions.iter().map(|position| position >> 1).collect();
+        parents.dedup();
+        // Parents take the place of children that have been gathered.
+        let mut gathered = 0;
+        for (first, parents) in (0..).step_by(run).zip(parents.chunks(run)) {
+            let children = &mut children[..parents.len() * 2 * len];
+            let places = parents.iter().flat_map(|parent| [parent << 1, parent << 1 | 1]);
+            for (position, child) in places.zip(children.chunks_exact_mut(len)) {
+                if positions.get(gathered) == Some(&position) {
+                    child.copy_from_slice(&changed[gathered * len..][..len]);
+                    gathered += 1;
+                } else {
+                    nodes.read(Place { height, position }, child)?;
                 }
             }
+            hasher
+                .hash_pairs_vartime(children, &mut changed[first * len..][..parents.len() * len])?;
         }
         changed.truncate(parents.len() * len);
-        hasher.hash_pairs(&children, &mut changed)?;
         positions = parents;
     }
     Ok(())

@@ -44,6 +44,27 @@ impl Hashes {
         digest
     }
 
+    /// The [`digest`](Self::digest) of each of some public `inputs` of one shape, side by side.
+    #[cfg(feature = "store")]
+    pub(crate) fn digest_each<const N: usize>(
+        &self,
+        label: &str,
+        inputs: impl ExactSizeIterator<Item = [impl AsRef<[u8]>; N]>,
+    ) -> Vec<u8> {
+        let (count, mut frames) = (inputs.len(), Vec::new());
+        for parts in inputs {
+            let parts = parts.each_ref().map(AsRef::as_ref);
+            write_frame(label, &parts, |bytes| frames.extend_from_slice(bytes));
+        }
+        let mut digests = vec![0; count * self.digest_len];
+        if let Some(len) = frames.len().checked_div(count) {
+            // TurboSHAKE's default domain byte, as in `digest`.
+            let (domain, digests) = (0x1f, (&mut digests[..], self.digest_len));
+            fdgs_kernels::hash_each(self.backend, self.strength, domain, (&frames, len), digests);
+        }
+        digests
+    }
+
     /// An endless stream, expanded from `parts`.
     pub(crate) fn stream(&self, label: &str, parts: &[&[u8]]) -> WideXof {
         WideXof::new(self.backend, self.strength, &frame(label, parts))
@@ -74,16 +95,20 @@ fn frame(label: &str, parts: &[&[u8]]) -> Buffer<u8> {
     let mut frame =
         Buffer::new(1 + label_len + parts.iter().map(|part| 4 + part.len()).sum::<usize>());
     let mut end = 0;
-    let mut append = |bytes: &[u8]| {
+    write_frame(label, parts, |bytes| {
         frame[end..][..bytes.len()].copy_from_slice(bytes);
         end += bytes.len();
-    };
-    append(&[label_len as u8]);
+    });
+    frame
+}
+
+#[inline]
+fn write_frame(label: &str, parts: &[&[u8]], mut append: impl FnMut(&[u8])) {
+    append(&[(PREFIX.len() + label.len()) as u8]);
     append(PREFIX);
     append(label.as_bytes());
     for part in parts {
         append(&(part.len() as u32).to_le_bytes());
         append(part);
     }
-    frame
 }

@@ -36,6 +36,11 @@ pub(crate) struct SeededMatrix<L: Lane> {
 pub(crate) struct Expanded<'a, L: Lane>(&'a Matrix<L>);
 
 impl<L: Lane> Expanded<'_, L> {
+    /// The residues in column `number`.
+    pub(super) fn column(&self, number: usize) -> impl Iterator<Item = L> {
+        self.0.row(number)
+    }
+
     /// Adds M·v to the sum that goes with each vector v, on this thread.
     pub(crate) fn mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
         self.0.transposed_mul_add(vectors, sums);

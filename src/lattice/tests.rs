@@ -4,12 +4,14 @@ use fdgs_kernels::{Backend, Buffer, Field, Lane};
 
 use super::{Commitment, SeededMatrix, SisHash, batch, batch_mut};
 use crate::ground::hash::Hashes;
-use crate::ground::testing::Seeded;
+use crate::ground::testing::{Seeded, flipped};
 use crate::scheme::tests::{Width, World, on_both_widths};
 
 on_both_widths!(
     every_product_is_that_of_the_specified_matrix,
     the_hash_is_bin_of_a_times_its_input,
+    tables_give_the_same_hashes_as_products,
+    random_combinations_catch_one_wrong_parent,
     a_node_is_canonical_if_its_values_are_below_q,
     a_commitment_is_c_times_digest_and_blinder,
     a_ciphertext_is_b_r_and_p_r_plus_the_message,
@@ -110,15 +112,68 @@ fn the_hash_is_bin_of_a_times_its_input<L: Width>() {
     }
 }
 
+fn tables_give_the_same_hashes_as_products<L: Width>() {
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(4));
+    // Not every back end hashes by tables.
+    let field = Field::new(field.modulus(), Backend::SCALAR).unwrap();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    // The last modulus is too large for sums that are left unreduced.
+    let widest = Field::new((1 << L::BITS.min(30)) - 1, field.backend()).unwrap();
+    for (field, dimension) in [(field, 1), (field, 5), (field, 16), (field, 35), (widest, 5)] {
+        let hash = SisHash::<L>::new(field, hashes, b"seed", dimension);
+        for pairs in [0, 1, 16, 33, 150] {
+            let mut children = rng.bytes(2 * pairs * hash.node_len());
+            children.iter_mut().take(2 * hash.node_len()).for_each(|byte| *byte = 0xff);
+            let [mut due, mut found] = [0, 1].map(|byte| vec![byte; children.len() / 2]);
+            hash.hash_pairs(&children, &mut due).unwrap();
+            pool.install(|| hash.hash_pairs_vartime(&children, &mut found)).unwrap();
+            assert_eq!(found, due);
+        }
+    }
+}
+
+fn random_combinations_catch_one_wrong_parent<L: Width>() {
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(6));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let hash = SisHash::new(field, hashes, b"seed", 35);
+    let (len, q) = (hash.node_len(), field.modulus());
+    for pairs in [1, 16, 150] {
+        let (children, mut parents) = (rng.bytes(2 * pairs * len), vec![0; pairs * len]);
+        hash.hash_pairs(&children, &mut parents).unwrap();
+        let holds = |children: &[u8], parents: &[u8]| {
+            pool.install(|| hash.are_parents(children, parents)).unwrap()
+        };
+        assert!(holds(&children, &parents));
+        for pair in [0, pairs / 2, pairs - 1] {
+            let with = |value: &[L]| {
+                [&parents[..pair * len], &node_of(&hash, value), &parents[(pair + 1) * len..]]
+                    .concat()
+            };
+            let mut value = hash.value(&parents[pair * len..][..len]);
+            let mut wrong = value.clone();
+            wrong[pair % 35] = field.add(wrong[pair % 35], L::ONE);
+            assert!(!holds(&children, &with(&wrong)));
+            // The same vector mod q, in another spelling.
+            let small = value.iter_mut().find(|it| (it.get() + q) >> field.bits() == 0).unwrap();
+            *small = L::new(small.get() + q);
+            assert!(!holds(&children, &with(&value)));
+            assert!(!holds(&flipped(&children, (2 * pair + 1) * len, 1), &parents));
+        }
+    }
+}
+
 fn a_node_is_canonical_if_its_values_are_below_q<L: Width>() {
-    let (field, hashes) = setting::<L>();
-    let (hash, q) = (SisHash::new(field, hashes, b"seed", 5), field.modulus());
-    for position in 0..5 {
-        for value in [0, q - 1, q, (1 << field.bits()) - 1] {
-            let mut values = [L::ONE; 5];
-            values[position] = L::new(value);
-            let node = node_of(&hash, &values);
-            assert_eq!(hash.canonical(&node) == node, value < q);
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(5));
+    let (q, room) = (field.modulus(), 1 << field.bits());
+    for dimension in [1, 5, 64, 65, 140] {
+        let hash = SisHash::new(field, hashes, b"seed", dimension);
+        for position in 0..dimension {
+            let near = q ^ 1 << (position % field.bits());
+            for value in [0, q - 1, q, room - 1, near, rng.below(room as usize) as u32] {
+                let mut values = rng.values::<L>(q, dimension);
+                values[position] = L::new(value);
+                assert_eq!(hash.is_reduced(&node_of(&hash, &values)), value < q);
+            }
         }
     }
 }

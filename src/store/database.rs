@@ -16,6 +16,9 @@ use crate::{Error, GroupId};
 /// so few that pages are read back from the disk.
 const CACHE: usize = if cfg!(test) { 64 << 10 } else { 128 << 20 };
 
+/// The same for a check, which passes through each table in order.
+const CHECK_CACHE: usize = CACHE / 8;
+
 /// A file of up to this many bytes has every page checked on opening. A longer one would make each
 /// command as slow as the group is large, so there each page is checked as it is read.
 const CHECKED_AT_ONCE: u64 = 4 << 20;
@@ -47,12 +50,12 @@ impl Database {
             options.read(true).write(access == Access::Write);
             lock(options.open(folder.join(DATABASE))?, access)
         })?;
-        Self::on(locked, group, access, CHECKED_AT_ONCE)
+        Self::on(locked, group, access, CHECKED_AT_ONCE, CACHE)
     }
 
     /// A second view, read afresh from the disk, in which every page has been checked.
     pub(super) fn checked(&self, group: GroupId) -> Result<Self, Error> {
-        Self::on(self.locked.clone(), group, Access::Read, u64::MAX)
+        Self::on(self.locked.clone(), group, Access::Read, u64::MAX, CHECK_CACHE)
     }
 
     fn on(
@@ -60,11 +63,12 @@ impl Database {
         group: GroupId,
         access: Access,
         checked_at_once: u64,
+        cache: usize,
     ) -> Result<Self, Error> {
         let file = guard(|| {
             let (disk, mut builder) = (Disk::open(locked.clone(), access)?, redb::Builder::new());
             builder
-                .set_cache_size(CACHE)
+                .set_cache_size(cache)
                 .set_check_integrity_on_open(disk.len()? <= checked_at_once);
             Ok(builder.create_with_backend(disk)?)
         })?;

@@ -4,7 +4,7 @@ use redb::{ReadOnlyTable, ReadTransaction, TableError};
 
 use super::fault::Fault;
 use super::tables::{Bytes, CHANGES, MEMBERS, NODES, State, Turnover};
-use super::tree::Tree;
+use super::tree::{Tree, runs};
 use crate::accumulator::update::Place;
 use crate::scheme::update::History;
 use crate::{Error, GroupKey};
@@ -49,14 +49,15 @@ impl<'a> Past<'a> {
         let mut epochs: Vec<_> = (since..until).map(|_| Turnover::default()).collect();
         let slot =
             |epoch: u64| (since < epoch && epoch <= until).then(|| (epoch - since - 1) as usize);
-        for index in 0..self.tree.latest.published {
-            let member = self.tree.member(index as u32)?;
-            if let Some(slot) = slot(member.joined) {
-                let joined = &mut epochs[slot].joined;
-                *joined = if joined.is_empty() { index } else { joined.start }..index + 1;
-            }
-            if let Some(slot) = member.revoked.and_then(slot) {
-                epochs[slot].revoked.push(member.index);
+        for run in runs(self.tree.latest.published) {
+            for (index, member) in run.clone().zip(self.tree.run(run)?) {
+                if let Some(slot) = slot(member.joined) {
+                    let joined = &mut epochs[slot].joined;
+                    *joined = if joined.is_empty() { index } else { joined.start }..index + 1;
+                }
+                if let Some(slot) = member.revoked.and_then(slot) {
+                    epochs[slot].revoked.push(member.index);
+                }
             }
         }
         Ok(epochs)

@@ -15,6 +15,8 @@ mod pages;
 mod publication;
 mod registry;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::fmt;
@@ -41,9 +43,6 @@ use crate::scheme::roster;
 use crate::{
     Epoch, Error, GroupKey, MemberPublicKey, MemberRef, TracerPublicKey, Update, Validity,
 };
-
-/// The registrations that a listing holds at a time.
-const PAGE: u64 = 1024;
 
 /// A [`Manager`](crate::Manager) that lives in a folder.
 ///
@@ -253,16 +252,14 @@ impl Store {
     /// Writes the roster of the epoch with this `number`, past or present, and returns the epoch.
     /// It holds that epoch's leaves in memory and hashes its whole tree.
     pub fn write_roster(&self, number: u64, output: impl Write) -> Result<Epoch, Error> {
-        let (epoch, mut leaves) = (self.epoch(number)?, Vec::new());
-        for member in self.members() {
-            let (member, start) = (member?, leaves.len());
-            if member.joined > number {
-                break;
-            }
-            memory::reserve(&mut leaves, epoch.root().len())?;
-            leaves.resize(start + epoch.root().len(), 0);
-            member.copy_leaf(number, &mut leaves[start..]);
-        }
+        let epoch = self.epoch(number)?;
+        let leaves = self.look_back(|Past { tree, .. }| {
+            let (count, mut indices) = (tree.issued(number)?, Vec::new());
+            memory::reserve(&mut indices, usize::try_from(count).unwrap_or(usize::MAX))
+                .map_err(Fault::refusal)?;
+            indices.extend((0..count).map(|index| index as u32));
+            tree.leaves(&indices, number)
+        })?;
         roster::write(&epoch, leaves, output).map(|()| epoch)
     }
 
@@ -311,13 +308,9 @@ impl Store {
 
     /// Everyone who was ever admitted, by index, in constant memory.
     pub fn members(&self) -> impl Iterator<Item = Result<Registration, Error>> {
-        let count = self.database.state().members;
-        (0..count).step_by(PAGE as usize).flat_map(move |first| {
+        tree::runs(self.database.state().members).flat_map(move |run| {
             let page = self.database.read(|transaction| {
-                let members = transaction.open_table(MEMBERS)?;
-                (first..count.min(first + PAGE))
-                    .map(|index| Registration::read(&members, self.group(), index as u32))
-                    .collect::<Result<Vec<_>, _>>()
+                Registration::read_run(&transaction.open_table(MEMBERS)?, self.group(), run)
             });
             match page {
                 Ok(page) => page.into_iter().map(Ok).collect(),

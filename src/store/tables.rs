@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fdgs_kernels::Backend;
+use fdgs_kernels::{Backend, memory};
 use redb::{ReadableTable, TableDefinition, WriteTransaction};
 
 use super::fault::Fault;
@@ -18,6 +18,12 @@ pub(super) const DATED_VERSION: u32 = 2;
 /// The version from the first placeholder on, which a release that knows none would call damage.
 pub(super) const PLACEHOLDER_VERSION: u32 = 3;
 const CHECKSUM_LEN: usize = 8;
+/// The fewest records whose checksums are worth computing side by side.
+const SIDE_BY_SIDE: u64 = 8;
+
+// The labels of a record's checksum and of a key's fingerprint.
+const RECORD: &str = "store/record";
+const KEY: &str = "store/key";
 
 pub(super) type Bytes = &'static [u8];
 
@@ -136,6 +142,30 @@ impl Registration {
     ) -> Result<Self, Fault> {
         let entry = members.get(index)?;
         let fields = unseal("member", index.into(), entry.as_ref().map(|entry| entry.value()))?;
+        Self::parse(group, index, fields)
+    }
+
+    /// Reads the records of a short run of `indices` that have been issued.
+    pub(super) fn read_run(
+        members: &impl ReadableTable<u32, Bytes>,
+        group: &GroupKey,
+        indices: Range<u64>,
+    ) -> Result<Vec<Self>, Fault> {
+        let each = indices.clone().map(|index| index as u32);
+        let len = 16 + group.hasher().node_len();
+        if indices.end - indices.start >= SIDE_BY_SIDE
+            && let Some(records) = intact_run(members, group.backend(), indices, len)?
+        {
+            let records = each.zip(records.chunks_exact(len + CHECKSUM_LEN));
+            return records
+                .map(|(index, record)| Self::parse(group, index, &record[..len]))
+                .collect();
+        }
+        // One by one, the record at fault is named.
+        each.map(|index| Self::read(members, group, index)).collect()
+    }
+
+    fn parse(group: &GroupKey, index: u32, fields: &[u8]) -> Result<Self, Fault> {
         let ([joined, revoked], leaf) = counters(fields)?;
         if !group.hasher().is_node(leaf) {
             return Err(Fault::damaged(format_args!("member {index} has no key of this group")));
@@ -158,6 +188,39 @@ impl Registration {
             leaf.fill(0);
         }
     }
+}
+
+/// The members' records at `indices`, side by side, if each is there, with `len` bytes of fields and
+/// their checksum.
+fn intact_run(
+    members: &impl ReadableTable<u32, Bytes>,
+    backend: Backend,
+    indices: Range<u64>,
+    len: usize,
+) -> Result<Option<Vec<u8>>, Fault> {
+    let (count, mut bytes) = ((indices.end - indices.start) as usize, Vec::new());
+    memory::reserve(&mut bytes, count * (len + CHECKSUM_LEN)).map_err(Fault::refusal)?;
+    let mut entries = members.range(indices.start as u32..)?;
+    for index in indices.clone() {
+        match entries.next().transpose()? {
+            Some((key, record))
+                if u64::from(key.value()) == index
+                    && record.value().len() == len + CHECKSUM_LEN =>
+            {
+                bytes.extend_from_slice(record.value());
+            }
+            _ => return Ok(None),
+        }
+    }
+    let numbers: Vec<_> = indices.map(u64::to_le_bytes).collect();
+    let records = bytes.chunks_exact(len + CHECKSUM_LEN).map(|record| record.split_at(len));
+    let inputs = numbers.iter().zip(records.clone());
+    let inputs = inputs.map(|(number, (fields, _))| [&b"member"[..], number, fields]);
+    let hashes = hashes(backend);
+    let digests = hashes.digest_each(RECORD, inputs);
+    let mut pairs = digests.chunks_exact(hashes.digest_len).zip(records);
+    let is_intact = pairs.all(|(digest, (_, checksum))| digest[..CHECKSUM_LEN] == *checksum);
+    Ok(is_intact.then_some(bytes))
 }
 
 /// All that is signed of an epoch. The dates share the root's record, so that they cannot be lost
@@ -248,7 +311,15 @@ impl PartialEq for Turnover {
 
 /// A short stand-in for a key. It is a hash, so that nobody can make a key that blocks another's.
 pub(super) fn fingerprint(key: &MemberPublicKey) -> u128 {
-    u128::from_le_bytes(digest("store/key", &[key.leaf()]))
+    u128::from_le_bytes(digest(KEY, &[key.leaf()]))
+}
+
+/// The [`fingerprint`] of each of `members`' keys.
+pub(super) fn fingerprints(backend: Backend, members: &[Registration]) -> Vec<u128> {
+    let hashes = hashes(backend);
+    let digests = hashes.digest_each(KEY, members.iter().map(|member| [member.key.leaf()]));
+    let first = |digest: &[u8]| u128::from_le_bytes(std::array::from_fn(|i| digest[i]));
+    digests.chunks_exact(hashes.digest_len).map(first).collect()
 }
 
 /// `fields`, and a checksum that also binds which record they are.
@@ -264,11 +335,15 @@ fn unseal<'a>(name: &str, number: u64, record: Option<&'a [u8]>) -> Result<&'a [
 }
 
 fn checksum(name: &str, number: u64, fields: &[u8]) -> [u8; CHECKSUM_LEN] {
-    digest("store/record", &[name.as_bytes(), &number.to_le_bytes(), fields])
+    digest(RECORD, &[name.as_bytes(), &number.to_le_bytes(), fields])
+}
+
+fn hashes(backend: Backend) -> Hashes {
+    Hashes::new(128, backend)
 }
 
 fn digest<const N: usize>(label: &str, parts: &[&[u8]]) -> [u8; N] {
-    let digest = Hashes::new(128, Backend::SCALAR).digest(label, parts);
+    let digest = hashes(Backend::SCALAR).digest(label, parts);
     std::array::from_fn(|i| digest[i])
 }
 

@@ -1,5 +1,7 @@
 //! The stored tree, and publishing: the half of the paper's GUpdate that changes it.
 
+use std::ops::{Bound, Range};
+
 use fdgs_kernels::memory;
 use redb::{ReadableTable, Table, WriteTransaction};
 
@@ -8,8 +10,20 @@ use super::tables::{
     Bytes, EPOCHS, MEMBERS, NODES, Published, REVOKED, Registration, State, Turnover, address,
 };
 use crate::accumulator::update::{Nodes, Place, update};
+use crate::ground::jobs;
 use crate::scheme::epoch::Heading;
 use crate::{Error, GroupKey, Validity};
+
+/// The registrations that are read together.
+const RUN: usize = if cfg!(test) { 16 } else { 1024 };
+
+/// The fewest new nodes of a level that repay appending them with a cursor.
+const APPENDED: usize = if cfg!(test) { 4 } else { 64 };
+
+/// The indices below `end`, in runs to read together.
+pub(super) fn runs(end: u64) -> impl Iterator<Item = Range<u64>> {
+    (0..end).step_by(RUN).map(move |first| first..end.min(first + RUN as u64))
+}
 
 /// The tree of the latest epoch. Its leaves are not stored, since the registry implies them.
 pub(super) struct Tree<'a, M, N> {
@@ -19,20 +33,50 @@ pub(super) struct Tree<'a, M, N> {
     pub(super) nodes: N,
 }
 
-impl<M: ReadableTable<u32, Bytes>, N: ReadableTable<u64, Bytes>> Tree<'_, M, N> {
+impl<M: ReadableTable<u32, Bytes> + Sync, N: ReadableTable<u64, Bytes> + Sync> Tree<'_, M, N> {
     pub(super) fn member(&self, index: u32) -> Result<Registration, Fault> {
         Registration::read(&self.members, self.group, index)
     }
 
-    /// The leaves at `indices` as they are in `epoch`.
+    /// The members at one of the [`runs`] of indices, or a shorter one.
+    pub(super) fn run(&self, indices: Range<u64>) -> Result<Vec<Registration>, Fault> {
+        Registration::read_run(&self.members, self.group, indices)
+    }
+
+    /// The leaves at `indices` as they are in `epoch`, read on all threads.
     pub(super) fn leaves(&self, indices: &[u32], epoch: u64) -> Result<Vec<u8>, Fault> {
         let len = self.group.hasher().node_len();
         let mut leaves =
             memory::zeros(indices.len().saturating_mul(len)).map_err(Fault::refusal)?;
-        for (&index, leaf) in indices.iter().zip(leaves.chunks_exact_mut(len)) {
-            self.member(index)?.copy_leaf(epoch, leaf);
-        }
+        let read = |(indices, leaves): (&[u32], &mut [u8])| {
+            let mut leaves = leaves.chunks_exact_mut(len);
+            for run in indices.chunk_by(|a, b| a.checked_add(1) == Some(*b)) {
+                let first = u64::from(run[0]);
+                for (member, leaf) in
+                    self.run(first..first + run.len() as u64)?.iter().zip(&mut leaves)
+                {
+                    member.copy_leaf(epoch, leaf);
+                }
+            }
+            Ok(())
+        };
+        let shares = indices.chunks(RUN).zip(leaves.chunks_mut(RUN * len));
+        jobs::map(shares, read).into_iter().collect::<Result<(), Fault>>()?;
         Ok(leaves)
+    }
+
+    /// How many indices had been issued by a published `epoch`. Members join in the order of theirs.
+    pub(super) fn issued(&self, epoch: u64) -> Result<u64, Fault> {
+        let (mut low, mut high) = (0, self.latest.published);
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.member(middle as u32)?.joined > epoch {
+                high = middle;
+            } else {
+                low = middle + 1;
+            }
+        }
+        Ok(low)
     }
 
     /// Copies out a node below the root.
@@ -120,6 +164,19 @@ impl Growth<'_> {
         let (group, leaves) = (self.tree.group, self.tree.leaves(&indices, epoch)?);
         update(group.hasher(), group.depth(), self, indices, leaves).map_err(Fault::refusal)
     }
+
+    /// Stores nodes that lie side by side, past the last of their level.
+    fn append<'a>(
+        &mut self,
+        first: Place,
+        nodes: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<(), Fault> {
+        let mut cursor = self.tree.nodes.lower_bound_mut(Bound::Included(address(first)))?;
+        for (address, node) in (address(first)..).zip(nodes) {
+            cursor.insert_before(address, node)?;
+        }
+        Ok(cursor.close()?)
+    }
 }
 
 impl Nodes for Growth<'_> {
@@ -135,5 +192,29 @@ impl Nodes for Growth<'_> {
             written.map_err(|error| Fault::from(error).into_error())?;
         }
         Ok(())
+    }
+
+    fn write_level(
+        &mut self,
+        height: u32,
+        positions: &[u32],
+        nodes: &[u8],
+        len: usize,
+    ) -> Result<(), Error> {
+        let stored = self.tree.latest.published.div_ceil(1 << height);
+        let mut old = positions.partition_point(|&position| u64::from(position) < stored);
+        if height == 0 || self.rehearsal || positions.len() - old < APPENDED {
+            old = positions.len();
+        }
+        let mut nodes = nodes.chunks_exact(len);
+        for (&position, node) in positions[..old].iter().zip(&mut nodes) {
+            self.write(Place { height, position }, node)?;
+        }
+        match positions.get(old) {
+            Some(&position) => {
+                self.append(Place { height, position }, nodes).map_err(Fault::into_error)
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -9,6 +9,9 @@ use crate::ground::codec::ReadFields;
 use crate::ground::threads;
 use crate::{Epoch, Error, Kind};
 
+/// A level of this many bytes is worth hashing on other threads while it is being written.
+const OVERLAPPED: usize = if cfg!(test) { 1 << 10 } else { 1 << 20 };
+
 /// After its epoch, a roster has these two counts, the index of every member in the order of their
 /// keys, and each level of the tree below the root, as far as the last member reaches.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +47,31 @@ impl Layout {
     }
 }
 
+pub(super) fn is_member(leaf: &[u8]) -> bool {
+    leaf.iter().any(|&byte| byte != 0)
+}
+
+/// The first bytes of a leaf, as a number that sorts like them. Few keys share theirs.
+pub(super) fn prefix(leaf: &[u8]) -> u32 {
+    u32::from_be_bytes(std::array::from_fn(|i| leaf.get(i).copied().unwrap_or(0)))
+}
+
+/// The index of each member, in the order of their keys.
+fn table(leaves: &[u8], len: usize) -> Result<Vec<u32>, Error> {
+    let (mut entries, mut table) = (Vec::new(), Vec::new());
+    memory::reserve(&mut entries, leaves.len() / len)?;
+    let members = (0..=u32::MAX).zip(leaves.chunks_exact(len)).filter(|(_, leaf)| is_member(leaf));
+    entries.extend(members.map(|(index, leaf)| (prefix(leaf), index)));
+    let whole = |index: u32| (&leaves[index as usize * len..][..len], index);
+    threads::spread(|| {
+        entries
+            .par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| whole(a.1).cmp(&whole(b.1))));
+    });
+    memory::reserve(&mut table, entries.len())?;
+    table.extend(entries.iter().map(|&(_, index)| index));
+    Ok(table)
+}
+
 /// Writes the roster of `epoch`, whose tree starts with these `leaves` and is otherwise empty. If
 /// they do not hash to its root, that shows only at the end.
 pub(crate) fn write(
@@ -52,13 +80,8 @@ pub(crate) fn write(
     mut output: impl Write,
 ) -> Result<(), Error> {
     let (hasher, len) = (epoch.group().hasher(), epoch.group().hasher().node_len());
-    let occupied = (0..=u32::MAX)
-        .zip(leaves.chunks_exact(len))
-        .filter(|(_, leaf)| leaf.iter().any(|&byte| byte != 0));
-    let mut table: Vec<u32> = occupied.map(|(index, _)| index).collect();
-    let count = table.last().map_or(0, |&last| last as usize + 1);
-    let entry = |&index: &u32| (&leaves[index as usize * len..][..len], index);
-    threads::spread(|| table.par_sort_unstable_by_key(entry));
+    let table = table(&leaves, len)?;
+    let count = table.iter().max().map_or(0, |&last| last as usize + 1);
     leaves.truncate(count * len);
 
     let counts = [count, table.len()].map(|count| (count as u64).to_le_bytes());
@@ -66,12 +89,21 @@ pub(crate) fn write(
     output.write_all(bytemuck::cast_slice(&table))?;
     let mut level = leaves;
     for _ in 0..epoch.group().depth() {
-        output.write_all(&level)?;
-        let odd = level.len() % (2 * len);
+        let (stored, odd) = (level.len(), level.len() % (2 * len));
         memory::reserve(&mut level, odd)?;
-        level.resize(level.len() + odd, 0);
+        level.resize(stored + odd, 0);
         let mut parents = memory::zeros(level.len() / 2)?;
-        hasher.hash_pairs(&level, &mut parents)?;
+        if stored < OVERLAPPED {
+            output.write_all(&level[..stored])?;
+            hasher.hash_pairs_vartime(&level, &mut parents)?;
+        } else {
+            let mut hashed = Ok(());
+            threads::direct(|scope| {
+                scope.spawn_fifo(|_| hashed = hasher.hash_pairs_vartime(&level, &mut parents));
+                output.write_all(&level[..stored])
+            })?;
+            hashed?;
+        }
         level = parents;
     }
     level.resize(len, 0);

@@ -1,7 +1,10 @@
 //! Rosters: an epoch with its whole tree, read a few nodes at a time.
 
+mod check;
 mod layout;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
@@ -9,8 +12,8 @@ use std::sync::{Mutex, PoisonError};
 
 use fdgs_kernels::memory;
 
-use layout::Layout;
 pub(crate) use layout::write;
+use layout::{Layout, is_member};
 use source::Source;
 
 use super::membership::Membership;
@@ -18,11 +21,8 @@ use super::{Epoch, GroupKey, Member, MemberPublicKey, MemberRef, ScopedMessage, 
 use crate::ground::codec::ReadFields;
 use crate::{Dearmor, Error, Kind};
 
-/// Rosters of up to this many leaves are checked whole on opening. It is also how many nodes a
-/// check reads at a time.
+/// Rosters of up to this many leaves are checked whole on opening.
 const CHECKED_AT_ONCE: u64 = 1024;
-
-const MISMATCH: Error = Error::RootMismatch(Kind::Roster);
 
 /// The paper's info_τ: an epoch and its tree. It is public, so that members find their witnesses
 /// without telling anyone, and the tracer needs it to name a signer's key.
@@ -119,7 +119,7 @@ impl Roster {
         let (leaves, group, mut members) = (self.leaves()?, self.epoch.group().id(), Vec::new());
         memory::reserve(&mut members, self.layout.members as usize)?;
         for (index, leaf) in (0..=u32::MAX).zip(leaves.chunks_exact(self.epoch.root().len())) {
-            if leaf.iter().any(|&byte| byte != 0) {
+            if is_member(leaf) {
                 members.push(Member { index, key: MemberPublicKey::new(group, leaf) });
             }
         }
@@ -129,7 +129,7 @@ impl Roster {
     /// The witness of `member`, or [`Error::NotAMember`].
     ///
     /// Before a key is said to be missing, the whole roster is [checked](Self::check), which takes
-    /// a few seconds for a million members.
+    /// about a second for a million members.
     pub fn witness<'a>(&self, member: impl Into<MemberRef<'a>>) -> Result<Witness, Error> {
         Ok(Witness { epoch: self.epoch.clone(), membership: self.membership(member.into())? })
     }
@@ -182,58 +182,6 @@ impl Roster {
         )
     }
 
-    /// Checks every node against the signed root, the table of keys against the leaves, and that
-    /// every leaf is canonical and no key is in two. It takes constant memory.
-    pub fn check(&self) -> Result<(), Error> {
-        let (hasher, depth) = (self.epoch.group().hasher(), self.epoch.group().depth());
-        let is_member = |leaf: &[u8]| leaf.iter().any(|&byte| byte != 0);
-        let mut members = 0;
-        for height in 1..=depth {
-            let width = self.layout.width(height).max(1);
-            for first in (0..width).step_by(CHECKED_AT_ONCE as usize) {
-                let count = CHECKED_AT_ONCE.min(width - first);
-                let children = self.nodes(height - 1, 2 * first, 2 * count)?;
-                let stored = if height == depth {
-                    self.epoch.root().to_vec()
-                } else {
-                    self.nodes(height, first, count)?
-                };
-                let (mut hashed, nodes) =
-                    (vec![0; stored.len()], children.chunks_exact(hasher.node_len()));
-                hasher.hash_pairs(&children, &mut hashed)?;
-                if hashed != stored || !nodes.clone().all(|node| hasher.is_node(node)) {
-                    return Err(MISMATCH);
-                }
-                members += nodes.filter(|node| height == 1 && is_member(node)).count() as u64;
-            }
-        }
-
-        let (mut previous, mut reach) = (None::<(Vec<u8>, u32)>, 0);
-        for rank in 0..self.layout.members {
-            let entry = self.entry(rank)?;
-            if !is_member(&entry.0) || previous.as_ref().is_some_and(|last| *last >= entry) {
-                return Err(MISMATCH);
-            }
-            // A signature from one of two leaves with one key could be denied for the other, and so
-            // for its own key. The signing relation also takes a leaf that spells a key with q added
-            // to a residue, so each key must have its one spelling.
-            if !hasher.is_canonical(&entry.0) {
-                return Err(Error::malformed(format!("leaf {} is not a canonical key", entry.1)));
-            }
-            if let Some((_, first)) = previous.filter(|(leaf, _)| *leaf == entry.0) {
-                let problem = format!("one key is in two leaves, {first} and {}", entry.1);
-                return Err(Error::malformed(problem));
-            }
-            reach = reach.max(u64::from(entry.1) + 1);
-            previous = Some(entry);
-        }
-        if (members, reach) == (self.layout.members, self.layout.leaves) {
-            Ok(())
-        } else {
-            Err(MISMATCH)
-        }
-    }
-
     /// The index of `leaf`, by binary search in the table.
     fn find(&self, leaf: &[u8]) -> Result<Option<u32>, Error> {
         let (mut low, mut high) = (0, self.layout.members);
@@ -257,18 +205,23 @@ impl Roster {
         Ok((self.nodes(0, index.into(), 1)?, index))
     }
 
-    /// `count` nodes at `height`, from position `first`. Those that are not stored are zero.
+    /// `count` nodes at `height`, from position `first`.
     fn nodes(&self, height: u32, first: u64, count: u64) -> Result<Vec<u8>, Error> {
-        let (len, stored) =
-            (self.layout.node_len, self.layout.width(height).saturating_sub(first).min(count));
-        let mut nodes = memory::zeros(usize::try_from(count * len).unwrap_or(usize::MAX))?;
-        if stored > 0 {
-            self.read_at(
-                self.layout.level(height) + first * len,
-                &mut nodes[..(stored * len) as usize],
-            )?;
+        let len = usize::try_from(count * self.layout.node_len).unwrap_or(usize::MAX);
+        let mut nodes = memory::zeros(len)?;
+        self.read_nodes(height, first, &mut nodes).map(|()| nodes)
+    }
+
+    /// Fills `nodes` with those at `height`, from position `first`. Any that is not stored is zero.
+    fn read_nodes(&self, height: u32, first: u64, nodes: &mut [u8]) -> Result<(), Error> {
+        let len = self.layout.node_len;
+        let stored = self.layout.width(height).saturating_sub(first) * len;
+        let (stored, beyond) = nodes.split_at_mut(stored.min(nodes.len() as u64) as usize);
+        beyond.fill(0);
+        if stored.is_empty() {
+            return Ok(());
         }
-        Ok(nodes)
+        self.read_at(self.layout.level(height) + first * len, stored)
     }
 
     fn read_at(&self, offset: u64, bytes: &mut [u8]) -> Result<(), Error> {

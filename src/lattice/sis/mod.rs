@@ -1,7 +1,13 @@
 //! The SIS hash h_A(u₀, u₁) = bin(A₀·u₀ + A₁·u₁ mod q).
 
+mod public;
+mod subset_sums;
+
+use std::sync::OnceLock;
+
 use fdgs_kernels::{Buffer, Field, Lane};
 
+use self::subset_sums::SubsetSums;
 use super::{Expanded, SeededMatrix, batch, batch_mut, gadget};
 use crate::Error;
 use crate::ground::hash::Hashes;
@@ -15,12 +21,16 @@ const BATCH: usize = 48;
 pub(crate) struct SisHash<L: Lane> {
     pub(crate) field: Field<L>,
     pub(crate) matrix: SeededMatrix<L>,
+    hashes: Hashes,
+    /// A, as [`public`] needs it.
+    subset_sums: OnceLock<SubsetSums>,
 }
 
 impl<L: Lane> SisHash<L> {
     pub(crate) fn new(field: Field<L>, hashes: Hashes, seed: &[u8], dimension: usize) -> Self {
         let shape = (dimension, 2 * dimension * field.bits());
-        Self { field, matrix: SeededMatrix::new(field, hashes, "matrix/hash", seed, shape) }
+        let matrix = SeededMatrix::new(field, hashes, "matrix/hash", seed, shape);
+        Self { field, matrix, hashes, subset_sums: OnceLock::new() }
     }
 
     pub(crate) fn node_bits(&self) -> usize {
@@ -59,11 +69,18 @@ impl<L: Lane> SisHash<L> {
         self.field.write_plane(scratch, L::ONE, node);
     }
 
-    /// bin(G·`node`), for a public node.
-    pub(crate) fn canonical(&self, node: &[u8]) -> Vec<u8> {
-        let mut again = vec![0; self.node_len()];
-        self.write_node(&self.value(node), &mut vec![L::ZERO; self.node_bits()], &mut again);
-        again
+    /// Whether every value that `node` spells is below q. It compares 64 values at a time, plane by
+    /// plane from the lowest bit.
+    pub(crate) fn is_reduced(&self, node: &[u8]) -> bool {
+        let (dimension, modulus) = (self.matrix.rows(), self.field.modulus());
+        let too_large = (0..dimension).step_by(64).map(|first| {
+            let at_least_q = (0..self.field.bits()).fold(u64::MAX, |so_far, plane| {
+                let bits = bits_from(node, plane * dimension + first);
+                if modulus >> plane & 1 == 1 { so_far & bits } else { so_far | bits }
+            });
+            at_least_q << (first + 64).saturating_sub(dimension)
+        });
+        too_large.fold(0, |any, these| any | these) == 0
     }
 
     /// Hashes each pair of nodes in `children` to a node in `parents`.
@@ -76,12 +93,27 @@ impl<L: Lane> SisHash<L> {
 
     fn hash_batch(&self, matrix: Expanded<'_, L>, children: &[u8], parents: &mut [u8]) {
         let (mut bits, dimension) = (self.bits(children), self.matrix.rows());
-        let parents = parents.chunks_exact_mut(self.node_len());
-        let mut values = Buffer::new(parents.len() * dimension);
+        let mut values = Buffer::new(parents.len() / self.node_len() * dimension);
         matrix
             .mul_add(&batch(&bits, self.matrix.columns()), &mut batch_mut(&mut values, dimension));
-        for (value, parent) in values.chunks_exact(dimension).zip(parents) {
-            self.write_node(value, &mut bits[..self.node_bits()], parent);
+        self.write_nodes(&values, &mut bits[..self.node_bits()], parents);
+    }
+
+    fn write_nodes(&self, values: &[L], scratch: &mut [L], nodes: &mut [u8]) {
+        let nodes = nodes.chunks_exact_mut(self.node_len());
+        for (value, node) in values.chunks_exact(self.matrix.rows()).zip(nodes) {
+            self.write_node(value, scratch, node);
         }
     }
+}
+
+/// The 64 bits of `bytes` from this `position`, with zeros past the end.
+#[inline]
+fn bits_from(bytes: &[u8], position: usize) -> u64 {
+    let rest = &bytes[position / 8..];
+    let window = match rest.first_chunk() {
+        Some(&whole) => u128::from_le_bytes(whole),
+        None => rest.iter().rfold(0, |window, &byte| window << 8 | u128::from(byte)),
+    };
+    (window >> (position % 8)) as u64
 }
