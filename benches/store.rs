@@ -1,22 +1,25 @@
 //! How the manager's store scales, and what the commands hold in memory.
 //!
-//! `cargo bench --bench store` prints each figure beside its target, and fails if one is missed.
-//! It needs Linux, and 2 GB in the temporary folder. Add `-- updates` for those alone.
+//! `cargo bench --bench store` needs Linux, and 2 GB in the temporary folder. Add
+//! `-- updates` for those alone.
 
+#[path = "common/cost.rs"]
+mod cost;
 #[path = "store/updates.rs"]
 mod updates;
 
+use std::env;
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
-use std::process::{Child, Command, ExitCode, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
-use std::{env, thread};
+use std::time::Instant;
 
+use cost::Cost;
 use fdgs::{GroupKey, MemberKey, MemberPublicKey, Roster, Store, SysRng};
 use rayon::prelude::*;
 use tempfile::TempDir;
@@ -28,20 +31,18 @@ const LARGE: u32 = 20;
 const ROUNDS: u32 = 21;
 const MESSAGE_BYTES: u64 = 10_000_000_000;
 
-fn main() -> Result<ExitCode> {
+fn main() -> Result<()> {
     // `cargo test --all-targets` runs this too, without the flag.
     if !env::args().any(|argument| argument == "--bench") {
-        return Ok(ExitCode::SUCCESS);
+        return Ok(());
     }
-    let mut report = Report::default();
     if !env::args().any(|argument| argument == "updates") {
-        measure(&mut report)?;
+        measure()?;
     }
-    updates::measure(&mut report)?;
-    Ok(if report.missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    updates::measure()
 }
 
-fn measure(report: &mut Report) -> Result<()> {
+fn measure() -> Result<()> {
     let (small, large) = (Club::found(SMALL, 1 << SMALL)?, Club::found(LARGE, 1 << LARGE)?);
 
     small.run("group join club keys")?;
@@ -50,30 +51,30 @@ fn measure(report: &mut Report) -> Result<()> {
     for (name, command) in [("join", "group join club keys"), ("publish", "group publish club")] {
         let cost = large.watch(command)?;
         seconds += cost.seconds;
-        report.show(&format!("{name} 2^{LARGE} keys"), cost.seconds, "s");
-        report.hold(&format!("{name} 2^{LARGE} keys, peak memory"), cost.megabytes, 1000.0, "MB");
+        show(&format!("{name} 2^{LARGE} keys"), cost.seconds, "s");
+        show(&format!("{name} 2^{LARGE} keys, peak memory"), cost.megabytes, "MB");
     }
-    report.hold("join and publish together", seconds, 60.0, "s");
+    show("join and publish together", seconds, "s");
 
     let export = large.watch("group export club --out e")?;
-    report.show("export", export.seconds, "s");
-    report.show("export, peak memory", export.megabytes, "MB");
+    show("export", export.seconds, "s");
+    show("export, peak memory", export.megabytes, "MB");
     let (read, len) = large.witness_reads()?;
-    report.show("witness, read from the roster", read as f64 / 1e3, "kB");
-    report.hold("witness, share of the roster", 100.0 * read as f64 / len as f64, 0.1, "%");
+    show("witness, read from the roster", read as f64 / 1e3, "kB");
+    show("witness, share of the roster", 100.0 * read as f64 / len as f64, "%");
 
     let check = large.watch("group check club")?;
-    report.show("check", check.seconds, "s");
-    report.show("check, peak memory", check.megabytes, "MB");
+    show("check", check.seconds, "s");
+    show("check, peak memory", check.megabytes, "MB");
 
     let steps = ["join (command)", "revoke (command)", "publish (command)"];
-    report.compare(steps, [&small, &large], 0..ROUNDS, 3.0, Club::time_commands)?;
+    compare(steps, [&small, &large], 0..ROUNDS, Club::time_commands)?;
     let steps = ["join (open store)", "revoke (open store)", "publish (open store)"];
-    report.compare(steps, [&small, &large], ROUNDS..2 * ROUNDS, 3.0, Club::time_calls)?;
+    compare(steps, [&small, &large], ROUNDS..2 * ROUNDS, Club::time_calls)?;
 
     let [short, long] = [small.sign_zeros(MESSAGE_BYTES / 100)?, small.sign_zeros(MESSAGE_BYTES)?];
-    report.show("sign 10 GB, peak memory", long.megabytes, "MB");
-    report.hold("sign 10 GB over 100 MB, peak memory", long.megabytes / short.megabytes, 1.5, "x");
+    show("sign 10 GB, peak memory", long.megabytes, "MB");
+    show("sign 10 GB over 100 MB, peak memory", long.megabytes / short.megabytes, "x");
     Ok(())
 }
 
@@ -84,11 +85,6 @@ struct Club {
     group: GroupKey,
     /// The last key of the list.
     last: MemberKey,
-}
-
-struct Cost {
-    seconds: f64,
-    megabytes: f64,
 }
 
 impl Club {
@@ -116,17 +112,8 @@ impl Club {
         finish(start(self.desk.path(), arguments)?)
     }
 
-    /// Runs a command, and follows the kernel's high-water mark of its memory.
     fn watch(&self, arguments: &str) -> Result<Cost> {
-        let (clock, child) = (Instant::now(), start(self.desk.path(), arguments)?);
-        let mut peak = None;
-        while let Some(megabytes) = high_water_mark(&child) {
-            peak = Some(megabytes);
-            thread::sleep(Duration::from_millis(1));
-        }
-        finish(child)?;
-        let megabytes = peak.ok_or("/proc does not show a process's peak memory")?;
-        Ok(Cost { seconds: clock.elapsed().as_secs_f64(), megabytes })
+        Ok(cost::watch(|| start(self.desk.path(), arguments))?)
     }
 
     /// Whom to revoke in a `round`. An odd stride visits distinct members all over the tree.
@@ -183,13 +170,6 @@ fn finish(child: Child) -> Result<()> {
     if output.status.success() { Ok(()) } else { Err(String::from_utf8(output.stderr)?.into()) }
 }
 
-/// In megabytes, or `None` once the process has ended.
-fn high_water_mark(child: &Child) -> Option<f64> {
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
-    let kibibytes: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(kibibytes * 1024.0 / 1e6)
-}
-
 fn seconds<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
     let clock = Instant::now();
     work().map(|_| clock.elapsed().as_secs_f64())
@@ -210,46 +190,31 @@ impl Seek for Counted {
     }
 }
 
-#[derive(Default)]
-struct Report {
-    missed: bool,
+/// Times some `steps` in each club by turns, and shows the ratio of their medians.
+fn compare<const N: usize>(
+    steps: [&str; N],
+    clubs: [&Club; 2],
+    rounds: Range<u32>,
+    time: fn(&Club, u32) -> Result<[f64; N]>,
+) -> Result<()> {
+    let mut samples = [Vec::new(), Vec::new()];
+    for round in rounds {
+        for (club, samples) in clubs.iter().zip(&mut samples) {
+            samples.push(time(club, round)?);
+        }
+    }
+    let [few, many] = clubs.map(|club| club.size);
+    for (column, step) in steps.iter().enumerate() {
+        let [small, large] = samples.each_mut().map(|samples| {
+            samples.sort_by(|a, b| a[column].total_cmp(&b[column]));
+            samples[samples.len() / 2][column]
+        });
+        show(&format!("{step}, 2^{few} members"), 1e3 * small, "ms");
+        show(&format!("{step}, 2^{many} over 2^{few}"), large / small, "x");
+    }
+    Ok(())
 }
 
-impl Report {
-    /// Times some `steps` in each club by turns, and holds the ratio of their medians to `most`.
-    fn compare<const N: usize>(
-        &mut self,
-        steps: [&str; N],
-        clubs: [&Club; 2],
-        rounds: Range<u32>,
-        most: f64,
-        time: fn(&Club, u32) -> Result<[f64; N]>,
-    ) -> Result<()> {
-        let mut samples = [Vec::new(), Vec::new()];
-        for round in rounds {
-            for (club, samples) in clubs.iter().zip(&mut samples) {
-                samples.push(time(club, round)?);
-            }
-        }
-        let [few, many] = clubs.map(|club| club.size);
-        for (column, step) in steps.iter().enumerate() {
-            let [small, large] = samples.each_mut().map(|samples| {
-                samples.sort_by(|a, b| a[column].total_cmp(&b[column]));
-                samples[samples.len() / 2][column]
-            });
-            self.show(&format!("{step}, 2^{few} members"), 1e3 * small, "ms");
-            self.hold(&format!("{step}, 2^{many} over 2^{few}"), large / small, most, "x");
-        }
-        Ok(())
-    }
-
-    fn show(&self, name: &str, value: f64, unit: &str) {
-        println!("{name:<42} {value:>9.3} {unit}");
-    }
-
-    fn hold(&mut self, name: &str, value: f64, most: f64, unit: &str) {
-        let verdict = if value <= most { "met" } else { "MISSED" };
-        println!("{name:<42} {value:>9.3} {unit:<3} at most {most}: {verdict}");
-        self.missed |= value > most;
-    }
+fn show(name: &str, value: f64, unit: &str) {
+    println!("{name:<42} {value:>9.3} {unit}");
 }

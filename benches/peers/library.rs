@@ -1,46 +1,13 @@
-//! What only a program that links the library can measure: batches, and the memory of a loaded group.
+//! What only a program that links the library can measure: the memory of a loaded group.
 
 use std::fs;
 
-use fdgs::{GroupKey, Manager, MemberKey, Params, ProofSystem, SysRng, TracerKey};
+use fdgs::{GroupKey, Manager, Params, SysRng, TracerKey};
 
-use crate::{Contender, Options, Result, builds, race, seconds};
-
-const BATCH: usize = 64;
+use crate::{Options, Result};
 
 /// Enough groups that what the first of them makes the allocator keep is lost in the mean.
 const GROUPS: usize = 8;
-
-pub fn many(options: &Options) -> Result<()> {
-    let mut manager = manager("lp-128")?;
-    let member = MemberKey::generate(manager.group(), &mut SysRng)?;
-    let index = manager.join(member.public())?;
-    let (epoch, mut signature) = (manager.publish()?, Vec::new());
-    member.sign(
-        &manager.witness(index)?,
-        "hello",
-        ProofSystem::Slim,
-        &mut signature,
-        &mut SysRng,
-    )?;
-
-    let (mut contenders, epoch, batch) =
-        (Vec::<Contender<'_>>::new(), &epoch, [("hello", &signature[..]); BATCH]);
-    for (threads, name) in [(1, "1 thread"), (2, "2 threads")] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-        let run = move || {
-            let mut verdicts = Vec::new();
-            crate::occupy_all_cores();
-            let time = seconds(|| verdicts = pool.install(|| epoch.verify_many(batch)));
-            verdicts.into_iter().try_for_each(|verdict| verdict.map(drop))?;
-            Ok(time)
-        };
-        contenders.push((name.into(), Box::new(run)));
-    }
-    println!("\nverify_many of {BATCH} slim signatures, lp-128");
-    builds::print(&race(2 * options.turns + 1, contenders)?);
-    Ok(())
-}
 
 pub fn loaded(_: &Options) -> Result<()> {
     println!("\nResident memory for each group key that is read and prepared");

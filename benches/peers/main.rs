@@ -1,14 +1,17 @@
 //! The engine against its peers, and against another build of itself.
 //!
-//! `cargo bench --bench peers -- [--against FDGS] [--this FDGS] [--turns N] [PART…]`
+//! `cargo bench --bench peers -- [--against FDGS] [--this FDGS] [--turns N] [--tree-depth L] [PART…]`
 //!
 //! The peers need `python3` and `openssl`; numpy and python-flint are installed under `target/`.
 
 mod builds;
+#[path = "../common/cost.rs"]
+mod cost;
 mod hash;
 mod library;
 mod process;
 mod product;
+mod tree;
 
 use std::error::Error;
 use std::num::NonZeroUsize;
@@ -25,18 +28,23 @@ type Contender<'a> = (String, Box<dyn FnMut() -> Result<f64> + 'a>);
 type Part = (&'static str, fn(&Options) -> Result<()>);
 
 /// The parts that run if none is named: without `--against`, and with it.
-const PEERS: &[Part] = &[("hash", hash::run), ("product", product::run), ("process", process::run)];
+const PEERS: &[Part] = &[
+    ("hash", hash::run),
+    ("product", product::run),
+    ("process", process::run),
+    ("threads", builds::threads),
+    ("loaded", library::loaded),
+];
 const BUILDS: &[Part] = &[
+    ("slim", builds::slim),
+    ("many", builds::many),
     ("stern", builds::stern),
-    ("opening", builds::opening),
-    ("level-256", builds::top_level),
-    ("short", builds::short_proofs),
+    ("compact", builds::compact),
     ("others", builds::others),
+    ("backends", builds::backends),
     ("whole", builds::whole),
     ("memory", builds::memory),
-    ("threads", builds::threads),
-    ("many", library::many),
-    ("loaded", library::loaded),
+    ("tree", tree::run),
 ];
 
 #[derive(Clone)]
@@ -44,13 +52,22 @@ struct Options {
     /// The `fdgs` to time: this build's, unless `--this` names another.
     ours: PathBuf,
     theirs: Option<PathBuf>,
-    /// The turns of each build. Quick parts take a multiple.
-    turns: usize,
+    /// The turns of each build, if they are given. Quick parts take a multiple.
+    turns: Option<usize>,
+    /// The depth of the full group in the part `tree`.
+    tree_depth: u32,
 }
 
 impl Options {
-    fn theirs(&self) -> Result<&Path> {
-        Ok(self.theirs.as_deref().ok_or("this part needs --against, with another build's fdgs")?)
+    /// The other build, and this one.
+    fn both(&self) -> Result<[&Path; 2]> {
+        let theirs = self.theirs.as_deref();
+        Ok([theirs.ok_or("this part needs --against, with another build's fdgs")?, &self.ours])
+    }
+
+    /// The turns of any but the slowest parts.
+    fn turns(&self) -> usize {
+        self.turns.unwrap_or(5)
     }
 }
 
@@ -65,7 +82,12 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<()> {
-    let mut options = Options { ours: env!("CARGO_BIN_EXE_fdgs").into(), theirs: None, turns: 5 };
+    let mut options = Options {
+        ours: env!("CARGO_BIN_EXE_fdgs").into(),
+        theirs: None,
+        turns: None,
+        tree_depth: 20,
+    };
     let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
     let (all, mut parts) = ([PEERS, BUILDS].concat(), Vec::new());
     let program =
@@ -75,7 +97,8 @@ fn run() -> Result<()> {
         match &word[..] {
             "--against" => options.theirs = Some(program(value()?)?),
             "--this" => options.ours = program(value()?)?,
-            "--turns" => options.turns = value()?.parse::<NonZeroUsize>()?.get(),
+            "--turns" => options.turns = Some(value()?.parse::<NonZeroUsize>()?.get()),
+            "--tree-depth" => options.tree_depth = value()?.parse()?,
             name => parts.push(*all.iter().find(|part| part.0 == name).ok_or_else(|| {
                 let names: Vec<_> = all.iter().map(|part| part.0).collect();
                 format!("unknown part {name:?}; choose from {}", names.join(", "))

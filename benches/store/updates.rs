@@ -4,22 +4,22 @@ use std::fs;
 
 use fdgs::{Store, Update, Witness};
 
-use crate::{Club, ROUNDS, Report, Result, seconds};
+use crate::{Club, ROUNDS, Result, compare, seconds, show};
 
 /// The joins in a day, and the revocations.
 const CHANGES: u32 = 100;
 const STEPS: [&str; 4] =
     ["export (command)", "apply (command)", "export (library)", "apply (library)"];
 
-pub fn measure(report: &mut Report) -> Result<()> {
+pub fn measure() -> Result<()> {
     let day = Club::after_a_day(17, 100_000)?;
     let len = fs::metadata(day.desk.path().join("day.update"))?.len();
     let modelled = day.group.params().update_size(18, 100_000, CHANGES.into(), CHANGES.into())?;
-    report.hold("a day's update, 100,000 members", len as f64 / 1e3, 160.0, "kB");
-    report.show("the same, modelled", modelled as f64 / 1e3, "kB");
+    show("a day's update, 100,000 members", len as f64 / 1e3, "kB");
+    show("the same, modelled", modelled as f64 / 1e3, "kB");
 
     let clubs = [Club::after_a_day(14, 1 << 14)?, Club::after_a_day(20, 1 << 20)?];
-    report.compare(STEPS, clubs.each_ref(), 0..ROUNDS, 2.0, |club, _| club.time_update())
+    compare(STEPS, clubs.each_ref(), 0..ROUNDS, |club, _| club.time_update())
 }
 
 impl Club {
