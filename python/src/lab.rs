@@ -11,20 +11,32 @@ use crate::arguments::{Named, Several};
 use crate::error::{warn, work};
 use crate::interpreter::heed_signals;
 use crate::params::{Params, Set, as_json};
+use crate::scope::Quota;
 
-/// A list with `Params.summary` of each set at each depth. Without `sets`, those are the built-in ones.
+/// A list with `Params.summary` of each set at each depth and quota. Without `sets`, those are the
+/// built-in ones.
 #[pyfunction]
-#[pyo3(signature = (sets = None, *, depth = Several::One(DEFAULT_DEPTH)))]
+#[pyo3(signature = (sets = None, *, depth = Several::One(DEFAULT_DEPTH), quota = None))]
 pub fn summaries(
     py: Python<'_>,
     sets: Option<Several<Set>>,
     depth: Several<u32>,
+    quota: Option<Several<Option<Quota>>>,
 ) -> PyResult<Bound<'_, PyAny>> {
     let sets = sets.map_or_else(fdgs::Params::builtins, |sets| sets.map(|set| set.0));
-    let depths = depth.into_vec();
+    let (depths, quotas) = (depth.into_vec(), quotas(quota));
     let each = sets.iter().flat_map(|set| depths.iter().map(move |&depth| (set, depth)));
-    let each = each.map(|(set, depth)| proceed().and_then(|()| Summary::new(set, depth)));
+    let each = each.flat_map(|(set, depth)| {
+        quotas
+            .iter()
+            .map(move |&quota| proceed().and_then(|()| Summary::with_quota(set, depth, quota)))
+    });
     as_json(py, &work(py, || each.collect::<Result<Vec<_>, _>>())?)
+}
+
+/// The quotas of a sweep, in which `None` stands for no scope.
+fn quotas(given: Option<Several<Option<Quota>>>) -> Vec<Option<u32>> {
+    given.unwrap_or(Several::One(None)).map(|quota| quota.map(|it| it.0))
 }
 
 /// Stops a long call at Ctrl-C.
@@ -81,7 +93,7 @@ fn demands(
 #[pyfunction]
 #[pyo3(signature = (
     sets, *, depth = Several::One(DEFAULT_DEPTH), operation = None, proof = None, backend = None,
-    threads = None, piece = None, turns = None, memory = false,
+    threads = None, piece = None, quota = None, turns = None, memory = false,
 ))]
 #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
 pub fn bench(
@@ -93,6 +105,7 @@ pub fn bench(
     backend: Option<Several<Named<Backend>>>,
     threads: Option<Several<usize>>,
     piece: Option<Several<usize>>,
+    quota: Option<Several<Option<Quota>>>,
     turns: Option<usize>,
     memory: bool,
 ) -> PyResult<Bound<'_, PyAny>> {
@@ -102,6 +115,7 @@ pub fn bench(
     choose(&mut bench.backends, backend);
     bench.threads = threads.map_or(bench.threads, Several::into_vec);
     bench.pieces = piece.map_or(bench.pieces, Several::into_vec);
+    bench.quotas = quotas(quota);
     bench.turns = turns.unwrap_or(bench.turns);
     if memory {
         let python: OsString = py.import("sys")?.getattr("executable")?.extract()?;

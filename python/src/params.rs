@@ -107,9 +107,16 @@ impl Params {
     }
 
     /// Dimensions, soundness, sizes, memory and hardness: the dict of `fdgs params show --json`.
-    #[pyo3(signature = (depth = DEFAULT_DEPTH))]
-    fn summary<'py>(&self, py: Python<'py>, depth: u32) -> PyResult<Bound<'py, PyAny>> {
-        as_json(py, &work(py, || Summary::new(&self.0, depth))?)
+    ///
+    /// With a `quota`, signatures have a scope.
+    #[pyo3(signature = (depth = DEFAULT_DEPTH, *, quota = None))]
+    fn summary<'py>(
+        &self,
+        py: Python<'py>,
+        depth: u32,
+        quota: Option<Quota>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        as_json(py, &work(py, || Summary::with_quota(&self.0, depth, quota.map(|it| it.0)))?)
     }
 
     /// The size of every file in bytes, as a dict. With a `quota`, signatures have a scope.

@@ -1,6 +1,7 @@
 """Python and the command agree: on files, both ways, and on the lab's JSON."""
 
 import json
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -48,12 +49,41 @@ def test_files_pass_both_ways(command, proof):
     command(f"judge-denial {G} --epoch e2.epoch {denial} message")
 
 
+def test_scoped_signatures_and_their_facts_are_the_commands(command, club):
+    club.alice.save("alice.key")
+    dated = club.manager.publish(valid_for=timedelta(hours=1))
+    witness, posts = club.manager.witness(0), fdgs.Scope(club.group, "posts", 5)
+    for name, thing in {"group": club.group, "epoch": dated, "witness": witness}.items():
+        Path(name).write_bytes(thing.to_bytes())
+    Path("post").write_bytes(b"hi")
+    scope = "--group group --scope posts --quota 5"
+    command(f"sign {scope} --use 3 --key alice.key --witness witness --out theirs post")
+    club.alice.sign(witness, posts.message(b"hi", use=3), out="ours")
+
+    theirs = fdgs.Verifier(dated).verify(posts.message(b"hi"), "theirs")
+    for name in ("ours", "theirs"):
+        facts = json.loads(command(f"verify {scope} --epoch epoch --signature {name} --json post"))
+        assert (facts["tag"], facts["id"] == theirs.id) == (theirs.tag, name == "theirs")
+
+    club.tracer.save("tracer.key", passphrase="sesame")
+    club.tracer.trace(club.roster, b"hello", club.signature, out="opening")
+    Path("keys").write_text(f"{club.alice.public}\n{club.bob.public}\n")
+    statement = fdgs.Statement(7, 8)
+    statement.equation([(1, secret := statement.secret(1, 0, 1))], [1])
+    statement.prove({secret: [1]}, b"", proof="stern", out="proof")
+    for name in ("group", "epoch", "witness", "ours", "tracer.key", "opening", "keys", "proof"):
+        assert fdgs.inspect(name) == json.loads(command(f"inspect {name} --json"))
+
+
 def test_summaries_are_the_commands(command):
     assert fdgs.summaries(depth=10) == json.loads(command("params list --depth 10 --json"))
     shown = json.loads(command("params show toy --json"))
     toy = fdgs.Params.load("toy")
     assert (toy.summary(), toy.sizes()) == (shown, shown["sizes"])
     assert toy.hardness().items() <= shown.items()
+    scoped = json.loads(command("params show toy --quota 5 --json"))
+    assert (toy.summary(quota=5), toy.sizes(quota=5)) == (scoped, scoped["sizes"])
+    assert fdgs.summaries(toy, quota=[None, 5]) == [shown, scoped]
 
 
 def test_search_finds_the_commands_sets(command):

@@ -178,3 +178,10 @@ def test_a_star_import_leaves_the_standard_inspect(club):
     assert fdgs.inspect(club.signature)["kind"] == "signature"
     with pytest.raises(fdgs.BadInput, match="not an fdgs file"):
         fdgs.inspect(b"hello")
+
+
+def test_the_lab_sweeps_over_quotas():
+    operations = ["sign", "verify-many"]
+    rows = fdgs.bench("toy", depth=2, operation=operations, proof="slim", quota=[None, 2], turns=1)
+    found = {(row["operation"], row.get("quota")) for row in rows}
+    assert found == {(operation, quota) for operation in operations for quota in (None, 2)}
