@@ -4,7 +4,7 @@
 use std::any::Any;
 
 use crate::backend::{Backend, Isa};
-use crate::operand::{Direction, State, Step, Tape};
+use crate::operand::{Direction, State, Step, SwapLog};
 use crate::{Field, Lane, Panel};
 
 /// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
@@ -87,8 +87,8 @@ kernels! {
     packing::narrow(values: &[u32], bytes: &mut [u8]);
     packing::widen(values: &mut [u32], bytes: &[u8]);
 
-    shuffle::sort(keys: &mut [u32], tape: &mut Tape);
-    shuffle::replay(values: &mut [u32], tape: &mut Tape, direction: Direction);
+    shuffle::sort(keys: &mut [u32], log: &mut SwapLog);
+    shuffle::replay(values: &mut [u32], log: &mut SwapLog, direction: Direction);
 }
 
 lane_kernels! {

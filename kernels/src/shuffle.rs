@@ -1,6 +1,6 @@
 //! Secret permutations, sampled and applied with no secret address or branch.
 
-use crate::operand::{Direction, GROUP, Tape};
+use crate::operand::{Direction, GROUP, SwapLog};
 use crate::secrecy::declassified;
 use crate::{Backend, Buffer, Field, Lane, WideXof, dispatch};
 
@@ -30,7 +30,7 @@ impl<L: Lane> Field<L> {
 pub struct Shuffle {
     backend: Backend,
     len: usize,
-    tape: Tape,
+    log: SwapLog,
     words: Buffer<u32>,
 }
 
@@ -40,7 +40,7 @@ impl Shuffle {
 
     /// The permutation of nothing.
     pub fn new(backend: Backend) -> Self {
-        Self { backend, len: 0, tape: Tape::default(), words: Buffer::default() }
+        Self { backend, len: 0, log: SwapLog::default(), words: Buffer::default() }
     }
 
     /// Becomes the permutation that sorts the next `len` little-endian 32-bit words of `xof` into
@@ -56,7 +56,7 @@ impl Shuffle {
             xof.fill(bytemuck::cast_slice_mut(&mut keys[..len]));
             // Padding is never smaller than a key, so it stays where it is.
             keys[len..].fill(u32::MAX);
-            dispatch::sort(self.backend, keys, &mut self.tape);
+            dispatch::sort(self.backend, keys, &mut self.log);
             let neighbours = keys.iter().zip(keys[..len].iter().skip(1));
             let tied = neighbours.fold(0u32, |tied, (a, b)| tied | u32::from(a == b));
             // Declassified: a tie says nothing about the keys that are drawn next.
@@ -84,7 +84,7 @@ impl Shuffle {
             }
             start += part.len();
         }
-        dispatch::replay(self.backend, words, &mut self.tape, direction);
+        dispatch::replay(self.backend, words, &mut self.log, direction);
         let mut start = 0;
         for part in parts {
             for (value, word) in part.iter_mut().zip(&words[start..]) {

@@ -77,6 +77,13 @@ impl<L: Lane> Field<L> {
         self.sample_as(xof, values, false);
     }
 
+    /// The second half of [`sample`](Self::sample): turns `words` into residues at the front of the
+    /// slice, and counts them.
+    #[doc(hidden)]
+    pub fn keep_uniform(&self, words: &mut [L]) -> usize {
+        dispatch::keep_uniform(self.backend(), self, words, false)
+    }
+
     /// Like [`sample`](Self::sample), but the residues may be `centred`.
     pub(crate) fn sample_as(&self, xof: &mut WideXof, mut missing: &mut [L], centred: bool) {
         while !missing.is_empty() {

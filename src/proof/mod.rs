@@ -8,6 +8,7 @@ mod provers;
 pub(crate) mod rows;
 pub(crate) mod slim;
 pub mod stern;
+pub(crate) mod work;
 
 use std::fmt;
 use std::str::FromStr;

@@ -6,10 +6,11 @@ use fdgs_kernels::{Buffer, Lane};
 
 use super::ProofSystem;
 use super::compact::Compact;
-use super::cost::{Level, Sides, Size, Work};
+use super::cost::{Level, Size};
 use super::rows::{self, Shape};
 use super::slim::Slim;
 use super::stern::{self, Block, Layout, Stern};
+use super::work::{Sides, Work};
 use crate::ground::codec::ReadFields;
 use crate::{Error, Kind};
 
@@ -72,7 +73,7 @@ impl<L: Lane> Provers<L> {
     #[cfg_attr(not(feature = "lab"), allow(dead_code, reason = "only the lab asks for work"))]
     pub(crate) fn work(&self, system: ProofSystem, outline: &Outline) -> Result<Sides, Error> {
         // Copies of a matrix share their challenges, so a set multiplies each matrix once.
-        let combination = Work::multiply_adds(outline.matrices.iter().map(|it| it.0).sum());
+        let combination = Work::products(outline.matrices.iter().map(|it| it.0).sum());
         Ok(match system {
             ProofSystem::Stern => self.stern.work(self.level, &self.layout(outline)?, outline),
             ProofSystem::Compact => self.compact.plan(outline.shape)?.work(combination),

@@ -84,7 +84,16 @@ fn a_profile_names_its_kernels_and_phases() {
     assert_has(&flamegraph, &["stern::permutation::", "fdgs_kernels::", "sort"]);
 
     let floor = |key: &str| number(&profile["floor"], key);
-    let priced = floor("keccak_permutations.seconds") + floor("multiply_adds.seconds");
+    let units = [
+        "keccak_permutations",
+        "multiply_adds",
+        "rejections",
+        "swaps",
+        "comparators",
+        "packed_residues",
+    ];
+    let priced: f64 = units.iter().map(|unit| floor(&format!("{unit}.seconds"))).sum();
+    assert!(floor("comparators.count") > 1e5 && number(&phases[0], "time_over_floor") > 0.0);
     assert!(floor("multiply_adds.count") > 1e5 && floor("butterflies.count") == 0.0);
     assert!((floor("time_over_floor") * priced / floor("measured_seconds") - 1.0).abs() < 1e-9);
 }

@@ -2,7 +2,7 @@
 
 use super::packing::masks;
 use crate::Lane;
-use crate::operand::{Direction, Stage, Tape};
+use crate::operand::{Direction, Stage, SwapLog};
 use crate::secrecy::conceal;
 
 #[inline(always)]
@@ -45,9 +45,9 @@ fn run_stage(values: &mut [u32], stage: usize, mut decide: impl FnMut(usize, u32
     }
 }
 
-pub(crate) fn sort(keys: &mut [u32], tape: &mut Tape) {
-    for stage in tape.start(keys.len()) {
-        let words = tape.words(stage);
+pub(crate) fn sort(keys: &mut [u32], log: &mut SwapLog) {
+    for stage in log.start(keys.len()) {
+        let words = log.words(stage);
         run_stage(keys, stage.distance, |low, a, b| {
             words[low] |= u32::from(b < a) << stage.bit();
             u32::from(b < a)
@@ -55,9 +55,9 @@ pub(crate) fn sort(keys: &mut [u32], tape: &mut Tape) {
     }
 }
 
-pub(crate) fn replay(values: &mut [u32], tape: &mut Tape, direction: Direction) {
+pub(crate) fn replay(values: &mut [u32], log: &mut SwapLog, direction: Direction) {
     for stage in Stage::all(values.len(), direction) {
-        let words = tape.words(stage);
+        let words = log.words(stage);
         run_stage(values, stage.distance, |low, _, _| words[low] >> stage.bit() & 1);
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 
 use crate::Lane;
-use crate::operand::{Direction, Stage, Tape};
+use crate::operand::{Direction, Stage, SwapLog};
 use crate::simd::{Simd, odd_blocks};
 
 #[inline(always)]
@@ -48,21 +48,31 @@ pub(crate) fn select<S: Simd, L: Lane>(
 }
 
 #[inline(always)]
-pub(crate) fn sort<S: Simd>(simd: S, keys: &mut [u32], tape: &mut Tape) {
-    run::<S, true>(simd, &tape.start(keys.len()), keys, tape);
+pub(crate) fn sort<S: Simd>(simd: S, keys: &mut [u32], log: &mut SwapLog) {
+    run::<S, true>(simd, &log.start(keys.len()), keys, log);
 }
 
 #[inline(always)]
-pub(crate) fn replay<S: Simd>(simd: S, values: &mut [u32], tape: &mut Tape, direction: Direction) {
-    run::<S, false>(simd, &Stage::all(values.len(), direction), values, tape);
+pub(crate) fn replay<S: Simd>(
+    simd: S,
+    values: &mut [u32],
+    log: &mut SwapLog,
+    direction: Direction,
+) {
+    run::<S, false>(simd, &Stage::all(values.len(), direction), values, log);
 }
 
 /// Runs `stages`, whose comparators either `SORT` and record, or replay.
 #[inline(always)]
-fn run<S: Simd, const SORT: bool>(simd: S, stages: &[Stage], values: &mut [u32], tape: &mut Tape) {
+fn run<S: Simd, const SORT: bool>(
+    simd: S,
+    stages: &[Stage],
+    values: &mut [u32],
+    log: &mut SwapLog,
+) {
     let values: &mut [S::V] = cast_slice_mut(values);
     for &stage in stages {
-        let (words, bit) = (cast_slice_mut(tape.words(stage)), stage.bit());
+        let (words, bit) = (cast_slice_mut(log.words(stage)), stage.bit());
         // A variable shuffle is several times as slow as a constant one.
         macro_rules! by_pattern {
             ($($pattern:literal)*) => {
@@ -86,7 +96,7 @@ fn run<S: Simd, const SORT: bool>(simd: S, stages: &[Stage], values: &mut [u32],
     }
 }
 
-/// Those of one stage, which pairs lane i with lane i ^ `pattern`, and has this `bit` of the tape.
+/// Those of one stage, which pairs lane i with lane i ^ `pattern`, and has this `bit` of the log.
 #[derive(Clone, Copy)]
 struct Comparators<S, const SORT: bool> {
     simd: S,

@@ -1,6 +1,6 @@
 //! The work that an operation cannot avoid. That of a proof comes from its plan.
 
-use crate::proof::cost::{Sides, Work};
+use crate::proof::work::{Sides, Work};
 use crate::sizes::Model;
 use crate::{Error, Kind, ProofSystem};
 
@@ -9,14 +9,14 @@ impl Model<'_> {
     pub(crate) fn setup_work(&self) -> Work {
         let entries = self.params.encryption_dimension() * self.dimensions.encryption_samples;
         self.params.level().sampling(entries)
-            + Work::multiply_adds(entries) * (2 * self.dimensions.depth) as f64
+            + Work::products(entries) * (2 * self.dimensions.depth) as f64
     }
 
     /// Hashing the nodes above the first `leaves` of the tree.
     pub(crate) fn tree_work(&self, leaves: u64) -> Work {
         let nodes: u64 =
             (1..=self.dimensions.depth).map(|height| leaves.div_ceil(1 << height)).sum();
-        Work::multiply_adds(self.params.hash_dimension() * self.dimensions.key_bits) * nodes as f64
+        Work::products(self.params.hash_dimension() * self.dimensions.key_bits) * nodes as f64
     }
 
     pub(crate) fn proof_work(&self, kind: Kind, system: ProofSystem) -> Result<Sides, Error> {
@@ -28,6 +28,7 @@ impl Model<'_> {
 mod tests {
     use super::*;
     use crate::Params;
+    use crate::proof::work::Unit;
 
     /// The figures are worked out apart from this code, from D = 260097 and B of 768 × 12791.
     #[test]
@@ -35,15 +36,20 @@ mod tests {
         let params = Params::builtin("lattice-128")?;
         let model = Model::new(&params, 20)?;
         let Sides { prover, verifier } = model.proof_work(Kind::Signature, ProofSystem::Stern)?;
+        // The 2047 positions of the leaf are sorted, by keys of four bytes.
+        let keys = 2047.0 * 4.0 / 168.0;
         for (found, expected) in [
-            (prover.multiply_adds, 5.114e9),
-            (prover.permutations, 1.669e6),
-            (verifier.multiply_adds, 3.410e9),
-            (verifier.permutations, 0.9468e6),
+            (prover.count(Unit::MultiplyAdd), 5.114e9),
+            (prover.count(Unit::Permutation), 1.669e6 + keys * 219.0 * 5.0 / 3.0),
+            (verifier.count(Unit::MultiplyAdd), 3.410e9),
+            (verifier.count(Unit::Permutation), 0.9468e6 + keys * 219.0 * 2.0 / 3.0),
+            (verifier.count(Unit::Rejection), 260097.0 * 65536.0 / 61441.0 * 146.0),
+            // Sorting once and replaying twice, in 66 stages.
+            (verifier.count(Unit::Comparator), 3.0 * 1023.0 * 66.0 * 146.0),
         ] {
             assert!((found / expected - 1.0).abs() < 0.005, "{found} is not {expected}");
         }
-        assert_eq!(model.tree_work(1).multiply_adds, f64::from(20 * 64 * 2048));
+        assert_eq!(model.tree_work(1).count(Unit::MultiplyAdd), f64::from(20 * 64 * 2048));
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use std::fmt;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use fdgs_kernels::{Domain, Field, Lane, Matrix, WideXof};
+use fdgs_kernels::{Buffer, Direction, Domain, Field, Lane, Matrix, Shuffle, WideXof};
 use rayon::ThreadPool;
 use serde::Serialize;
 
@@ -16,7 +16,7 @@ use super::{Case, Operation, Workload, machine, parties};
 use crate::lab::table::Table;
 use crate::lab::units::{count, ratio, seconds};
 use crate::lattice::{batch, batch_mut};
-use crate::proof::cost::Work;
+use crate::proof::work::{PHASES, UNITS, Unit, Work};
 use crate::sizes::Model;
 use crate::{Error, Kind};
 
@@ -39,8 +39,15 @@ pub(crate) struct Floor {
     pub(crate) keccak_permutations: Priced,
     pub(crate) multiply_adds: Priced,
     pub(crate) butterflies: Priced,
-    /// The three together.
+    rejections: Priced,
+    swaps: Priced,
+    comparators: Priced,
+    packed_residues: Priced,
+    /// All units together.
     pub(crate) seconds: f64,
+    /// The same seconds, by phase.
+    #[serde(skip)]
+    phases: [f64; PHASES.len()],
     /// The operation's own time, with no profiler running.
     pub(crate) measured_seconds: f64,
     pub(crate) time_over_floor: f64,
@@ -66,7 +73,7 @@ impl Floor {
 
         let (start, mut turns) = (Instant::now(), Vec::new());
         while turns.len() < LEAST_TURNS || start.elapsed() < duration {
-            let prices = price(&workload.pool, &model, &case, work.butterflies > 0.0)?;
+            let prices = price(&workload.pool, &model, &case, &work)?;
             let times = workload.repeat(operation, 4 * SPELL)?;
             turns.push(Self::of_turn(
                 work,
@@ -78,26 +85,34 @@ impl Floor {
         Ok(turns[turns.len() / 2])
     }
 
-    fn of_turn(work: Work, prices: Work, measured_seconds: f64) -> Self {
-        let priced = |unit: fn(&Work) -> f64| Priced {
-            count: unit(&work).round() as u64,
-            seconds: unit(&work) * unit(&prices),
+    fn of_turn(work: Work, prices: [f64; UNITS], measured_seconds: f64) -> Self {
+        let priced = |unit: Unit| Priced {
+            count: work.count(unit).round() as u64,
+            seconds: work.count(unit) * prices[unit as usize],
         };
-        let parts = [
-            priced(|it| it.permutations),
-            priced(|it| it.multiply_adds),
-            priced(|it| it.butterflies),
-        ];
-        let [keccak_permutations, multiply_adds, butterflies] = parts;
-        let seconds = parts.iter().map(|part| part.seconds).sum();
+        let phases =
+            work.0.map(|counts| counts.iter().zip(prices).map(|(n, price)| n * price).sum());
+        let seconds = phases.iter().sum();
         Self {
-            keccak_permutations,
-            multiply_adds,
-            butterflies,
+            keccak_permutations: priced(Unit::Permutation),
+            multiply_adds: priced(Unit::MultiplyAdd),
+            butterflies: priced(Unit::Butterfly),
+            rejections: priced(Unit::Rejection),
+            swaps: priced(Unit::Swap),
+            comparators: priced(Unit::Comparator),
+            packed_residues: priced(Unit::Packing),
             seconds,
+            phases,
             measured_seconds,
             time_over_floor: measured_seconds / seconds,
         }
+    }
+
+    /// The time of the phase with this `name` and this `share` of the operation over its own floor, if
+    /// that is a thousandth of the whole.
+    pub(super) fn of_phase(&self, name: &str, share: f64) -> Option<f64> {
+        let floor = self.phases[PHASES.iter().position(|&phase| phase == name)?];
+        (1000.0 * floor >= self.seconds).then(|| share * self.measured_seconds / floor)
     }
 }
 
@@ -120,13 +135,13 @@ fn unavoidable(model: &Model, case: &Case, operation: Operation) -> Result<Work,
 }
 
 /// The seconds that one of each unit takes with all threads at work. Of the two products, the faster
-/// counts. Butterflies are left out unless the set `has_transforms`.
+/// counts. Butterflies are left out unless the `work` has some, as not every set has transforms.
 fn price<L: Lane>(
     pool: &ThreadPool,
     model: &Model,
     case: &Case,
-    has_transforms: bool,
-) -> Result<Work, Error> {
+    work: &Work,
+) -> Result<[f64; UNITS], Error> {
     let field: Field<L> = case.params.field(case.backend)?;
     let stream = || WideXof::new(case.backend, model.params.level().hashes().strength, b"floor");
     let uniform = |len: usize| {
@@ -151,16 +166,51 @@ fn price<L: Lane>(
         })
     };
     let mut butterflies = 0.0;
-    if has_transforms {
+    if work.count(Unit::Butterfly) > 0.0 {
         let size = POINTS.min(1 << (field.modulus() - 1).trailing_zeros());
         let transform = Domain::new(field, size).map_err(Error::malformed)?.evaluation(1);
-        butterflies =
-            seconds_each(pool, Work::transform(size).butterflies * POLYNOMIALS as f64, || {
+        butterflies = seconds_each(
+            pool,
+            Work::transform(size).count(Unit::Butterfly) * POLYNOMIALS as f64,
+            || {
                 let mut table = uniform(size * POLYNOMIALS);
                 time(|| transform.apply(black_box(&mut table)))
-            });
+            },
+        );
     }
-    Ok(Work { permutations, multiply_adds: product(false).min(product(true)), butterflies })
+    let (len, bits) = (STREAM / size_of::<L>() / 4, || {
+        uniform(STREAM).iter().map(|it| it.get() as u8).collect::<Vec<_>>()
+    });
+    let rejections = seconds_each(pool, len as f64, || {
+        let mut words = uniform(len);
+        time(|| _ = black_box(field.keep_uniform(black_box(&mut words))))
+    });
+    let swaps = seconds_each(pool, len as f64, || {
+        let (mut chosen, values, plane) = (uniform(len), uniform(2 * len), bits());
+        time(|| {
+            field.select(black_box(&mut chosen), &values[..len], &values[len..], &plane[..len / 8])
+        })
+    });
+    // A network for 2¹¹ values has 66 stages.
+    let comparators = seconds_each(pool, 66.0 * 1024.0, || {
+        let (mut shuffle, mut values) = (Shuffle::new(case.backend), uniform(2048));
+        shuffle.sample(&mut stream(), values.len());
+        time(|| shuffle.apply(&mut [black_box(&mut values)], Direction::Forward))
+    });
+    let packing = seconds_each(pool, len as f64, || {
+        let (values, mut room) = (uniform(len), Buffer::default());
+        time(|| _ = black_box(field.packed(&values, &mut room)))
+    });
+    // In the order of `Unit`.
+    Ok([
+        permutations,
+        product(false).min(product(true)),
+        butterflies,
+        rejections,
+        swaps,
+        comparators,
+        packing,
+    ])
 }
 
 /// The seconds for each unit, if all threads run a `kernel` that does so many `units` in a call and
@@ -189,6 +239,10 @@ impl fmt::Display for Floor {
             ("Keccak permutations", self.keccak_permutations),
             ("multiply-adds", self.multiply_adds),
             ("butterflies", self.butterflies),
+            ("words to keep or reject", self.rejections),
+            ("swaps", self.swaps),
+            ("comparators", self.comparators),
+            ("residues to pack", self.packed_residues),
         ] {
             table.row([name.into(), count(part.count), seconds(part.seconds)]);
         }

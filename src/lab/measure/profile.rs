@@ -10,7 +10,7 @@ use super::floor::Floor;
 use super::phases::{phase, readable};
 use super::{Case, Operation, Workload, as_text, sampler};
 use crate::lab::table::{Table, xml_safe};
-use crate::lab::units::{percent, seconds};
+use crate::lab::units::{percent, ratio, seconds};
 use crate::{Error, ProofSystem};
 
 /// Samples of one operation. It displays as tables of its phases and its floor, and serialises to the same figures.
@@ -48,6 +48,8 @@ pub(crate) struct Phase {
     pub(crate) name: &'static str,
     /// Its fraction of the processor time of all threads.
     pub(crate) share: f64,
+    /// Its time over its own part of the floor, if it has one.
+    time_over_floor: Option<f64>,
 }
 
 impl Profile {
@@ -87,7 +89,10 @@ impl Profile {
         if samples == 0 {
             return Err(Error::Lab("the profiler took no sample; let it run for longer".into()));
         }
-        let share = |(name, count)| Phase { name, share: count as f64 / samples as f64 };
+        let share = |(name, count)| {
+            let share = count as f64 / samples as f64;
+            Phase { name, share, time_over_floor: floor.of_phase(name, share) }
+        };
         let mut phases: Vec<Phase> = counts.into_iter().map(share).collect();
         phases.sort_by(|a, b| b.share.total_cmp(&a.share));
         Ok(Self {
@@ -114,9 +119,14 @@ impl Profile {
 
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut table = Table::new(1, &["phase", "share", "time a run"]);
-        for &Phase { name, share } in &self.phases {
-            table.row([name.into(), percent(share), seconds(share * self.mean_seconds)]);
+        let mut table = Table::new(1, &["phase", "share", "time a run", "over its floor"]);
+        for &Phase { name, share, time_over_floor } in &self.phases {
+            table.row([
+                name.into(),
+                percent(share),
+                seconds(share * self.mean_seconds),
+                time_over_floor.map_or(String::new(), ratio),
+            ]);
         }
         let Self { title, runs, samples, floor, .. } = self;
         write!(

@@ -4,8 +4,9 @@
 use num_bigint::BigUint;
 
 use crate::Error;
-use crate::proof::cost::{Level, Sides, Size, Work};
+use crate::proof::cost::{Level, Size};
 use crate::proof::rows::{Code, Layout, Shape};
+use crate::proof::work::{Sides, Work};
 
 /// c: the cosets of H that the code consists of.
 pub(crate) const COSETS: usize = 8;
@@ -107,8 +108,8 @@ impl Plan {
         // For each set, the weights of each row are found and interpolated. The prover evaluates
         // them on one coset, and its three responses have 4K values. The verifier's have 3t.
         let transforms = Work::transform(self.size) * rows as f64;
-        let responses = transforms + Work::multiply_adds(4 * self.size * rows);
-        let checks = Work::multiply_adds(3 * self.queries * rows);
+        let responses = transforms + Work::products(4 * self.size * rows);
+        let checks = Work::products(3 * self.queries * rows);
         Sides {
             prover: prover + (combination + transforms + responses) * sets,
             verifier: verifier + (combination + transforms + checks) * sets,

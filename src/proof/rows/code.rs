@@ -1,7 +1,8 @@
 //! The code that rows are committed in, and what committing and opening cost.
 
 use super::merkle::{expected_siblings, most_siblings};
-use crate::proof::cost::{Level, Part, Sides, Size, Work};
+use crate::proof::cost::{Level, Part, Size};
+use crate::proof::work::{Phase, Sides, Unit, Work};
 
 /// A Reed–Solomon code. Column j is position j mod K of coset 1 + ⌊j/K⌋.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,9 +56,11 @@ impl Code {
         let path = (self.columns() / self.queries).ilog2() as usize;
         Sides {
             prover: Work::transform(self.size) * (self.lanes * (1 + self.cosets)) as f64
-                + self.level.streaming(self.columns() * self.level.hashes().seed_len)
-                + Work::permutations(self.columns() * (leaf + 1)),
-            verifier: Work::permutations(self.queries * (leaf + path)),
+                + Phase::Sampling
+                    .streams(self.columns() * self.level.hashes().seed_len, self.level)
+                + Phase::Packing.does(self.columns() * self.lanes, Unit::Packing)
+                + Phase::Merkle.does(self.columns() * (leaf + 1), Unit::Permutation),
+            verifier: Phase::Merkle.does(self.queries * (leaf + path), Unit::Permutation),
         }
     }
 }

@@ -13,9 +13,11 @@ use std::ops::Range;
 use fdgs_kernels::extension::Extension;
 use num_bigint::BigUint;
 
+use super::blocks::BLOCKS;
 use crate::Error;
-use crate::proof::cost::{Level, Sides, Size, Work};
+use crate::proof::cost::{Level, Size};
 use crate::proof::rows::{Code, Layout, Shape, merkle};
+use crate::proof::work::{Phase, Sides, Unit, Work};
 
 /// The choices of c. Twice as many again would double the prover's work to save a twentieth.
 const COSETS: [usize; 4] = [32, 16, 8, 4];
@@ -210,23 +212,22 @@ impl Plan {
     /// The work of a proof, where one random `combination` of the constraints takes so much.
     pub(in crate::proof) fn work(&self, combination: Work) -> Sides {
         let (Self { code, degree, .. }, Sides { prover, verifier }) = (self, self.code.work());
-        // Multiplying every cell of the table by an element of F′, if it holds residues, or elements.
-        let by_element = Work::multiply_adds(code.size * self.rows() * degree);
-        let in_extension = by_element * *degree as f64;
-        let weights = combination * *degree as f64;
-        // In units of a whole table: ½ for δ·eq, 1 and ½ to fold the weights and the values, and over
-        // all later rounds ½ of pairs, each at two points, with two inner products and a square.
-        let sumcheck = in_extension * (0.5 + 1.5 + 0.5 * 2.0 * 2.5);
-        // The first round and its fold are on residues. So are φ, ψ and the response.
-        let on_residues = by_element * (0.5 * 2.0 * 2.0 + 0.5 + 3.0);
-        let opened = Work::multiply_adds(code.queries * self.rows()) + Work::transform(code.size);
+        // Multiplying every cell of the table by an element of F′, if it holds residues.
+        let (by_element, sets) = (code.size * self.rows() * degree, *degree as f64);
+        let (in_sumcheck, outside) =
+            (Phase::Sumcheck.does(by_element, Unit::MultiplyAdd), Work::products(by_element));
+        // On residues, the first rounds multiply each block by each block's weights, and by half of
+        // the blocks. Then values and weights are folded, the weights plane by plane.
+        let first = in_sumcheck * (1.5 * BLOCKS as f64 + 1.0 + sets);
+        // On elements of one block, the later rounds fold two tables, and take two inner products
+        // and a square at each of three points.
+        let later = in_sumcheck * (sets / BLOCKS as f64 * (2.0 + 3.0 * 2.5));
+        let work = Phase::ProofOfWork.does(1 << self.work_bits, Unit::Permutation);
+        let opened = Work::products(code.queries * self.rows()) + Work::transform(code.size);
         Sides {
-            prover: prover
-                + weights
-                + sumcheck
-                + on_residues
-                + Work::permutations(1 << self.work_bits),
-            verifier: verifier + weights + in_extension + opened * *degree as f64,
+            // φ, ψ and the response each go over the table once.
+            prover: prover + combination * sets + first + later + outside * 3.0 + work,
+            verifier: verifier + (combination + outside + opened) * sets,
         }
     }
 

@@ -14,7 +14,7 @@ pub(super) const BLOCK: usize = 1024;
 /// The most vectors that share one pass over the matrix.
 const BATCH: usize = 18;
 /// Rows that are multiplied by a whole batch before the next ones are touched.
-const BAND: usize = 32;
+const CHUNK_ROWS: usize = 32;
 
 #[inline(always)]
 pub(super) fn mul_add<S: Simd, L: Lane>(
@@ -30,20 +30,20 @@ pub(super) fn mul_add<S: Simd, L: Lane>(
         for start in (0..panel.columns).step_by(block) {
             let taken = start..panel.columns.min(start + block);
             limbs.split(simd, vectors, &taken);
-            let steps = limbs.runs() * BAND / tile_rows::<S>() * limbs.tiles().count();
-            for first in (0..panel.rows).step_by(BAND) {
+            let steps = limbs.runs() * CHUNK_ROWS / tile_rows::<S>() * limbs.tiles().count();
+            for first in (0..panel.rows).step_by(CHUNK_ROWS) {
                 // The processor follows long rows by itself.
-                let next = first + BAND..if panel.columns <= block.min(BLOCK) {
-                    first + 2 * BAND
+                let next = first + CHUNK_ROWS..if panel.columns <= block.min(BLOCK) {
+                    first + 2 * CHUNK_ROWS
                 } else {
                     0
                 };
                 let ahead = Prefetcher::new(panel, next, steps);
-                let rows = first..panel.rows.min(first + BAND);
-                let mut band = Band { simd, panel, rows, start, ahead };
+                let rows = first..panel.rows.min(first + CHUNK_ROWS);
+                let mut chunk = RowChunk { simd, panel, rows, start, ahead };
                 for tile in limbs.tiles() {
                     let sums = &mut sums[tile.vectors];
-                    for_shape!(sums.len(), up to 3, Band::add::<>(&mut band, tile.limbs.as_chunks().0, sums));
+                    for_shape!(sums.len(), up to 3, RowChunk::add::<>(&mut chunk, tile.limbs.as_chunks().0, sums));
                 }
             }
         }
@@ -56,7 +56,7 @@ const fn tile_rows<S: Simd>() -> usize {
 }
 
 /// Some `rows`, from column `start`.
-struct Band<'a, S: Simd, L: Lane> {
+struct RowChunk<'a, S: Simd, L: Lane> {
     simd: S,
     panel: &'a Panel<'a, L>,
     rows: Range<usize>,
@@ -64,8 +64,8 @@ struct Band<'a, S: Simd, L: Lane> {
     ahead: Prefetcher,
 }
 
-impl<S: Simd, L: Lane> Band<'_, S, L> {
-    /// Adds the band times a tile's `limbs` to its `sums`.
+impl<S: Simd, L: Lane> RowChunk<'_, S, L> {
+    /// Adds the chunk times a tile's `limbs` to its `sums`.
     #[inline(always)]
     fn add<const K: usize, const N: usize>(&mut self, limbs: &[[Limb; N]], sums: &mut [&mut [L]]) {
         let field = self.panel.field;

@@ -37,7 +37,7 @@ impl Stage {
         stages
     }
 
-    /// Which bit of a word of the tape is this stage's.
+    /// Which bit of a word of the log is this stage's.
     pub(crate) fn bit(self) -> u32 {
         self.number as u32 % u32::BITS
     }
@@ -46,13 +46,13 @@ impl Stage {
 /// Which comparators of a sorting network swapped. For each 32 stages, it has a word for each
 /// position, so that a register of words lines up with a register of values.
 #[derive(Debug, Default)]
-pub(crate) struct Tape {
+pub(crate) struct SwapLog {
     words: Buffer<u32>,
     len: usize,
 }
 
-impl Tape {
-    /// Clears the tape, and returns the stages to record for `len` values.
+impl SwapLog {
+    /// Clears the log, and returns the stages to record for `len` values.
     pub(crate) fn start(&mut self, len: usize) -> Vec<Stage> {
         let stages = Stage::all(len, Direction::Forward);
         self.words.reuse(stages.len().div_ceil(32) * len).fill(0);
