@@ -34,9 +34,11 @@ static CASES: LazyLock<[Case; 2]> = LazyLock::new(|| {
     ]
 });
 
-static SCOPE: LazyLock<Scope> = LazyLock::new(|| {
-    Scope::new(CASES[1].epoch.group(), "known scope", 3).expect("the scope is valid")
-});
+/// The epoch of the stored scoped signatures.
+static SCOPED: LazyLock<Epoch> = LazyLock::new(|| epoch(&group("v3/group.pub"), "v3/e1.epoch"));
+
+static SCOPE: LazyLock<Scope> =
+    LazyLock::new(|| Scope::new(SCOPED.group(), "known scope", 3).expect("the scope is valid"));
 
 static STATEMENT: LazyLock<Statement> = LazyLock::new(|| {
     statement::known(Backend::best(), 12289, 16).expect("the statement is valid").0
@@ -53,7 +55,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             ("proof", STATEMENT.verify(MESSAGE.as_bytes(), bytes, ProofSystem::ALL).map(drop))
         }
         Some(Kind::Signature) if is_third => {
-            ("sig", CASES[1].epoch.verify(SCOPE.message(MESSAGE), bytes).map(drop))
+            ("sig", SCOPED.verify(SCOPE.message(MESSAGE), bytes).map(drop))
         }
         Some(Kind::Opening) => ("opening", epoch.judge(MESSAGE, &signature[..], bytes).map(drop)),
         Some(Kind::Denial) => {

@@ -12,7 +12,7 @@ use crate::Error;
 pub enum Refusal {
     /// The proof does not hold: the file is forged or damaged, or was made for another message.
     Forged = 1,
-    /// The file is cut short, of another kind, or no fdgs file.
+    /// The file is of another kind, no fdgs file, or cut short where no other message could explain it.
     Malformed,
     /// Its format version is unknown.
     UnsupportedVersion,

@@ -16,7 +16,7 @@ use crate::ground::secret::{declassify_equal, fresh};
 use crate::lattice::Ciphertext;
 use crate::lattice::tag::Tagger;
 use crate::proof::{Binding, Provable};
-use crate::relation::signing::Signer;
+use crate::relation::signing::{self, Signer};
 use crate::{Error, Kind, ProofSystem};
 
 impl MemberKey {
@@ -93,6 +93,10 @@ impl MemberKey {
         choices[0] = membership.path.index();
         classify(&mut choices);
         if let (Some(chosen), Some(scope)) = (message.checked_use()?, &message.scope) {
+            // A refusal comes before the scope's matrices take their memory.
+            let outline =
+                signing::outline(&engine.params, &engine.dimensions, scope.quota() as usize);
+            engine.provers.check(system, &outline)?;
             let (key, tag);
             (key, choices[1]) = (engine.hash.bits(&self.preimage), chosen[0]);
             (tag, tagger) = Tagger::new(&engine.field, message.matrices(), &key, chosen[0])?;

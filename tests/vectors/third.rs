@@ -17,7 +17,13 @@ fn answers(backend: Backend, mut found: impl FnMut(String, &[u8], Value)) -> Res
         let [alice, bob] = [(); 2].map(|()| MemberKey::generate(manager.group(), rng).unwrap());
         manager.join(alice.public())?;
         manager.join(bob.public())?;
-        let verifier = Verifier::new([manager.publish()?])?;
+        let epoch = manager.publish()?;
+        for (name, file) in
+            [("group.pub", manager.group().to_bytes()), ("e1.epoch", epoch.to_bytes())]
+        {
+            found(format!("{set}/{name}"), &file, whole(&file));
+        }
+        let verifier = Verifier::new([epoch])?;
         let message = Scope::new(manager.group(), "known scope", 3)?.message(MESSAGE).with_use(2);
         for &system in ProofSystem::ALL {
             let mut file = Vec::new();

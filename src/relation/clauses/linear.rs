@@ -88,21 +88,29 @@ impl<L: Lane> Clause<&System<L>> for Linear {
 
     fn constraints<'a>(&'a self, system: &'a &System<L>, sets: Sets<'a, L>) -> Weigh<'a, L> {
         let (field, Equation { terms, target }) = (&system.field, &system.equations[self.number]);
-        let through = terms.iter().zip(&self.secrets).map(|((factor, _), secret)| {
-            products(sets, (self.on_rows, secret.values.len), |vectors, sums| {
-                match factor {
-                    Factor::Matrix(matrix) => par_transposed_mul_add(field, matrix, vectors, sums),
-                    Factor::Scalar(_) => factor.mul_add(field, vectors, sums),
-                }
-                Ok(())
-            })
+        let through = terms.iter().map(|(factor, _)| match factor {
+            Factor::Scalar(_) => Ok(Vec::new()),
+            Factor::Matrix(matrix) => {
+                products(sets, (self.on_rows, matrix.columns()), |vectors, sums| {
+                    par_transposed_mul_add(field, matrix, vectors, sums);
+                    Ok(())
+                })
+            }
         });
         let through = through.collect::<Result<Vec<_>, _>>()?;
         Ok(Box::new(move |number, weights| {
-            for (through, secret) in through.iter().zip(&self.secrets) {
-                field.add_to(&mut weights[secret.values], &through[number]);
+            let on_rows = &sets[number][self.on_rows];
+            for (((factor, _), through), secret) in terms.iter().zip(&through).zip(&self.secrets) {
+                match factor {
+                    Factor::Scalar(scalar) => {
+                        field.add_scaled(&mut weights[secret.values], on_rows, *scalar)
+                    }
+                    Factor::Matrix(_) => {
+                        field.add_to(&mut weights[secret.values], &through[number])
+                    }
+                }
             }
-            field.dot(&sets[number][self.on_rows], target)
+            field.dot(on_rows, target)
         }))
     }
 }
