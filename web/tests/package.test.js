@@ -288,6 +288,7 @@ test("files pass both ways between here and the command", (context) => {
   run("group export club --armor --out e1");
   const roster = fdgs.Roster.read(group, read("e1.roster"));
   write("bob.witness", roster.witness(1).toBytes());
+  const key = "--key bob.key --passphrase-file passphrase --witness bob.witness";
 
   for (const proof of PROOFS) {
     const [ours, theirs] = [`--signature ${proof}.a`, `--signature ${proof}.b`];
@@ -296,9 +297,21 @@ test("files pass both ways between here and the command", (context) => {
     run(`trace ${G} --key tracer.key --roster e1.roster ${ours} --out opening message`);
     assert.equal(roster.epoch.judge("hello", signature, read("opening")).key, alice.public);
 
-    const key = "--key bob.key --passphrase-file passphrase --witness bob.witness";
     run(`sign ${G} ${key} --proof ${proof} --out ${proof}.b message`);
     write("denial", fdgs.armor(tracer.deny(roster, "hello", read(`${proof}.b`), 0)));
     run(`judge-denial ${G} --epoch e1.epoch ${theirs} --denial denial --member alice.pub message`);
   }
+
+  const post = new fdgs.Scope(group, "posts.example/é", 5).message("hello", 3);
+  const scope = "--scope posts.example/é --quota 5";
+  run(`sign ${G} ${key} ${scope} --use 3 --out post.b message`);
+  write("post.a", bob.sign(roster.witness(1), post));
+  const tags = ["post.a", "post.b"].map((file) => {
+    const { tag, id } = new fdgs.Verifier([roster.epoch]).verify(post, read(file));
+    const verify = `verify ${G} --epoch e1.epoch ${scope} --signature ${file} --json message`;
+    const theirs = JSON.parse(run(verify));
+    assert.deepEqual([theirs.tag, theirs.id], [tag, id]);
+    return tag;
+  });
+  assert.equal(tags[0], tags[1]);
 });
