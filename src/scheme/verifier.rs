@@ -90,8 +90,11 @@ impl Verifier {
     }
 
     /// The most bytes in the binary form of a signature that it could accept in this `scope`, or in
-    /// none. It is 0 if the set allows none of the accepted proof systems.
+    /// none. It is 0 if the set allows none of the accepted proof systems, or the scope is another group's.
     pub fn max_signature_len(&self, scope: Option<&Scope>) -> u64 {
+        if scope.is_some_and(|scope| scope.check_group(&self.group).is_err()) {
+            return 0;
+        }
         let (params, dimensions) = (self.group.params(), self.group.tracer().dimensions());
         let outline = signing::outline(params, dimensions, scope.map_or(0, Scope::quota) as usize);
         let preamble_len = Preamble::len(Kind::Signature, scope.is_some(), params, dimensions);

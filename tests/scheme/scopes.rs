@@ -184,6 +184,7 @@ fn each_misuse_is_named_and_writes_nothing() {
     }
     let verdict = group.verifier().verify(foreign.message(MESSAGE), &b""[..]);
     assert!(matches!(verdict, Err(Error::Argument(_))));
+    assert_eq!(group.verifier().max_signature_len(Some(&foreign)), 0);
     assert!(!format!("{:?}", scope.message(MESSAGE).with_use(4)).contains("use"));
 
     let new = |name: &[u8], quota| Scope::new(group.manager.group(), name, quota);
