@@ -32,7 +32,12 @@ use pyo3::prelude::*;
 /// Members sign anonymously for a group; a manager admits and revokes them; a tracer proves who
 /// signed, or that someone did not. An input is bytes, a path or a binary file object. An output is
 /// returned as bytes, or streamed to the path or file object given as `out`. `fdgs.inspect` tells what
-/// a file is.
+/// a file is; `from fdgs import *` leaves it out.
+///
+/// An `mmap` is bytes-like, so all of it counts, whatever its position, and the file behind it is
+/// not protected from `out`. A non-blocking stream that is not ready raises `BlockingIOError`. A
+/// file object is used only on the thread that gave it, and the interpreter may exit while a daemon
+/// thread is reading or writing it. A bool or bytes in place of a member is a `TypeError`.
 #[pymodule(name = "fdgs")]
 mod module {
     use pyo3::prelude::*;

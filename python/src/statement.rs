@@ -20,6 +20,11 @@ use crate::io::{Sink, Source, produce};
 ///
 /// The modulus is a prime from 7 to 2**30. Prover and verifier each build the statement, with the
 /// same secrets and equations in the same order. Errors number both from 0. It does not pickle.
+///
+/// Vectors and matrices are lists, tuples, or arrays of any integer type, byte order and stride.
+/// Floats, bools, strings and bytes are a `TypeError`, and a wrong shape is a `ValueError`. No error
+/// shows a witness's values. Any number of threads can prove and verify at once, but adding a secret
+/// or an equation meanwhile is a `RuntimeError`.
 #[pyclass(module = "fdgs", frozen)]
 pub struct Statement {
     /// The prime q.

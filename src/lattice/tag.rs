@@ -1,4 +1,8 @@
 //! Tags: tag = ⌊256·y/q⌋ for y = T_use·x, by coordinates. They are ours; `docs/scopes.md` has the analysis.
+//!
+//! That page prices two ways to forge a tag of r bytes. One is lattice reduction for r rows, where
+//! each bit of x and each scaled remainder must fall in a window of width 2. The other is Wagner's
+//! attack on 8r bits with m binary columns, as if rounding cost nothing.
 
 use std::ops::Range;
 

@@ -1,4 +1,10 @@
-//! Known answers, which every back end must reproduce; see `docs/testing.md`.
+//! Known answers, which every back end must reproduce. `CONTRIBUTING.md` has the commands.
+//!
+//! `SET.json` has the length and the 32-byte TurboSHAKE128 (domain byte 0x1f) of every kind of
+//! file, for each built-in set and for some with odd dimensions. Files of up to 512 bytes are given
+//! in full. Files with a slim proof are in `slim/`, and scoped signatures and proofs of a statement
+//! are in `v3.json`. Every byte of the n-th draw from the generator is n, so the order of the calls
+//! below is part of the answers.
 
 #[path = "../fixtures/statement.rs"]
 mod statement;

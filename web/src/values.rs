@@ -17,7 +17,10 @@ use crate::error::{Failure, Outcome};
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
-/** A file, a message or a passphrase. A string stands for its UTF-8. */
+/**
+ * A file, a message or a passphrase. A string stands for its UTF-8. A buffer, like a date, may come
+ * from another realm, such as jsdom's. A detached buffer is a "BadArgument", as is a freed object.
+ */
 export type Bytes = Uint8Array | ArrayBuffer | string;
 /** A proof system. "stern" is the paper's, and takes tens of megabytes. */
 export type Proof = "stern" | "compact" | "slim";

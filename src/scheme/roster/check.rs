@@ -36,6 +36,9 @@ struct Census {
 impl Roster {
     /// Checks every node against the signed root, the table of keys against the leaves, and that
     /// every leaf is canonical and no key is in two. It takes bounded memory, whatever the size.
+    ///
+    /// The result describes a file only if nobody writes to it meanwhile. [`read`](Self::read)
+    /// takes a private copy.
     pub fn check(&self) -> Result<(), Error> {
         let census = self.check_tree()?;
         // A signature from one of two leaves with one key could be denied for the other, and so

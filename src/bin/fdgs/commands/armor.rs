@@ -10,7 +10,11 @@ use crate::shared::{Failure, Files};
 
 /// Turn a public file or a proof into text that survives mail and chat, or back
 #[derive(Args)]
-#[command(after_help = "Example:\n  fdgs armor club/group.pub --out group.txt")]
+#[command(after_help = "\
+--remove writes the first file in a text, and refuses a text in which `verify` would read another.
+
+Example:
+  fdgs armor club/group.pub --out group.txt")]
 pub struct Convert {
     /// The file, in either form, or - for standard input
     file: PathBuf,

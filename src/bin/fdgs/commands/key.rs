@@ -20,7 +20,12 @@ use crate::shared::{Failure, Files, key_files, print};
 #[command(after_help = "Example:\n  fdgs key passphrase alice.key")]
 pub enum Command {
     /// Set, change or remove a key's passphrase
-    #[command(after_help = "Examples:
+    #[command(after_help = "\
+The new file is synced before it replaces the old one, so a kill leaves one or the other. A kill may
+also leave the new file under a hidden name, which the next change removes. Of two changes at once,
+the later one fails.
+
+Examples:
   fdgs key passphrase alice.key
   fdgs key passphrase club --passphrase-file old.txt --new-passphrase-file new.txt
   fdgs key passphrase tracer.key --remove")]

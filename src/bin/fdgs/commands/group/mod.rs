@@ -52,7 +52,8 @@ pub enum Command {
         #[command(flatten)]
         folder: Folder,
 
-        /// Let the epoch expire after this long, such as 90m, 36h or 7d. It then needs no change
+        /// Let the epoch expire after this long, such as 90m, 36h, 7d or 1d12h. No member need
+        /// have changed
         #[arg(long, value_name = "SPAN")]
         valid_for: Option<changes::Span>,
     },
@@ -64,7 +65,12 @@ pub enum Command {
     Export(export::Export),
 
     /// List everyone who was ever admitted
-    #[command(after_help = "Example:\n  fdgs group list club --json")]
+    #[command(after_help = "\
+The folder is not locked while the output waits for its reader. Output beyond 16 MiB waits in a
+nameless file in TMPDIR.
+
+Example:
+  fdgs group list club --json")]
     List {
         #[command(flatten)]
         folder: Folder,
