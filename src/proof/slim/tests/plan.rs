@@ -36,6 +36,14 @@ fn the_built_in_sets_have_the_modelled_plans() {
     }
 }
 
+/// The bad challenges for two words: E, which a plan allows for, and the smaller count E′ of Dao,
+/// Kominers and Thaler.
+fn bad_challenges(plan: &Plan) -> [f64; 2] {
+    let (n, d) = (plan.code.columns() as f64, plan.code.size as f64 - 1.0);
+    let m = f64::from(plan.radius.closeness);
+    [(m + 0.5).powi(7) * (n / d).powf(1.5), (2.0 * m + 1.0).powi(3) / d].map(|x| x * n * n / 3.0)
+}
+
 /// The two halves of the error, as logarithms, from the formula in floating point.
 fn errors(plan: &Plan, modulus: u32, queries: usize, degree: usize) -> [f64; 2] {
     let (k, n, m) =
@@ -43,7 +51,7 @@ fn errors(plan: &Plan, modulus: u32, queries: usize, degree: usize) -> [f64; 2] 
     let (a, d) = (((1.0 + 0.5 / m) * (k * n).sqrt() - 1e-9).ceil(), k - 1.0);
     let candidates = (n * (a - d) / (a * a - n * d)).floor();
     let each = (degree as f64).exp2() + 4.0 * k.log2() + 4.0;
-    let bad = (m + 0.5).powi(7) * n * n * (n / d).powf(1.5) / 3.0 + candidates * each;
+    let bad = bad_challenges(plan)[0] + candidates * each;
     [
         queries as f64 * (a / n).log2() - f64::from(plan.work_bits),
         bad.log2() - degree as f64 * f64::from(modulus).log2(),
@@ -69,6 +77,9 @@ fn every_plan_reaches_its_level_with_nothing_to_spare() {
                     .all(|&error| error > half - 0.2)
             );
             assert!(plan.soundness_bits() >= f64::from(params.security()));
+            // The smaller count fits even if each row is charged for it.
+            let [allowed, smaller] = bad_challenges(&plan);
+            assert!(smaller * (plan.rows() as f64) < allowed);
 
             // The code's points must be distinct, and none may lie in H.
             assert!(
