@@ -8,6 +8,7 @@ use toml::{Table, Value};
 
 const DEFAULT: &str = include_str!("../params/lattice-128.toml");
 const GAUSSIAN: &str = r#"encryption.noise.kind = "gaussian""#;
+const BINOMIAL: &str = r#"encryption.noise.kind = "binomial""#;
 const SHORT: &str = r#"encryption.scheme = "lindner-peikert""#;
 const LARGEST_MODULUS: &str = "modulus = 1073741789";
 
@@ -131,7 +132,7 @@ fn pieces_have_defaults_and_limits() {
 fn a_written_file_reads_back() {
     let awkward =
         variant(&[r#"name = "<b>\"é\" \\ 'x'""#, GAUSSIAN, "encryption.noise.sigma = 3.19"]);
-    for params in Params::builtins().into_iter().chain([awkward]) {
+    for params in Params::builtins().into_iter().chain([awkward, variant(&[BINOMIAL])]) {
         assert_eq!(parse(&params.to_toml()).unwrap(), params);
     }
 }
@@ -239,7 +240,9 @@ fn a_missing_or_mistyped_key_gets_a_value_that_works() {
     let shouted = r#"encryption.samples = "PAPER""#;
     assert_refused(&[LARGEST_MODULUS, shouted], r#"samples = "paper""#);
     assert_refused(&[r#"encryption.samples = "few""#], r#""minimal" or "paper""#);
-    assert_refused(&[r#"encryption.noise.kind = "normal""#], r#""uniform" or "gaussian""#);
+    let kinds = r#""uniform", "gaussian" or "binomial""#;
+    assert_refused(&[r#"encryption.noise.kind = "normal""#], kinds);
+    assert_refused(&[r#"encryption.noise.kind = "Binomal""#], &format!("try {BINOMIAL}"));
     assert_refused(&["hash = 64"], "must be a table");
     assert_refused(&["stern = true"], "must be a table");
     let (key, _) = refusal(parse(&edited(DEFAULT, &["encryption.noise.sigma = 2"])));
@@ -265,6 +268,64 @@ fn the_scheme_is_regevs_unless_named_and_only_that_has_samples() {
     for (bound, reason) in [(4, "can reach 24580"), (4096, "can reach 25769807872")] {
         let edit = format!("encryption.noise.bound = {bound}");
         assert_refused(&["encryption.samples", SHORT, &edit], reason);
+    }
+}
+
+#[test]
+fn binomial_noise_has_a_bound_and_no_sigma() {
+    let set = variant(&[BINOMIAL, LARGEST_MODULUS, "encryption.noise.bound = 4096"]);
+    assert_eq!(set.noise(), Noise::Binomial { bound: 4096 });
+    assert!(set.to_toml().contains(r#"noise = { kind = "binomial", bound = 4096 }"#));
+    assert_refused(&[BINOMIAL, "encryption.noise.bound"], "is missing");
+    for (bound, reason) in [
+        ("0", "from 1 to 4096, not 0"),
+        ("-2", "from 1 to 4096, not -2"),
+        ("4097", "from 1 to 4096, not 4097"),
+        ("1.5", "not a float"),
+        // The worst case counts, however unlikely it is.
+        ("2", "could break decryption: at depth 1 it can reach 24978"),
+    ] {
+        assert_refused(&[BINOMIAL, &format!("encryption.noise.bound = {bound}")], reason);
+    }
+    let (key, problem) =
+        refusal(parse(&edited(DEFAULT, &[BINOMIAL, "encryption.noise.sigma = 1"])));
+    assert_eq!(key, "encryption.noise.sigma");
+    assert!(problem.starts_with("binomial noise has none; remove it"), "{problem}");
+}
+
+#[test]
+fn binomial_noise_costs_by_its_bound_and_protects_by_its_deviation() -> Result<(), Error> {
+    let set = |kind: &str, bound: u32| {
+        let noise = format!("encryption.noise = {{ kind = '{kind}', bound = {bound} }}");
+        variant(&["name = 'mine'", "modulus = 786433", "encryption.samples", SHORT, &noise])
+    };
+    let (binomial, uniform) = (set("binomial", 4), set("uniform", 4));
+    assert_eq!(binomial.at_depth(20)?, uniform.at_depth(20)?);
+    assert_eq!(binomial.sizes(20)?, uniform.sizes(20)?);
+
+    // Binomial noise up to 4 and uniform noise up to 2 both have variance 2.
+    let hardness = binomial.hardness(20)?;
+    assert_eq!(hardness.lwe, set("uniform", 2).hardness(20)?.lwe);
+    assert!(hardness.weakest_bits < uniform.hardness(20)?.weakest_bits);
+    assert!(hardness.estimator_call().contains("noise = ND.CenteredBinomial(4)\n"));
+    assert_eq!(set("binomial", 2).hardness(20)?.lwe.deviation, 1.0);
+
+    let narrower = variant(&["name = 'mine'", "security = 130", BINOMIAL]).warning(20);
+    assert!(narrower.unwrap().contains("raise encryption.dimension"));
+    Ok(())
+}
+
+#[test]
+#[cfg(feature = "lab")]
+fn a_summary_names_the_noise() {
+    for (set, kind, shown) in [
+        (builtin("lattice-128"), "uniform", "uniform from -1 to 1"),
+        (builtin("paper"), "gaussian", "Gaussian of width 24, from -192 to 192"),
+        (variant(&[BINOMIAL]), "binomial", "binomial from -1 to 1"),
+    ] {
+        let summary = fdgs::lab::Summary::new(&set, 1).unwrap();
+        assert_eq!(serde_json::to_value(&summary).unwrap()["noise"]["kind"], kind);
+        assert!(summary.to_string().contains(shown), "{summary}");
     }
 }
 
@@ -346,6 +407,7 @@ proptest! {
         (security, modulus) in (magnitude(10), magnitude(32)),
         (hash, encryption, bound) in (magnitude(13), magnitude(15), magnitude(14)),
         rule in prop::sample::select(&["encryption.samples = 'minimal'", "encryption.samples = 'paper'", SHORT][..]),
+        kind in prop::sample::select(&["encryption.noise.kind = 'uniform'", BINOMIAL][..]),
     ) {
         let mut text = edited(DEFAULT, &[
             format!("security = {security}"),
@@ -354,6 +416,7 @@ proptest! {
             format!("encryption.dimension = {encryption}"),
             "encryption.samples".into(),
             rule.into(),
+            kind.into(),
             format!("encryption.noise.bound = {bound}"),
         ]);
         for _ in 0..8 {

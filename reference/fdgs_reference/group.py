@@ -10,7 +10,7 @@ from .encoding import Reader, plane, u32
 from .errors import require
 from .hashes import HASH_256
 from .header import File, Kind
-from .params import Level, Params, read_params
+from .params import BINOMIAL, Level, Params, read_params
 
 PANEL = 256
 
@@ -75,6 +75,8 @@ def read_group(data: bytes) -> Group:
     reader = File(data, Kind.GROUP_KEY)
     start = reader.position
     p = read_params(reader)
+    version = 3 if p.noise == BINOMIAL else 1
+    require(reader.version == version, f"its noise calls for version {version}")
     reader.take(32)  # The public seed counts only as part of `setup`.
     setup = reader.taken(start)
     P1, P2 = (reader.residues(p.depth * p.m_E, p.q).reshape(p.depth, p.m_E) for _ in range(2))

@@ -26,7 +26,11 @@ class Kind(IntEnum):
 
 
 STARTS_WITH_AN_EPOCH = (Kind.EPOCH, Kind.ROSTER, Kind.WITNESS, Kind.UPDATE)
-VERSIONS = {**dict.fromkeys(STARTS_WITH_AN_EPOCH, (1, 2)), Kind.SIGNATURE: (1, 3), Kind.PROOF: (3,)}
+VERSIONS = {
+    **dict.fromkeys(STARTS_WITH_AN_EPOCH, (1, 2)),
+    **dict.fromkeys((Kind.TRACER_PUBLIC_KEY, Kind.GROUP_KEY, Kind.SIGNATURE), (1, 3)),
+    Kind.PROOF: (3,),
+}
 STERN, COMPACT, SLIM = 1, 2, 3
 
 

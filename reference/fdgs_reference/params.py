@@ -12,6 +12,7 @@ from .errors import Invalid, require
 from .hashes import Hash, Stream
 
 MINIMAL, PAPER, SQUARE = range(3)
+UNIFORM, GAUSSIAN, BINOMIAL = range(3)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Params(Level):
     n_H: int
     n_E: int
     samples: int
-    gaussian: int
+    noise: int
     beta: int
     sigma: float
     piece: int
@@ -129,7 +130,7 @@ def read_params(reader: Reader) -> Params:
         ("hash.dimension", p.n_H, 1, 2048),
         ("encryption.dimension", p.n_E, 1, 8192),
         ("encryption.samples", p.samples, MINIMAL, SQUARE),
-        ("encryption.noise.kind", p.gaussian, 0, 1),
+        ("encryption.noise.kind", p.noise, UNIFORM, BINOMIAL),
         ("encryption.noise.bound", p.beta, 1, 4096),
         ("stern.piece", p.piece, 1, 65536),
         ("stern.opening_piece", p.opening_piece, 1, 32768),
@@ -137,7 +138,8 @@ def read_params(reader: Reader) -> Params:
     ]:
         require(least <= value <= most, f"{key} is not between {least} and {most}")
     unset = struct.pack("<d", p.sigma) == bytes(8)
-    require(0.5 <= p.sigma <= 4096 if p.gaussian else unset, "sigma does not suit the noise")
+    suits = 0.5 <= p.sigma <= 4096 if p.noise == GAUSSIAN else unset
+    require(suits, "sigma does not suit the noise")
     require(prime_factors(p.q) == [p.q], "the modulus is not prime")
 
     require(p.h > 2 * p.Y, "noise could break decryption")

@@ -15,15 +15,17 @@ REVOKED = 2
 
 UNIFORM = '{ kind = "uniform", bound = 1 }'
 GAUSSIAN = '{ kind = "gaussian", sigma = 2, bound = 5 }'
+BINOMIAL = '{ kind = "binomial", bound = 2 }'
 MINIMAL, PAPER, SHORT = 'samples = "minimal"', 'samples = "paper"', 'scheme = "lindner-peikert"'
 
 # All are insecure. Beside `toy` and `lp-toy`, they cover both lane widths, k = 16, nodes that end
-# within a byte, sorted pieces, all rules for m_E, short coins of several digits, both TurboSHAKEs
-# and the three levels of ML-DSA.
+# within a byte, sorted pieces, all rules for m_E, all kinds of noise, short coins of several
+# digits, both TurboSHAKEs and the three levels of ML-DSA.
 SETS = {
     # name: security, modulus, hash dimension, encryption dimension, encryption, noise, stern
     "odd": (16, 114689, 5, 13, MINIMAL, GAUSSIAN, "piece = 37\nopening_piece = 50"),
     "lp-odd": (16, 114689, 5, 13, SHORT, GAUSSIAN, "piece = 11"),
+    "binomial": (16, 12289, 3, 4, MINIMAL, BINOMIAL, "piece = 1"),
     "over-128": (130, 61441, 3, 4, PAPER, UNIFORM, "piece = 1"),
     "over-192": (193, 1073479681, 2, 3, PAPER, UNIFORM, "piece = 65536"),
 }

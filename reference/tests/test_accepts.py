@@ -38,7 +38,7 @@ def test_tracing_in_another_system(toy, signing, tracing):
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
-@pytest.mark.parametrize("params", ["odd", "over-128", "lp-toy", "lp-odd"])
+@pytest.mark.parametrize("params", ["odd", "over-128", "lp-toy", "lp-odd", "binomial"])
 def test_other_sets(clubs, params, system):
     check_all_three(clubs(params), 0b110, 0b011, system, system, epoch=2)
 

@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
 from engine import SYSTEMS
 
+from fdgs_reference.arithmetic import dot
 from fdgs_reference.armor import unarmor
 from fdgs_reference.cli import main
 from fdgs_reference.encoding import Reader
@@ -15,6 +17,7 @@ from fdgs_reference.errors import Invalid
 from fdgs_reference.group import read_group
 from fdgs_reference.hashes import HASH_256
 from fdgs_reference.header import Kind
+from fdgs_reference.params import read_params
 from fdgs_reference.roster import read_roster
 from fdgs_reference.verifier import check_signature, verify
 
@@ -27,7 +30,7 @@ def read(name):
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
-@pytest.mark.parametrize("group", ["v1", "lp"])
+@pytest.mark.parametrize("group", ["v1", "lp", "binomial"])
 def test_bob_signed_and_alice_did_not(group, system, tmp_path, monkeypatch):
     proof = "slim/slim" if (group, system) == ("v1", "slim") else f"{group}/{system}"
     monkeypatch.chdir(FIXTURES)
@@ -40,6 +43,29 @@ def test_bob_signed_and_alice_did_not(group, system, tmp_path, monkeypatch):
         f"judge-denial {signature} --denial {proof}.denial --member {group}/alice.pub",
     ]:
         assert main([*command.split(), *files.split(), str(tmp_path / "message")]) == 0
+
+
+@pytest.mark.parametrize(
+    ("group", "version"), [("binomial", 1), ("binomial", 2), ("v1", 2), ("v1", 3)]
+)
+def test_group_key_has_only_the_version_of_its_noise(group, version):
+    data = read(f"{group}/club/group.pub")
+    with pytest.raises(Invalid, match="version"):
+        read_group(data[:5] + bytes([version]) + data[6:])
+
+
+def test_binomial_noise_is_drawn_as_specified():
+    """The stored tracer is that of the known answers, whose fresh bytes are all 1."""
+    data = read("binomial/club/group.pub")
+    group, reader = read_group(data), Reader(data[22:])
+    p = read_params(reader)
+    stream = HASH_256.stream("tracer/coins", b"\x01" * 32, reader.taken())
+    assert stream.take(32) == reader.take(32)
+    for P in group.P:
+        bits = stream.bits(2 * p.beta * p.depth * (p.n_E + p.m_E))
+        sums = bits.reshape(p.depth, -1, 2, p.beta).sum(axis=3)
+        S, E = np.hsplit((sums[..., 0] - sums[..., 1]) % p.q, [p.n_E])
+        assert np.array_equal((dot(S, group.B, p.q) + E) % p.q, P)
 
 
 @pytest.mark.parametrize("suffix", ["", ".txt"])

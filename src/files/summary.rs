@@ -131,7 +131,8 @@ impl Summary {
 
     fn of_tracer(kind: Kind, tracer: &TracerPublicKey) -> Self {
         let setup = Some((tracer.params().clone(), tracer.depth()));
-        Self { tracer: Some(tracer.id()), setup, ..Self::new(kind) }
+        let version = tracer.params().format_version().into();
+        Self { version, tracer: Some(tracer.id()), setup, ..Self::new(kind) }
     }
 
     fn of_list(KeyList { keys, .. }: &KeyList) -> Result<Self, Error> {

@@ -19,6 +19,8 @@ pub(crate) const SEALED_VERSION: u8 = 2;
 pub(crate) const SCOPED_VERSION: u8 = 3;
 /// The version of the proof of a user's statement.
 pub(crate) const STATEMENT_VERSION: u8 = 3;
+/// The version of a tracer's public key or a group key whose set has binomial noise.
+pub(crate) const BINOMIAL_VERSION: u8 = 3;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,6 +106,7 @@ impl Kind {
         match self {
             _ if self.is_secret() => &[VERSION, SEALED_VERSION],
             _ if self.has_epoch() => &[VERSION, DATED_VERSION],
+            Self::TracerPublicKey | Self::GroupKey => &[VERSION, BINOMIAL_VERSION],
             Self::Signature => &[VERSION, SCOPED_VERSION],
             Self::Proof => &[STATEMENT_VERSION],
             _ => &[VERSION],

@@ -62,6 +62,18 @@ pub(crate) fn odd() -> Params {
     Params::from_toml(ODD_SET).unwrap()
 }
 
+/// A set with binomial noise, short randomness and 16-bit lanes.
+pub(crate) fn binomial() -> Params {
+    let text = br#"
+        name = "binomial"
+        security = 16
+        modulus = 12289
+        hash = { dimension = 5 }
+        encryption = { scheme = "lindner-peikert", dimension = 13, noise = { kind = "binomial", bound = 3 } }
+        "#;
+    Params::from_toml(text).unwrap()
+}
+
 /// A set like `toy`, with uniform noise up to `bound`.
 pub(crate) fn toy_with(modulus: u32, bound: u32) -> Result<Params, Error> {
     let text = format!(

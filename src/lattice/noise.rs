@@ -5,6 +5,9 @@ use fdgs_kernels::{Buffer, Field, Lane, WideXof};
 use crate::Error;
 use crate::params::Noise;
 
+/// Binomial noise is drawn for this many values at a time, which take a whole number of bytes.
+const BINOMIAL_BATCH: usize = 256;
+
 /// Fills `values` with noise, as residues.
 pub(super) fn sample<L: Lane>(
     field: &Field<L>,
@@ -32,8 +35,27 @@ pub(super) fn sample<L: Lane>(
                 *value = field.mul(size, sign);
             }
         }
+        Noise::Binomial { bound } => {
+            let eta = bound as usize;
+            let mut bytes = Buffer::<u8>::try_new(2 * eta * BINOMIAL_BATCH / 8)?;
+            for batch in values.chunks_mut(BINOMIAL_BATCH) {
+                let plane = &mut bytes[..(2 * eta * batch.len()).div_ceil(8)];
+                stream.fill(plane);
+                binomial(field, eta, plane, batch);
+            }
+        }
     }
     Ok(())
+}
+
+/// SamplePolyCBD of FIPS 203: each value is the sum of the next η bits of `plane`, minus the sum of
+/// the η after them.
+fn binomial<L: Lane>(field: &Field<L>, eta: usize, plane: &[u8], values: &mut [L]) {
+    let bit = |i: usize| u32::from(plane[i / 8] >> (i % 8) & 1);
+    let sum = |run: usize| L::new((run * eta..(run + 1) * eta).map(bit).fold(0, u32::wrapping_add));
+    for (i, value) in values.iter_mut().enumerate() {
+        *value = field.sub(sum(2 * i), sum(2 * i + 1));
+    }
 }
 
 /// 2⁶³·Pr[|x| ≤ size] for each size below `bound`, where Pr[x] is proportional to exp(−x²/2σ²).
@@ -64,18 +86,21 @@ mod tests {
     use super::*;
     use crate::ground::hash::Hashes;
 
+    fn stream() -> WideXof {
+        Hashes::strongest(Backend::best()).stream("test", &[])
+    }
+
+    /// The next `len` samples, as integers.
+    fn draw<L: Lane>(noise: Noise, stream: &mut WideXof, len: usize) -> Vec<i32> {
+        let field = Field::<L>::new(61441, Backend::best()).unwrap();
+        let mut values = vec![L::ZERO; len];
+        sample(&field, noise, stream, &mut values).unwrap();
+        values.into_iter().map(|value| field.centred(value)).collect()
+    }
+
     /// The least and greatest of many samples, their mean and their variance.
     fn moments(noise: Noise) -> (i32, i32, f64, f64) {
-        let field = Field::<u32>::new(67104769, Backend::best()).unwrap();
-        let mut values = vec![0; 40_000];
-        sample(
-            &field,
-            noise,
-            &mut Hashes::strongest(field.backend()).stream("test", &[]),
-            &mut values,
-        )
-        .unwrap();
-        let values: Vec<i32> = values.into_iter().map(|value| field.centred(value)).collect();
+        let values = draw::<u32>(noise, &mut stream(), 40_000);
         let mean = |power| values.iter().map(|&x| f64::from(x).powi(power)).sum::<f64>() / 40_000.0;
         (*values.iter().min().unwrap(), *values.iter().max().unwrap(), mean(1), mean(2))
     }
@@ -93,5 +118,58 @@ mod tests {
         assert!(mean.abs() < 0.5 && (variance.sqrt() - 24.0).abs() < 0.4);
         let (least, greatest, ..) = moments(Noise::Gaussian { sigma: 24.0, bound: 10 });
         assert_eq!((least, greatest), (-10, 10));
+    }
+
+    #[test]
+    fn all_inputs_together_give_a_row_of_pascals_triangle() {
+        let field = Field::<u16>::new(3329, Backend::best()).unwrap();
+        let mut row = vec![1];
+        for eta in 1..=8 {
+            for _ in 0..2 {
+                row = [&[0], &row[..], &[0]].concat().windows(2).map(|it| it[0] + it[1]).collect();
+            }
+            let (mut counts, mut value) = (vec![0; 2 * eta + 1], [0]);
+            for input in 0..1u32 << (2 * eta) {
+                binomial(&field, eta, &input.to_le_bytes(), &mut value);
+                counts[(field.centred(value[0]) + eta as i32) as usize] += 1;
+            }
+            assert_eq!(counts, row);
+        }
+    }
+
+    #[test]
+    fn neighbouring_binomial_samples_are_independent() {
+        const WEIGHTS: [f64; 5] = [1.0, 4.0, 6.0, 4.0, 1.0];
+        let mut counts = [[0.0; 5]; 5];
+        for pair in draw::<u16>(Noise::Binomial { bound: 2 }, &mut stream(), 51_200).chunks(2) {
+            counts[(pair[0] + 2) as usize][(pair[1] + 2) as usize] += 1.0;
+        }
+        let term = |cell: usize| {
+            let expected = 100.0 * WEIGHTS[cell / 5] * WEIGHTS[cell % 5];
+            (counts[cell / 5][cell % 5] - expected).powi(2) / expected
+        };
+        // With 24 degrees of freedom, χ² passes 51.2 once in a thousand times.
+        assert!((0..25).map(term).sum::<f64>() < 51.2, "{counts:?}");
+    }
+
+    #[test]
+    fn binomial_noise_takes_its_bits_in_order_and_no_byte_more() {
+        for (bound, len) in [(1, 1), (2, 256), (3, 601), (33, 257), (4096, 259)] {
+            let (noise, eta) = (Noise::Binomial { bound }, bound as usize);
+            let mut bytes = vec![0; (2 * eta * len).div_ceil(8) + 8];
+            stream().fill(&mut bytes);
+            let bits: Vec<i32> = bytes
+                .iter()
+                .flat_map(|&byte| (0..8).map(move |i| i32::from(byte >> i & 1)))
+                .collect();
+            let sums: Vec<i32> = bits.chunks(eta).map(|run| run.iter().sum()).collect();
+            let expected: Vec<i32> = sums.chunks(2).take(len).map(|it| it[0] - it[1]).collect();
+
+            let (mut rest, mut next) = (stream(), [0; 8]);
+            assert_eq!(draw::<u16>(noise, &mut rest, len), expected);
+            assert_eq!(draw::<u32>(noise, &mut stream(), len), expected);
+            rest.fill(&mut next);
+            assert!(bytes.ends_with(&next), "η = {eta}");
+        }
     }
 }

@@ -5,8 +5,17 @@ use std::io::Read;
 use super::key::Key;
 use super::{Noise, Params, Samples, refusal};
 use crate::Error;
+use crate::ground::codec::{BINOMIAL_VERSION, VERSION};
 
 impl Params {
+    /// The format version of a file that holds this set: the first whose readers know its noise.
+    pub(crate) fn format_version(&self) -> u8 {
+        match self.noise {
+            Noise::Uniform { .. } | Noise::Gaussian { .. } => VERSION,
+            Noise::Binomial { .. } => BINOMIAL_VERSION,
+        }
+    }
+
     /// Appends the binary form. Its layout is in docs/spec/files.md.
     pub(crate) fn encode(&self, out: &mut Vec<u8>) {
         let samples = match self.samples {
@@ -17,6 +26,7 @@ impl Params {
         let (noise, sigma) = match self.noise {
             Noise::Uniform { .. } => (0, 0.0),
             Noise::Gaussian { sigma, .. } => (1, sigma),
+            Noise::Binomial { .. } => (2, 0.0),
         };
         out.push(self.name.len() as u8);
         out.extend(self.name.as_bytes());
@@ -55,12 +65,16 @@ impl Params {
             code => return Err(unknown(Key::Samples, code)),
         };
         let noise = match noise {
-            // Bits are compared, because −0.0 would be a second encoding.
-            0 if sigma.to_bits() == 0 => Noise::Uniform { bound },
-            0 => return Err(refusal(Key::NoiseSigma.path(), "uniform noise has none")),
+            0 => Noise::Uniform { bound },
             1 => Noise::Gaussian { sigma, bound },
+            2 => Noise::Binomial { bound },
             code => return Err(unknown(Key::NoiseKind, code)),
         };
+        // Bits are compared, because −0.0 would be a second encoding.
+        if noise.sigma().is_none() && sigma.to_bits() != 0 {
+            let problem = format!("{} noise has none", noise.kind());
+            return Err(refusal(Key::NoiseSigma.path(), problem));
+        }
         Self {
             name: name.into(),
             security,
@@ -85,6 +99,11 @@ fn take<const N: usize>(input: &mut impl Read) -> std::io::Result<[u8; N]> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ground::testing::{binomial, toy};
+
+    fn sets() -> impl Iterator<Item = Params> {
+        Params::builtins().into_iter().chain([binomial()])
+    }
 
     fn encoded(params: &Params) -> Vec<u8> {
         let mut bytes = Vec::new();
@@ -107,11 +126,14 @@ mod tests {
             &[1, 0, 0, 0],
         ];
         assert_eq!(encoded(&Params::builtin("paper").unwrap()), fields.concat());
+
+        let binomial = encoded(&Params { noise: Noise::Binomial { bound: 3 }, ..toy() });
+        assert_eq!(binomial[19..32], [2, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
     }
 
     #[test]
     fn decoding_reads_exactly_what_was_written() {
-        for params in Params::builtins() {
+        for params in sets() {
             let bytes = encoded(&params);
             let mut input = &[&bytes[..], b"rest"].concat()[..];
             assert_eq!(Params::decode(&mut input).unwrap(), params);
@@ -125,7 +147,7 @@ mod tests {
 
     #[test]
     fn a_flipped_bit_is_refused_or_is_another_valid_set() {
-        for params in Params::builtins() {
+        for params in sets() {
             let bytes = encoded(&params);
             for bit in 0..8 * bytes.len() {
                 let mut changed = bytes.clone();

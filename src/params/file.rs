@@ -158,19 +158,7 @@ impl<'a> Entries<'a> {
             params.name = name.into();
         }
         params.samples = self.samples()?;
-        let has_sigma = self.get(Key::NoiseSigma).is_some();
-        match (self.choice(Key::NoiseKind, ["uniform", "gaussian"]), has_sigma) {
-            (Some("uniform"), true) => {
-                let problem = r#"uniform noise has none; remove it, or try encryption.noise.kind = "gaussian""#;
-                return Err(refusal(Key::NoiseSigma.path(), problem));
-            }
-            (Some("gaussian"), _) | (None, true) => {
-                let sigma = self.required(Key::NoiseSigma, "a number", as_number);
-                params.noise =
-                    Noise::Gaussian { sigma: sigma.unwrap_or(1.0), bound: params.noise.bound() };
-            }
-            _ => {}
-        }
+        params.noise = self.noise(params.noise.bound())?;
         for integer in &INTEGERS {
             match (integer.key, self.get(integer.key)) {
                 (Key::Piece, None) => params.piece = 1,
@@ -191,11 +179,11 @@ impl<'a> Entries<'a> {
             None => regev,
             // For a name like neither, the best advice is the scheme that the other keys fit.
             Some(_) => {
-                self.choice(Key::Scheme, names).unwrap_or(if has_samples { regev } else { short })
+                self.choice(Key::Scheme, &names).unwrap_or(if has_samples { regev } else { short })
             }
         };
         if scheme == regev {
-            let is_paper = self.choice(Key::Samples, ["minimal", "paper"]) == Some("paper");
+            let is_paper = self.choice(Key::Samples, &["minimal", "paper"]) == Some("paper");
             return Ok(if is_paper { Samples::Paper } else { Samples::Minimal });
         }
         if has_samples {
@@ -204,6 +192,25 @@ impl<'a> Entries<'a> {
             return Err(refusal(Key::Samples.path(), problem));
         }
         Ok(Samples::Square)
+    }
+
+    /// The kind of noise, with a `bound` that stands in until the integers are read.
+    fn noise(&mut self, bound: u32) -> Result<Noise, Error> {
+        let has_sigma = self.get(Key::NoiseSigma).is_some();
+        match (self.choice(Key::NoiseKind, &["uniform", "gaussian", "binomial"]), has_sigma) {
+            (Some("gaussian"), _) | (None, true) => {
+                let sigma = self.required(Key::NoiseSigma, "a number", as_number);
+                Ok(Noise::Gaussian { sigma: sigma.unwrap_or(1.0), bound })
+            }
+            (Some(kind), true) => {
+                let problem = format!(
+                    r#"{kind} noise has none; remove it, or try encryption.noise.kind = "gaussian""#
+                );
+                Err(refusal(Key::NoiseSigma.path(), problem))
+            }
+            (Some("binomial"), false) => Ok(Noise::Binomial { bound }),
+            (_, false) => Ok(Noise::Uniform { bound }),
+        }
     }
 
     fn read_integer(&mut self, integer: &Integer, params: &mut Params) {
@@ -227,12 +234,13 @@ impl<'a> Entries<'a> {
     }
 
     /// The option that `key` names. One spelt nearly right is noted, and returned as advice.
-    fn choice(&mut self, key: Key, options: [&'static str; 2]) -> Option<&'static str> {
-        let expected = format!("{:?} or {:?}", options[0], options[1]);
+    fn choice(&mut self, key: Key, options: &[&'static str]) -> Option<&'static str> {
+        let (last, others) = options.split_last()?;
+        let expected = format!(r#""{}" or "{last}""#, others.join(r#"", ""#));
         self.required(key, &expected, |value| value.as_str().filter(|word| options.contains(word)));
         let word = excerpt(self.get(key)?.as_str()?).to_lowercase();
         let is_close = |option: &&str| strsim::damerau_levenshtein(&word, option) <= 2;
-        options.into_iter().find(is_close)
+        options.iter().copied().find(is_close)
     }
 
     /// The value of `key`, converted. If it is missing or not as `expected`, that is noted.

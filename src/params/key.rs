@@ -81,11 +81,9 @@ impl Params {
             (Key::Scheme, ..) => format!("{:?}", self.scheme().name()),
             (Key::Samples, Samples::Paper, _) => r#""paper""#.into(),
             (Key::Samples, ..) => r#""minimal""#.into(),
-            (Key::NoiseKind, _, Noise::Uniform { .. }) => r#""uniform""#.into(),
-            (Key::NoiseKind, _, Noise::Gaussian { .. }) => r#""gaussian""#.into(),
+            (Key::NoiseKind, _, noise) => format!("{:?}", noise.kind()),
             (Key::NoiseBound, _, noise) => noise.bound().to_string(),
-            (Key::NoiseSigma, _, Noise::Uniform { .. }) => "0".into(),
-            (Key::NoiseSigma, _, Noise::Gaussian { sigma, .. }) => sigma.to_string(),
+            (Key::NoiseSigma, _, noise) => noise.sigma().unwrap_or(0.0).to_string(),
             (Key::Piece, ..) => self.piece.to_string(),
             (Key::OpeningPiece, ..) => self.opening_piece.to_string(),
         }
@@ -128,7 +126,9 @@ pub(super) const INTEGERS: [Integer; 7] = [
         most: 4096,
         get: |params| params.noise.bound(),
         set: |params, value| match &mut params.noise {
-            Noise::Uniform { bound } | Noise::Gaussian { bound, .. } => *bound = value,
+            Noise::Uniform { bound }
+            | Noise::Gaussian { bound, .. }
+            | Noise::Binomial { bound } => *bound = value,
         },
     },
     integer!(Piece, piece, 1, 65536),

@@ -117,13 +117,37 @@ pub enum Noise {
         /// β.
         bound: u32,
     },
+    /// The centred binomial of ML-KEM: the sum of η random bits, minus the sum of η more.
+    Binomial {
+        /// η, which is also β.
+        bound: u32,
+    },
 }
 
 impl Noise {
     /// β, the greatest magnitude that a sample can have.
     pub fn bound(self) -> u32 {
         match self {
-            Self::Uniform { bound } | Self::Gaussian { bound, .. } => bound,
+            Self::Uniform { bound } | Self::Gaussian { bound, .. } | Self::Binomial { bound } => {
+                bound
+            }
+        }
+    }
+
+    /// The distribution's name in a parameter file.
+    pub(crate) fn kind(self) -> &'static str {
+        match self {
+            Self::Uniform { .. } => "uniform",
+            Self::Gaussian { .. } => "gaussian",
+            Self::Binomial { .. } => "binomial",
+        }
+    }
+
+    /// σ, which only Gaussian noise has.
+    pub(crate) fn sigma(self) -> Option<f64> {
+        match self {
+            Self::Gaussian { sigma, .. } => Some(sigma),
+            Self::Uniform { .. } | Self::Binomial { .. } => None,
         }
     }
 }

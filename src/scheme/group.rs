@@ -13,7 +13,7 @@ use super::epoch::Heading;
 use super::tracer::check_name;
 use super::{Epoch, TracerPublicKey, authority, member};
 use crate::accumulator::Hasher;
-use crate::ground::codec::{Header, ReadFields};
+use crate::ground::codec::{Header, ReadFields, Versioned};
 use crate::ground::hash::Hashes;
 use crate::ground::lanes::on_lanes;
 use crate::ground::secret;
@@ -51,8 +51,8 @@ impl GroupKey {
     /// Like [`read`](Self::read). Every operation in this group then uses `backend`.
     pub fn read_on(backend: Backend, input: impl Read) -> Result<Self, Error> {
         let mut input = Dearmor::of(Kind::GroupKey, input);
-        let header = Header::read(&mut input, Kind::GroupKey)?;
-        let tracer = TracerPublicKey::read_body(backend, &mut input)?;
+        let Versioned { header, version } = Header::read_versioned(&mut input, Kind::GroupKey)?;
+        let tracer = TracerPublicKey::read_body(backend, version, &mut input)?;
         let manager = input.vec(tracer.hasher().node_len())?;
         let authority = input.vec(authority::key_len(tracer.params().security()))?;
         input.end()?;
@@ -67,7 +67,7 @@ impl GroupKey {
     /// The key as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
         [
-            &self.header(Kind::GroupKey).to_bytes()[..],
+            &self.header(Kind::GroupKey).to_bytes_in(self.params().format_version())[..],
             &self.tracer().body(),
             &self.0.manager,
             &self.0.authority,

@@ -12,7 +12,7 @@ use zeroize::Zeroizing;
 use super::engine::Engine;
 use super::key_file;
 use crate::accumulator::Hasher;
-use crate::ground::codec::{Header, ReadFields};
+use crate::ground::codec::{Header, ReadFields, Versioned};
 use crate::ground::hash::Hashes;
 use crate::ground::jobs;
 use crate::ground::lanes::{Lanes, on_lanes};
@@ -151,14 +151,27 @@ impl TracerPublicKey {
     /// Like [`read`](Self::read). Everything made from this key uses `backend`.
     pub fn read_on(backend: Backend, input: impl Read) -> Result<Self, Error> {
         let mut input = Dearmor::of(Kind::TracerPublicKey, input);
-        let header = Header::read(&mut input, Kind::TracerPublicKey)?;
-        let key = Self::read_body(backend, &mut input)?;
+        let Versioned { header, version } =
+            Header::read_versioned(&mut input, Kind::TracerPublicKey)?;
+        let key = Self::read_body(backend, version, &mut input)?;
         input.end()?;
         check_name(header, key.id()).map(|()| key)
     }
 
-    pub(super) fn read_body(backend: Backend, input: &mut impl Read) -> Result<Self, Error> {
+    /// Reads what follows a header of this `version`. The id does not cover the version, so the
+    /// set must call for it.
+    pub(super) fn read_body(
+        backend: Backend,
+        version: u8,
+        input: &mut impl Read,
+    ) -> Result<Self, Error> {
         let (params, [depth]) = (Params::decode(input)?, input.array()?);
+        let (noise, expected) = (params.noise().kind(), params.format_version());
+        if version != expected {
+            return Err(Error::malformed(format!(
+                "it has format version {version}, but a key with {noise} noise has version {expected}"
+            )));
+        }
         let (dimensions, mut body) = (params.at_depth(depth.into())?, Vec::new());
         params.encode(&mut body);
         body.push(depth);
@@ -180,8 +193,8 @@ impl TracerPublicKey {
 
     /// The key as a file.
     pub fn to_bytes(&self) -> Vec<u8> {
-        [&Header { kind: Kind::TracerPublicKey, id: self.id() }.to_bytes()[..], &self.body()]
-            .concat()
+        let header = Header { kind: Kind::TracerPublicKey, id: self.id() };
+        [header.to_bytes_in(self.params().format_version()), self.body()].concat()
     }
 
     /// The short name that both of the tracer's files carry.

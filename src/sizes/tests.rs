@@ -84,6 +84,7 @@ fn every_file_has_the_size_that_the_model_gives() -> Result<(), Error> {
         (Params::builtin("lp-toy")?, 2),
         (set(9, 7681, 3, 7, "kind = 'uniform', bound = 2", 5), 1),
         (set(21, 786433, 5, 11, "kind = 'gaussian', sigma = 1.5, bound = 9", 1), 2),
+        (set(12, 12289, 3, 7, "kind = 'binomial', bound = 5", 1), 1),
         (set(130, 40961, 3, 5, "kind = 'uniform', bound = 1", 1), 2),
     ] {
         let model = Model::new(&params, depth)?;

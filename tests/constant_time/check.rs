@@ -29,10 +29,10 @@ const REGEV: &str = r#"samples = "minimal""#;
 const SHORT: &str = r#"scheme = "lindner-peikert""#;
 
 /// Small sets that between them take every path: both lane widths, residues of fewer than, exactly
-/// and more than 16 bits, both encryptions with both kinds of noise, swaps and sorted pieces, and
+/// and more than 16 bits, both encryptions with every kind of noise, swaps and sorted pieces, and
 /// both TurboSHAKEs. Sorting and many rounds are slow under valgrind, so the sets that have them
 /// are smaller.
-const SETS: [Set; 6] = [
+const SETS: [Set; 7] = [
     Set {
         security: 16,
         modulus: 12289,
@@ -56,7 +56,7 @@ const SETS: [Set; 6] = [
         modulus: 114689,
         scheme: REGEV,
         dimension: 35,
-        noise: r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#,
+        noise: r#"{ kind = "binomial", bound = 5 }"#,
         piece: 37,
         depth: 1,
     },
@@ -84,6 +84,15 @@ const SETS: [Set; 6] = [
         scheme: SHORT,
         dimension: 35,
         noise: r#"{ kind = "gaussian", sigma = 2, bound = 5 }"#,
+        piece: 1,
+        depth: 1,
+    },
+    Set {
+        security: 8,
+        modulus: 12289,
+        scheme: SHORT,
+        dimension: 9,
+        noise: r#"{ kind = "binomial", bound = 2 }"#,
         piece: 1,
         depth: 1,
     },

@@ -2,7 +2,7 @@
 
 use fdgs::{Epoch, GroupKey, Manager, MemberKey, Params, ProofSystem, TracerKey, Witness};
 
-use crate::testing::{assert_fails, odd, toy, toy_with};
+use crate::testing::{assert_fails, binomial, odd, toy, toy_with};
 use crate::{Group, MESSAGE, SHORT};
 
 /// Each kind of opening and denial, on each kind of signature.
@@ -41,6 +41,14 @@ fn everything_works_on_32_bit_lanes_with_gaussian_noise_and_odd_sizes() {
 #[test]
 fn everything_works_with_short_randomness() {
     run_everything(&Params::builtin("lp-toy").unwrap(), 3);
+}
+
+#[test]
+fn everything_works_with_binomial_noise() {
+    run_everything(&binomial(), 3);
+    // Regev's encryption, on 32-bit lanes.
+    let wide = toy_with(114_689, 2).unwrap().to_toml().replace("uniform", "binomial");
+    run_everything(&Params::from_toml(wide.as_bytes()).unwrap(), 2);
 }
 
 #[test]

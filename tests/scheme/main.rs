@@ -13,6 +13,7 @@ mod tampering;
 #[path = "../../src/ground/testing.rs"]
 mod testing;
 mod updates;
+mod versions;
 
 use fdgs::{Backend, Error, Manager, Member, MemberKey, Params, ProofSystem, Roster, TracerKey};
 use testing::Seeded;

@@ -126,8 +126,9 @@ fn answers(backend: Backend, params: &Params, depth: u32) -> Result<[Value; 2], 
     }
     let (slim, rest): (Map<_, _>, _) =
         files.into_iter().partition(|(name, _)| name.starts_with("slim."));
+    let version = tracer.public().to_bytes()[5];
     Ok([rest, slim].map(
-        |files| json!({ "version": 1, "params": params.to_toml(), "depth": depth, "files": files }),
+        |files| json!({ "version": version, "params": params.to_toml(), "depth": depth, "files": files }),
     ))
 }
 
@@ -183,6 +184,11 @@ fn lp_toy() {
 #[test]
 fn lp_odd() {
     check("lp-odd", 3);
+}
+
+#[test]
+fn binomial() {
+    check("binomial", 3);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::plans::{Line, Plan, Plans, soundness};
 use crate::lab::labels::{Labelled, fingerprint, labelled};
 use crate::lab::table::Table;
 use crate::lab::units::{bytes, percent};
-use crate::params::{Hardness, Noise};
+use crate::params::Hardness;
 use crate::sizes::{Model, PROOFS, Sizes};
 use crate::{Error, Kind, Params, ProofSystem};
 
@@ -55,6 +55,7 @@ pub struct Summary {
 
 #[derive(Clone, Copy, Debug, Serialize)]
 struct NoiseMargin {
+    kind: &'static str,
     sigma: Option<f64>,
     bound: u32,
     /// The most that any tracer and any signer can cause.
@@ -112,10 +113,8 @@ impl Summary {
             encryption_dimension: params.encryption_dimension(),
             encryption_samples: dimensions.encryption_samples,
             noise: NoiseMargin {
-                sigma: match params.noise() {
-                    Noise::Gaussian { sigma, .. } => Some(sigma),
-                    Noise::Uniform { .. } => None,
-                },
+                kind: params.noise().kind(),
+                sigma: params.noise().sigma(),
                 bound,
                 worst: params.worst_noise(dimensions.encryption_samples as u64),
                 limit: dimensions.noise_limit,
@@ -144,8 +143,8 @@ impl Summary {
     }
 
     fn dimensions(&self) -> Table {
-        let NoiseMargin { sigma, bound, worst, limit, tolerated } = self.noise;
-        let shape = sigma.map_or("uniform".into(), |sigma| format!("Gaussian of width {sigma},"));
+        let NoiseMargin { kind, sigma, bound, worst, limit, tolerated } = self.noise;
+        let shape = sigma.map_or(kind.into(), |sigma| format!("Gaussian of width {sigma},"));
         let mut table = Table::new(2, &["Dimensions", ""]);
         let mut row = |name: &str, value: String| table.row([format!("  {name}"), value]);
         row("modulus", format!("q = {}, of k = {} bits", self.modulus, self.modulus_bits));

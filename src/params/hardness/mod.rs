@@ -119,6 +119,7 @@ impl Hardness {
         let noise = match self.noise {
             Noise::Uniform { bound } => format!("ND.Uniform(-{bound}, {bound})"),
             Noise::Gaussian { .. } => format!("ND.DiscreteGaussian({:.3})", lwe.deviation),
+            Noise::Binomial { bound } => format!("ND.CenteredBinomial({bound})"),
         };
         format!(
             "from sage.all import oo\n\
@@ -254,6 +255,7 @@ fn required_bits(security: u32, levels: impl IntoIterator<Item = (u32, f64)>) ->
 fn deviation(noise: Noise) -> f64 {
     match noise {
         Noise::Uniform { bound } => (f64::from(bound * (bound + 1)) / 3.0).sqrt(),
+        Noise::Binomial { bound } => (f64::from(bound) / 2.0).sqrt(),
         Noise::Gaussian { sigma, bound } => {
             // From x to x + 1 the weight changes by the factor base^(2x + 1).
             let base = libm::exp(-0.5 / (sigma * sigma));
