@@ -1,8 +1,24 @@
-//! The engine against its peers, and against another build of itself.
+//! The engine against other libraries, and against another build of itself.
 //!
 //! `cargo bench --bench peers -- [--against FDGS] [--this FDGS] [--turns N] [--tree-depth L] [PART…]`
 //!
-//! The peers need `python3` and `openssl`; numpy and python-flint are installed under `target/`.
+//! Those libraries need `python3` and `openssl`; numpy and python-flint are installed under `target/`.
+//!
+//! With `--against`, these parts compare that build with this one, or with the one that `--this` names.
+//! Each build has 5 turns by default, or 3 in `backends` and `tree`.
+//!
+//! | Part | What it compares | Threads |
+//! |---|---|---|
+//! | `slim`, `stern`, `compact` | Signing and verifying with that proof, on `lp-128` and `lattice-128` | 1 |
+//! | `many` | The time for each slim signature of a batch, on `lp-128` | 1 |
+//! | `others` | Every default operation on `lp-128`, with each proof | 2 |
+//! | `backends` | Stern and slim signing and verifying on `lp-128`, on each back end but the best | 2 |
+//! | `whole` | `fdgs verify` as a whole process | 2 |
+//! | `memory` | The peak memory of signing and verifying | 2 |
+//! | `tree` | `group publish`, `export` and `check`, and `witness`, in a full group of depth `--tree-depth`, by default 20. It fails if the builds write different bytes. It needs Linux, and 3 GB in the temporary folder. | 2 |
+//!
+//! Without `--against`, `hash`, `product` and `process` compare with other libraries, `threads` times
+//! two threads against one, and `loaded` measures the resident memory of a loaded group.
 
 mod builds;
 #[path = "../common/cost.rs"]
@@ -28,7 +44,7 @@ type Contender<'a> = (String, Box<dyn FnMut() -> Result<f64> + 'a>);
 type Part = (&'static str, fn(&Options) -> Result<()>);
 
 /// The parts that run if none is named: without `--against`, and with it.
-const PEERS: &[Part] = &[
+const LIBRARIES: &[Part] = &[
     ("hash", hash::run),
     ("product", product::run),
     ("process", process::run),
@@ -89,7 +105,7 @@ fn run() -> Result<()> {
         tree_depth: 20,
     };
     let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
-    let (all, mut parts) = ([PEERS, BUILDS].concat(), Vec::new());
+    let (all, mut parts) = ([LIBRARIES, BUILDS].concat(), Vec::new());
     let program =
         |path: String| std::fs::canonicalize(&path).map_err(|cause| format!("{path}: {cause}"));
     while let Some(word) = words.next() {
@@ -106,7 +122,7 @@ fn run() -> Result<()> {
         }
     }
     if parts.is_empty() {
-        parts.extend(if options.theirs.is_some() { BUILDS } else { PEERS });
+        parts.extend(if options.theirs.is_some() { BUILDS } else { LIBRARIES });
     }
     parts.iter().try_for_each(|(_, run)| run(&options))
 }

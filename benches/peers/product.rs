@@ -106,7 +106,7 @@ fn ours(field: Field<u16>, rows: usize, columns: usize, transposed: bool) -> Con
     (format!("{} {kernel}", field.backend()), Box::new(run))
 }
 
-/// A Python that has the peers.
+/// A Python that has numpy and python-flint.
 fn python() -> Result<PathBuf> {
     let environment = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
     let python = environment.join("bin/python");

@@ -18,12 +18,13 @@
 
 mod estimate;
 mod labels;
+mod latex;
 mod measure;
 mod present;
 mod table;
 mod units;
 
-pub use estimate::{Front, Search, Summary, overview, search};
+pub use estimate::{Front, Overview, Search, Summary, overview, search};
 pub use measure::{
     Baseline, Bench, Case, Change, Measurement, Operation, Profile, Progress, Results, Run,
     Workload, serve_memory_probe,

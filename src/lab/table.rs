@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::latex;
+
 /// A header and rows. The first `labels` columns are set left, and the others right.
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
@@ -22,6 +24,41 @@ impl Table {
 
     pub(super) fn is_empty(&self) -> bool {
         self.lines.len() == 1
+    }
+
+    /// Takes out the column with this `title`.
+    pub(super) fn remove(&mut self, title: &str) {
+        if let Some(column) = self.column(title) {
+            self.labels -= usize::from(column < self.labels);
+            self.lines.iter_mut().for_each(|cells| _ = cells.remove(column));
+        }
+    }
+
+    /// Takes out the column with this `title` if all its cells are the same, and returns that cell.
+    pub(super) fn remove_if_constant(&mut self, title: &str) -> Option<String> {
+        let column = self.column(title)?;
+        let cell = self.lines.get(1)?[column].clone();
+        self.lines[1..].iter().all(|cells| cells[column] == cell).then(|| {
+            self.remove(title);
+            cell
+        })
+    }
+
+    fn column(&self, title: &str) -> Option<usize> {
+        self.lines[0].iter().position(|each| each == title)
+    }
+
+    /// A `tabular` with the rules of the package booktabs.
+    pub(super) fn to_latex(&self) -> String {
+        let line = |cells: &[String], set: fn(&str) -> String| {
+            cells.iter().map(|cell| set(cell)).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+        };
+        let columns = "l".repeat(self.labels) + &"r".repeat(self.lines[0].len() - self.labels);
+        let head = line(&self.lines[0], latex::title);
+        let body: String = self.lines[1..].iter().map(|cells| line(cells, latex::escape)).collect();
+        format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{head}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
+        )
     }
 
     pub(super) fn to_markdown(&self) -> String {

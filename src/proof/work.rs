@@ -1,7 +1,8 @@
 //! The work that a proof cannot avoid, by phase and by the kernel that does it.
 //!
 //! It is only what the formats and the protocol force, at its expected value. Whatever else takes time
-//! counts as nothing: adding vectors, copying, wiping, short hashes and ML-DSA. docs/lab.md has the counts.
+//! counts as nothing: adding vectors, copying, wiping, short hashes and ML-DSA. `lab/estimate/work.rs`
+//! lists the counts.
 
 #![cfg_attr(not(feature = "lab"), allow(dead_code, reason = "only the lab asks for work"))]
 

@@ -127,14 +127,17 @@ fn a_baseline_gives_each_matching_row_its_ratio() {
     assert_has(&warnings, &["another machine", "an abacus"]);
     assert_has(&compare("lp-toy").1, &["2 of 2 rows", "an abacus"]);
 
-    // The first release wrote neither the machine nor the fingerprint.
+    // A stored file may lack the machine, the fingerprint and the hardness.
     for row in &mut old {
-        row.as_object_mut().unwrap().retain(|key, _| key != "machine" && key != "params_id");
+        row.as_object_mut()
+            .unwrap()
+            .retain(|key, _| !["machine", "params_id", "weakest_bits"].contains(&&key[..]));
     }
     save(&old);
     let (csv, warnings) = compare("toy --csv");
-    assert_has(&csv, &[",baseline_ratio,baseline_change\n", ",faster\n"]);
+    assert_has(&csv, &[",machine,baseline_ratio,baseline_change,weakest_bits\n", ",faster,"]);
     assert_has(&warnings, &["does not say which machine"]);
+    assert_has(&compare("toy --latex").0, &[" & over baseline \\\\\n", "\\texttimes{} \\\\\n"]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod bench;
+mod figures;
 mod marks;
 mod params;
 mod quotas;
@@ -110,6 +111,9 @@ fn bad_requests_are_refused_with_their_cause_and_leave_no_file() {
         ("params search --security 999 --out new.toml", "security"),
         ("params search --security 128 --depth 0 --out new.toml", "depth"),
         ("bench toy --depth 3,0", "depth"),
+        ("params list --depth 3,33", "from 1 to 32"),
+        ("params list --csv --latex", "cannot be used with"),
+        ("bench toy --json --latex", "cannot be used with"),
         ("bench toy --operation forge", "judge-denial"),
         ("bench toy --piece 0", "piece"),
         ("bench toy --quota 1,0", "from 1 to 256"),

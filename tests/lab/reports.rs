@@ -61,6 +61,7 @@ fn the_report_has_every_file_that_it_links_to() {
         &links.join(" "),
         &["headline.svg", "flame-sign-stern.svg", "flame-verify-slim.svg", "depths.csv"],
     );
+    figures::assert_styles(&read);
     for name in links.into_iter().filter(|name| name.ends_with(".svg")) {
         assert!(read(name).contains("</svg>") && !read(name).contains("<script>x"), "{name}");
     }

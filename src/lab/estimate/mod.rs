@@ -9,6 +9,6 @@ mod summary;
 pub(super) mod work;
 
 pub use front::Front;
-pub use overview::overview;
+pub use overview::{Overview, overview};
 pub use search::{Search, search};
 pub use summary::Summary;

@@ -1,4 +1,19 @@
 //! The work that an operation cannot avoid. That of a proof comes from its plan.
+//!
+//! | Step | Work |
+//! |---|---|
+//! | A Stern round | Drawing the permutation, and undoing it by swaps or a sorting network; drawing the D values of the mask, with rejection; packing and hashing the masked witness; the dense blocks of M |
+//! | Stern, proving | Every round, the permutation forwards, and three commitments; then that permutation again for 2 in 3, and the mask for 1 in 3 |
+//! | Stern, checking | 2 in 3 of every round, and two commitments |
+//! | Committing to rows | c + 1 transforms of each row; the salts; packing and hashing the columns; their tree |
+//! | Compact, proving | The commitment; for each set, one pass over each matrix, and for each row two transforms and 4K multiply-adds |
+//! | Compact, checking | The opened columns and their paths; for each set, one pass over each matrix, and for each row one transform and 3t multiply-adds |
+//! | Slim, proving | The commitment; σ passes over each matrix; 28σ + 1.6σ² multiply-adds for each cell of the rows; 2^g permutations |
+//! | Slim, checking | The opened columns and their paths; σ passes over each matrix, and σ transforms; σ² multiply-adds for each cell, and σ for each opened value |
+//!
+//! Tracing and judging include checking the signature. The Stern prover's second draw counts, because
+//! the other way is to keep every round in memory. Counts are expected values, and one Stern
+//! signature's challenges move its true work by a few per cent.
 
 use crate::proof::work::{Sides, Work};
 use crate::sizes::Model;

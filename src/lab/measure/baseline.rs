@@ -12,7 +12,7 @@ use crate::lab::labels::distinct;
 /// No sweep that anyone would wait for prints more.
 const MOST_BYTES: u64 = 64 << 20;
 
-/// The rows that `fdgs bench --json` printed, in this release or an earlier one.
+/// The rows that `fdgs bench --json` printed, in any version.
 #[derive(Clone, Debug)]
 pub struct Baseline {
     rows: Vec<Row>,
@@ -21,7 +21,7 @@ pub struct Baseline {
 #[derive(Clone, Debug, Deserialize)]
 struct Row {
     params: String,
-    /// The first release wrote neither this nor the machine.
+    /// A stored file may lack this and the machine.
     params_id: Option<String>,
     machine: Option<String>,
     piece: usize,

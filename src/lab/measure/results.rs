@@ -25,6 +25,8 @@ pub struct Measurement {
     pub params: String,
     /// The level that it claims.
     pub security: u32,
+    /// log₂ of the cost of the cheapest classical attack estimated on it, at this depth.
+    pub weakest_bits: f64,
     /// Its Stern piece length.
     pub piece: usize,
     /// ℓ.
@@ -82,6 +84,7 @@ impl Measurement {
         Ok(Self {
             params: case.label().into(),
             security: case.params.security(),
+            weakest_bits: case.params.hardness(case.depth)?.weakest_bits,
             piece: case.params.piece(),
             depth: case.depth,
             proof: case.proof,
@@ -106,7 +109,8 @@ impl Measurement {
     }
 
     /// Each JSON key with its value in CSV. Those of a baseline are there only if one was `compared`,
-    /// and the quota only if some row is `scoped`.
+    /// and the quota only if some row is `scoped`. Scripts may count columns, so a new one goes after
+    /// those of the baseline.
     fn fields(&self, compared: bool, scoped: bool) -> Vec<(&'static str, String)> {
         let time = |seconds: f64| format!("{seconds:.9}");
         let share = |share: f64| format!("{share:.4}");
@@ -139,6 +143,7 @@ impl Measurement {
             fields.push(("baseline_ratio", self.baseline_ratio.map(share).unwrap_or_default()));
             fields.push(("baseline_change", change.unwrap_or_default()));
         }
+        fields.push(("weakest_bits", self.weakest_bits.to_string()));
         if scoped {
             fields.push(("quota", self.quota.map(|quota| quota.to_string()).unwrap_or_default()));
         }

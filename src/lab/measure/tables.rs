@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Change, Measurement, Results};
+use crate::lab::latex;
 use crate::lab::table::Table;
 use crate::lab::units::{self, bytes, percent, ratio, seconds};
 use crate::{Backend, ProofSystem};
@@ -63,6 +64,12 @@ impl Results {
     }
 
     pub(crate) fn table(&self) -> Table {
+        let mut table = self.full_table();
+        table.remove("over baseline");
+        table
+    }
+
+    fn full_table(&self) -> Table {
         let figures = |row: &Measurement| {
             [
                 seconds(row.warm_up_seconds),
@@ -72,10 +79,45 @@ impl Results {
                 bytes(row.bytes),
                 bytes(row.expected_bytes),
                 row.peak_memory_bytes.map_or("-".into(), bytes),
+                format!("{:.1}", row.weakest_bits),
+                row.baseline_ratio.map_or("-".into(), ratio),
             ]
         };
-        let titles = ["warm-up", "median", "spread", "runs", "size", "expected", "peak memory"];
+        let titles = [
+            "warm-up",
+            "median",
+            "spread",
+            "runs",
+            "size",
+            "expected size",
+            "peak memory",
+            "weakest bits",
+            "over baseline",
+        ];
         self.tabulate(titles, self.shown().map(|row| (row, figures(row))))
+    }
+
+    /// A LaTeX `tabular` with the rules of the package booktabs.
+    ///
+    /// To be narrow, it leaves out the warm-up, the number of runs, the mean size and whatever was
+    /// not measured. Comments give the machine, and the back end and threads if no row has others.
+    pub fn to_latex(&self) -> String {
+        let (mut table, mut comments) = (self.full_table(), String::new());
+        ["warm-up", "runs", "size"].into_iter().for_each(|title| table.remove(title));
+        if self.rows.iter().all(|row| row.peak_memory_bytes.is_none()) {
+            table.remove("peak memory");
+        }
+        if self.rows.iter().all(|row| row.baseline_ratio.is_none()) {
+            table.remove("over baseline");
+        }
+        for (title, value) in [
+            ("machine", self.rows.first().map(|row| row.machine.clone())),
+            ("back end", table.remove_if_constant("back end")),
+            ("threads", table.remove_if_constant("threads")),
+        ] {
+            comments.extend(value.map(|value| format!("% {title}: {}\n", latex::escape(&value))));
+        }
+        comments + &table.to_latex()
     }
 
     /// Each other proof system against Stern, wherever both ran.

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use fdgs::lab::{Baseline, Bench, Operation, Progress, Report};
+use fdgs::lab::{Baseline, Bench, Operation, Progress, Report, Results};
 use fdgs::params::DEFAULT_DEPTH;
 use fdgs::{Backend, Error, ProofSystem};
 
 use super::folder::Folder;
-use super::{DEFAULT_SET, print_json, print_text, read_sets, warn_if_unoptimised};
+use super::{DEFAULT_SET, Format, read_sets, warn_if_unoptimised};
 use crate::MAX_THREADS;
 use crate::shared::{Failure, Files, print, progress};
 
@@ -59,13 +59,8 @@ pub struct Sweep {
     #[command(flatten)]
     effort: Effort,
 
-    /// Print JSON
-    #[arg(long, conflicts_with = "csv")]
-    json: bool,
-
-    /// Print CSV
-    #[arg(long)]
-    csv: bool,
+    #[command(flatten)]
+    format: Format,
 
     /// What an earlier `bench --json` printed, to compare each row with
     #[arg(long, value_name = "OLD.json")]
@@ -154,13 +149,7 @@ pub fn sweep(sweep: Sweep, files: &mut Files) -> Result<(), Failure> {
     if let Some(baseline) = baseline {
         baseline.compare(&mut results).iter().for_each(print::warning);
     }
-    if sweep.json {
-        print_json(&results)?;
-    } else if sweep.csv {
-        print_text(results.to_csv())?;
-    } else {
-        print_text(&results)?;
-    }
+    sweep.format.print(&results, Results::to_csv, Results::to_latex)?;
     let Some(folder) = folder else { return Ok(()) };
     let page = if sweep.flamegraphs { Report::page_with_flamegraphs } else { Report::page };
     folder.save(&with_bar(|progress| page(&bench, &results, progress))?, files)

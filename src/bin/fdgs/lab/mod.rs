@@ -58,6 +58,39 @@ pub struct Subject {
     proof: Option<ProofSystem>,
 }
 
+/// How a command prints its rows, if not as a table for the terminal.
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub struct Format {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+
+    /// Print CSV
+    #[arg(long)]
+    csv: bool,
+
+    /// Print a LaTeX table, which needs the package booktabs
+    #[arg(long)]
+    latex: bool,
+}
+
+impl Format {
+    fn print<T: serde::Serialize + std::fmt::Display>(
+        &self,
+        rows: &T,
+        csv: fn(&T) -> String,
+        latex: fn(&T) -> String,
+    ) -> Result<(), Failure> {
+        match self {
+            Self { json: true, .. } => print_json(rows),
+            Self { csv: true, .. } => print_text(csv(rows)),
+            Self { latex: true, .. } => print_text(latex(rows)),
+            _ => print_text(rows),
+        }
+    }
+}
+
 impl Subject {
     fn case(&self, quota: Option<u32>, files: &mut Files) -> Result<Case, Failure> {
         let params = read_set(&self.params, &[self.depth], files)?;

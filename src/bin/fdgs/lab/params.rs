@@ -1,30 +1,30 @@
 //! `fdgs params`.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 use fdgs::Params;
-use fdgs::lab::{self, Summary};
+use fdgs::lab::{Overview, Summary};
 use fdgs::params::DEFAULT_DEPTH;
 
-use super::{print_json, print_text, read_set, read_sets, search};
+use super::{Format, print_json, print_text, read_set, read_sets, search};
 use crate::shared::{Failure, Files, print};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// List sets side by side, with their hardness and sizes
-    #[command(after_help = "Example:\n  fdgs params list lp-128 my-set.toml --depth 10")]
+    #[command(after_help = "Example:\n  fdgs params list lp-128 my-set.toml --depth 10,20,30")]
     List {
         /// Built-in sets, or parameter files [default: all built-in sets]
         #[arg(value_name = "SET")]
         sets: Vec<PathBuf>,
 
-        /// The depth that the figures are for
-        #[arg(long, value_name = "L", default_value_t = DEFAULT_DEPTH)]
-        depth: u32,
+        /// The depths that the figures are for
+        #[arg(long, value_name = "L,…", value_delimiter = ',', default_values_t = [DEFAULT_DEPTH])]
+        depth: Vec<u32>,
 
-        /// Print an array of what `params show --json` prints
-        #[arg(long)]
-        json: bool,
+        #[command(flatten)]
+        format: Format,
     },
 
     /// Work out a set's dimensions, soundness, sizes, memory and hardness
@@ -63,15 +63,12 @@ pub enum Command {
 
 pub fn run(command: Command, files: &mut Files) -> Result<(), Failure> {
     match command {
-        Command::List { sets, depth, json } => {
-            let given = read_sets(&sets, &[depth], files)?;
-            given.iter().for_each(|set| print::warn_if_weak(set, depth));
+        Command::List { sets, depth: depths, format } => {
+            let (given, mut told) = (read_sets(&sets, &depths, files)?, HashSet::new());
+            let warnings = given.iter().flat_map(|set| depths.iter().map(|&at| set.warning(at)));
+            warnings.flatten().filter(|text| told.insert(text.clone())).for_each(print::warning);
             let sets = if given.is_empty() { Params::builtins() } else { given };
-            if json {
-                print_json(&Summary::of_each(&sets, depth)?)
-            } else {
-                print_text(lab::overview(&sets, depth)?)
-            }
+            format.print(&Overview::new(&sets, &depths)?, Overview::to_csv, Overview::to_latex)
         }
         Command::Show { set, depth, quota, json, toml, estimator } => {
             let params = read_set(&set, &[depth], files)?;

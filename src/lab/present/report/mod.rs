@@ -66,7 +66,7 @@ impl Report {
         with_flamegraphs: bool,
         progress: &mut dyn FnMut(Progress<'_>),
     ) -> Result<Self, Error> {
-        let first = bench.cases()?.swap_remove(0);
+        let (first, sets) = (bench.cases()?.swap_remove(0), bench.variants()?);
         let compared = match results.speed_ups().next() {
             Some(_) => results.clone(),
             None => on_every_backend(bench, &first).run(progress)?,
@@ -79,10 +79,10 @@ impl Report {
         machine::describe(&mut page, bench);
         sections::sets(&mut page, &bench.sets, first.depth)?;
         sections::measurements(&mut page, results);
-        sections::depths(&mut page, &bench.variants()?, results, &first);
-        sections::levels(&mut page, results, &first);
-        sections::backends(&mut page, &compared);
-        sections::components(&mut page, &signers, &profiles)?;
+        sections::depths(&mut page, &sets, results, &first);
+        sections::levels(&mut page, &sets, results, &first);
+        sections::backends(&mut page, &sets, &compared);
+        sections::components(&mut page, &sets, &signers, &profiles)?;
         floors::describe(&mut page, &floors);
         if with_flamegraphs {
             page.heading("Flamegraphs");
@@ -109,7 +109,8 @@ impl Report {
         let operations = at_level.run(progress)?;
         let floors = floors::measure(&Bench { operations: FLOORED.into(), ..at_level }, progress)?;
         let by_depth = Bench { depths: ladder.clone(), ..signing(bench, &first) }.run(progress)?;
-        let by_level = Bench { chosen: Some(sets), ..signing(bench, &first) }.run(progress)?;
+        let by_level =
+            Bench { chosen: Some(sets.clone()), ..signing(bench, &first) }.run(progress)?;
         let by_backend = on_every_backend(bench, &first).run(progress)?;
         let signers = signing(bench, &first).cases()?;
         let profiles = profiles(&signers, bench.turns, progress)?;
@@ -117,15 +118,15 @@ impl Report {
 
         let mut page = Document::new(Self::FIRST_LINE.trim_start_matches("# "));
         page.text("One run of the command fdgs report wrote this page and every file beside it.");
-        sections::headline(&mut page, &by_depth, &first);
+        sections::headline(&mut page, &sets, &by_depth, &first);
         machine::describe(&mut page, bench);
         sections::sets(&mut page, &bench.sets, first.depth)?;
         sections::measurements(&mut page, &operations);
         claims::judge(&mut page, &first, &growth, &by_depth);
-        sections::depths(&mut page, &only(bench, &first).variants()?, &by_depth, &first);
-        sections::levels(&mut page, &by_level, &first);
-        sections::backends(&mut page, &by_backend);
-        sections::components(&mut page, &signers, &profiles)?;
+        sections::depths(&mut page, &sets, &by_depth, &first);
+        sections::levels(&mut page, &sets, &by_level, &first);
+        sections::backends(&mut page, &sets, &by_backend);
+        sections::components(&mut page, &sets, &signers, &profiles)?;
         floors::describe(&mut page, &floors);
 
         page.heading("Flamegraphs and data");

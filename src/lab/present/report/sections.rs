@@ -1,21 +1,43 @@
 //! The parts that reports are made of.
+//!
+//! A part that plots takes all `sets` of its report, so that a set has one [`Pen`] throughout.
 
 use super::SIGN_AND_VERIFY;
 use super::document::Document;
 use crate::lab::estimate::overview;
-use crate::lab::labels::{Labelled, distinct, labelled};
-use crate::lab::present::plot::{Axis, Bar, Figure, LIGHTER, Marks, Panel, Series, bytes, colour};
+use crate::lab::labels::{Labelled, distinct};
+use crate::lab::present::plot::{Axis, Bar, Figure, Marks, Panel, Pen, Series, bytes};
 use crate::lab::units::{self, percent, ratio, seconds};
 use crate::lab::{Case, Measurement, Profile, Results};
 use crate::params::MAX_DEPTH;
 use crate::sizes::{Model, PROOFS};
 use crate::{Error, Kind, Params, ProofSystem};
 
-/// The expected size of a signature at each depth that has one.
-fn signature_sizes(params: &Params, quota: Option<u32>, proof: ProofSystem) -> Vec<(f64, f64)> {
-    let size =
-        |depth| Model::new(params, depth)?.with_quota(quota)?.expected(Kind::Signature, proof);
-    (1..=MAX_DEPTH).filter_map(|depth| Some((depth.into(), size(depth).ok()? as f64))).collect()
+/// The expected size of a signature at each depth that has one, for each of `sets` that has rows.
+fn size_series(
+    sets: &[Labelled],
+    results: &Results,
+    case: &Case,
+    proof: ProofSystem,
+) -> Vec<Series> {
+    let series = |Labelled { label, params }: &Labelled| {
+        let pen = Pen::of(sets, label, params.piece());
+        results.rows.iter().find(|row| pen_of(sets, row) == pen)?;
+        let size = |depth| {
+            Model::new(params, depth)?.with_quota(case.quota)?.expected(Kind::Signature, proof)
+        };
+        let point = |depth: u32| Some((depth.into(), size(depth).ok()? as f64));
+        Some(Series {
+            pen,
+            proof: Some(proof),
+            points: (1..=MAX_DEPTH).filter_map(point).collect(),
+        })
+    };
+    sets.iter().filter_map(series).collect()
+}
+
+fn pen_of(sets: &[Labelled], row: &Measurement) -> Pen {
+    Pen::of(sets, &row.params, row.piece)
 }
 
 /// The rows with the quota, the back end and the threads of `case`.
@@ -28,25 +50,26 @@ fn beside<'a>(
     })
 }
 
-fn machine_of(case: &Case) -> String {
-    format!("{}, {}{}", case.backend, units::threads(case.threads), units::quota(case.quota))
+/// The back end, the threads and any quota of `case`.
+fn conditions(case: &Case) -> String {
+    let (threads, quota) = (units::threads(case.threads), units::quota(case.quota));
+    format!("On the {} back end, with {threads}{quota}", case.backend)
 }
 
-/// A line of median times for each distinct `label` of the `rows`.
-fn time_series<'a>(
-    rows: impl Iterator<Item = &'a Measurement>,
-    label: impl Fn(&Measurement) -> String,
-) -> Vec<Series> {
-    let labelled: Vec<_> =
-        rows.map(|row| (label(row), (f64::from(row.depth), row.median_seconds))).collect();
-    let labels: Vec<_> = labelled.iter().map(|(label, _)| label).collect();
-    let series = |(colour, label): (usize, &String)| {
-        let mut points: Vec<_> =
-            labelled.iter().filter(|each| each.0 == *label).map(|each| each.1).collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Series { label: label.clone(), colour, points }
+/// A line of median times for each set and proof system among the `rows`.
+fn time_series<'a>(sets: &[Labelled], rows: impl Iterator<Item = &'a Measurement>) -> Vec<Series> {
+    let line =
+        |row: &Measurement| (pen_of(sets, row), row.operation.has_proof().then_some(row.proof));
+    let mut rows: Vec<_> = rows.map(|row| (line(row), row)).collect();
+    let lines = distinct(&rows.iter().map(|(line, _)| line.clone()).collect::<Vec<_>>());
+    rows.sort_by_key(|(_, row)| row.depth);
+    let series = |line| {
+        let own = rows.iter().filter(|(other, _)| *other == line);
+        let points = own.map(|(_, row)| (row.depth.into(), row.median_seconds)).collect();
+        let (pen, proof) = line;
+        Series { pen, proof, points }
     };
-    distinct(&labels).into_iter().enumerate().map(series).collect()
+    lines.into_iter().map(series).collect()
 }
 
 /// The proof systems that have rows.
@@ -55,38 +78,20 @@ fn proofs(results: &Results) -> Vec<ProofSystem> {
 }
 
 /// All proof systems on the same axes.
-pub(super) fn headline(page: &mut Document, results: &Results, case: &Case) {
-    let name = case.label();
-    let size = |&proof| Series {
-        label: format!("{proof} proof"),
-        colour: colour(proof),
-        points: signature_sizes(&case.params, case.quota, proof),
-    };
-    let mut times = Vec::new();
-    for proof in proofs(results) {
-        let rows = beside(results, case).filter(|row| row.proof == proof);
-        // Verifying takes a lighter shade of the colour of signing.
-        let series = time_series(rows, |row| format!("{proof} {}", row.operation));
-        let shades = [colour(proof), colour(proof) + LIGHTER];
-        times.extend(
-            series.into_iter().zip(shades).map(|(series, colour)| Series { colour, ..series }),
-        );
+pub(super) fn headline(page: &mut Document, sets: &[Labelled], results: &Results, case: &Case) {
+    let sizes =
+        proofs(results).into_iter().flat_map(|proof| size_series(sets, results, case, proof));
+    let marks = Marks::LogLines(sizes.collect());
+    let mut panels = vec![Panel { title: "Expected signature".into(), unit: bytes, marks }];
+    for operation in SIGN_AND_VERIFY {
+        let rows = beside(results, case).filter(|row| row.operation == operation);
+        let marks = Marks::LogLines(time_series(sets, rows));
+        panels.push(Panel { title: format!("Median time of {operation}"), unit: seconds, marks });
     }
-    let panels = vec![
-        Panel {
-            title: format!("Expected signature, {name}"),
-            unit: bytes,
-            marks: Marks::LogLines(proofs(results).iter().map(size).collect()),
-        },
-        Panel {
-            title: format!("Median time, {}", machine_of(case)),
-            unit: seconds,
-            marks: Marks::LogLines(times),
-        },
-    ];
     page.figure(Figure {
         name: "headline",
         about: "Signature size and time against depth, for each proof system",
+        caption: conditions(case),
         panels,
     });
 }
@@ -97,7 +102,9 @@ pub(super) fn sets(page: &mut Document, sets: &[Params], depth: u32) -> Result<(
         "Hardness is that of the cheapest attack estimated, in classical core-SVP bits. \
          Sizes are expected, at depth {depth}."
     ));
-    page.table(overview::table(&labelled(sets), depth)?);
+    let mut table = overview::table(sets, &[depth])?;
+    table.remove("depth");
+    page.table(table);
     distinct(&sets.iter().filter_map(|set| set.warning(depth)).collect::<Vec<_>>())
         .into_iter()
         .for_each(|warning| page.text(format!("Warning: {warning}.")));
@@ -124,82 +131,89 @@ pub(super) fn measurements(page: &mut Document, results: &Results) {
     }
 }
 
+/// Signing and verifying if either was run, or else every operation, each in a panel of its own.
 pub(super) fn depths(page: &mut Document, sets: &[Labelled], results: &Results, case: &Case) {
     let mut panels = Vec::new();
-    let signs = results.rows.iter().any(|row| SIGN_AND_VERIFY.contains(&row.operation));
     for proof in proofs(results) {
-        let size = |(colour, Labelled { label, params }): (usize, &Labelled)| {
-            let swept = sets.iter().any(|other| other.label == *label && other.params != *params);
-            let label = units::set(label, swept.then_some(params.piece()));
-            Series { label, colour, points: signature_sizes(params, case.quota, proof) }
-        };
-        let marks = Marks::Lines(Axis::Depth, sets.iter().enumerate().map(size).collect());
+        let marks = Marks::Lines(Axis::Depth, size_series(sets, results, case, proof));
         let title = format!("Expected signature, {proof} proof");
         panels.push(Panel { title, unit: bytes, marks });
-
-        let is_plotted = |row: &&Measurement| {
-            row.proof == proof && (!signs || SIGN_AND_VERIFY.contains(&row.operation))
-        };
-        let label = |row: &Measurement| format!("{}, {}", row.operation, results.set_of(row));
-        let times = time_series(beside(results, case).filter(is_plotted), label);
-        let title = format!("Median time, {proof} proof, {}", machine_of(case));
-        panels.push(Panel { title, unit: seconds, marks: Marks::Lines(Axis::Depth, times) });
+    }
+    let signs = results.rows.iter().any(|row| SIGN_AND_VERIFY.contains(&row.operation));
+    let rows =
+        beside(results, case).filter(|row| !signs || SIGN_AND_VERIFY.contains(&row.operation));
+    let title = |row: &Measurement| match row.operation.has_proof() {
+        true => format!("Median time of {}, {} proof", row.operation, row.proof),
+        false => format!("Median time of {}", row.operation),
+    };
+    for each in distinct(&rows.clone().map(title).collect::<Vec<_>>()) {
+        let times = time_series(sets, rows.clone().filter(|row| title(row) == each));
+        panels.push(Panel { title: each, unit: seconds, marks: Marks::Lines(Axis::Depth, times) });
     }
     page.heading("Against depth");
     page.text(
         "Sizes are computed for every depth, and times are plotted at the depths that were run.",
     );
-    page.figure(Figure { name: "depth", about: "Signature size and time against depth", panels });
+    page.figure(Figure {
+        name: "depth",
+        about: "Signature size and time against depth",
+        caption: conditions(case),
+        panels,
+    });
 }
 
-pub(super) fn levels(page: &mut Document, results: &Results, case: &Case) {
-    let mut rows: Vec<_> = beside(results, case).filter(|row| row.depth == case.depth).collect();
+pub(super) fn levels(page: &mut Document, sets: &[Labelled], results: &Results, case: &Case) {
+    let depth = case.depth;
+    let mut rows: Vec<_> = beside(results, case).filter(|row| row.depth == depth).collect();
     rows.sort_by_key(|row| (row.operation, row.security));
-    let bar = |row: &Measurement, label, value| Bar { label, colour: colour(row.proof), value };
-    let times = |title, rows: &[&Measurement]| {
-        let label = |row: &Measurement| format!("{}, {}", row.operation, results.set_of(row));
-        let bars = rows.iter().map(|row| bar(row, label(row), row.median_seconds));
-        Panel { title, unit: seconds, marks: Marks::Bars(bars.collect()) }
+    let times = |proof: &str, rows: Vec<&Measurement>| {
+        let bar = |row: &Measurement| {
+            let pen = pen_of(sets, row);
+            Bar {
+                label: format!("{}, {}", row.operation, pen.label),
+                pen,
+                value: row.median_seconds,
+            }
+        };
+        let marks = Marks::Bars(rows.into_iter().map(bar).collect());
+        Panel { title: format!("Median time, {proof} proof, depth {depth}"), unit: seconds, marks }
     };
-    let mut panels = Vec::new();
+    let plain = rows.iter().copied().filter(|row| !row.operation.has_proof());
+    let mut panels = vec![times("no", plain.collect())];
     for (kind, proof) in
         PROOFS.iter().flat_map(|&kind| proofs(results).into_iter().map(move |proof| (kind, proof)))
     {
         let mut rows = rows.clone();
         rows.retain(|row| (row.operation.file(), row.proof) == (kind, proof));
         let sizes = rows.iter().filter(|row| row.operation == rows[0].operation).map(|row| {
-            let label = format!("{}, {} bits", results.set_of(row), row.security);
-            bar(row, label, row.expected_bytes as f64)
+            let (pen, value) = (pen_of(sets, row), row.expected_bytes as f64);
+            Bar { label: format!("{}, {} bits", pen.label, row.security), pen, value }
         });
-        let title = format!("Expected {kind}, {proof} proof");
+        let title = format!("Expected {kind}, {proof} proof, depth {depth}");
         panels.push(Panel { title, unit: bytes, marks: Marks::Bars(sizes.collect()) });
-        panels.push(times(format!("Median time, {proof} proof"), &rows));
+        panels.push(times(proof.name(), rows));
     }
-    rows.retain(|row| !row.operation.has_proof());
-    panels.push(times("Median time, with no proof".into(), &rows));
     page.heading("Against level");
-    page.text(format!("At depth {}, on {}.", case.depth, machine_of(case)));
     page.figure(Figure {
         name: "level",
         about: "Size and time against the level of security",
+        caption: conditions(case),
         panels,
     });
 }
 
-pub(super) fn backends(page: &mut Document, results: &Results) {
+pub(super) fn backends(page: &mut Document, sets: &[Labelled], results: &Results) {
     page.heading("Speed-up by back end");
     let Some((first, _)) = results.speed_ups().next() else {
         return page.text("This processor has only the scalar back end.");
     };
-    let case = |row: &Measurement| (results.set_of(row), row.depth, row.quota, row.threads);
-    let (set, depth, quota, threads) = case(first);
-    let quota = units::quota(quota);
-    page.text(format!(
-        "Median times on the scalar back end over those on the others. The plot is of {set} at depth {depth}{quota} with {}. \
-         The scalar back end's Keccak is that of the keccak crate, which uses a processor's BMI, AVX-512 or \
-         SHA-3 instructions where it finds them.",
-        units::threads(threads)
-    ));
+    let case = |row: &Measurement| (pen_of(sets, row), row.depth, row.quota, row.threads);
+    let (pen, depth, quota, threads) = case(first);
+    page.text(
+        "A speed-up is the median time on the scalar back end over that on another. The scalar back \
+         end's Keccak is that of the keccak crate, which uses a processor's BMI, AVX-512 or SHA-3 \
+         instructions where it finds them.",
+    );
     let panel = |&proof| {
         let mut rows: Vec<_> = results
             .speed_ups()
@@ -208,60 +222,53 @@ pub(super) fn backends(page: &mut Document, results: &Results) {
         rows.sort_by_key(|(row, _)| row.operation);
         let bar = |(row, value): (&Measurement, f64)| Bar {
             label: format!("{}, {}", row.operation, row.backend),
-            colour: colour(proof),
+            pen: pen.clone(),
             value,
         };
         Panel {
-            title: format!("Speed-up, {proof} proof"),
+            title: format!("Speed-up, {proof} proof, depth {depth}"),
             unit: ratio,
             marks: Marks::Bars(rows.into_iter().map(bar).collect()),
         }
     };
-    let panels = proofs(results).iter().map(panel).collect();
+    let (threads, quota) = (units::threads(threads), units::quota(quota));
     page.figure(Figure {
         name: "backends",
         about: "Speed-up of each back end over the scalar one",
-        panels,
+        caption: format!("Over the scalar back end, with {threads}{quota}"),
+        panels: proofs(results).iter().map(panel).collect(),
     });
     page.table(results.speed_up_table());
 }
 
 pub(super) fn components(
     page: &mut Document,
+    sets: &[Labelled],
     cases: &[Case],
     profiles: &[Profile],
 ) -> Result<(), Error> {
-    let Some(case) = cases.first() else { return Ok(()) };
+    let Some(case @ Case { depth, .. }) = cases.first() else { return Ok(()) };
     let (model, mut panels) = (case.model()?, Vec::new());
-    for Profile { operation, proof, phases, samples, .. } in profiles {
-        let bars = phases.iter().map(|phase| Bar {
-            label: phase.name.into(),
-            colour: colour(*proof),
-            value: phase.share,
-        });
-        let title = format!("Time of {operation}, {proof} proof ({samples} samples)");
-        panels.push(Panel { title, unit: percent, marks: Marks::Bars(bars.collect()) });
-    }
+    let pen = Pen::of(sets, case.label(), case.params.piece());
+    let bar = |label: &str, value| Bar { label: label.into(), pen: pen.clone(), value };
     for &Case { proof, .. } in cases {
         let parts = model.proof(Kind::Signature, proof)?.parts.into_iter();
-        let bars = parts.map(|part| Bar {
-            label: part.name.into(),
-            colour: colour(proof),
-            value: part.bytes,
-        });
-        let title = format!("Bytes of a signature, {proof} proof");
-        panels.push(Panel { title, unit: bytes, marks: Marks::Bars(bars.collect()) });
+        let marks = Marks::Bars(parts.map(|part| bar(part.name, part.bytes)).collect());
+        let title = format!("Bytes of a signature, {proof} proof, depth {depth}");
+        panels.push(Panel { title, unit: bytes, marks });
+    }
+    for Profile { operation, proof, phases, samples, .. } in profiles {
+        let marks = Marks::Bars(phases.iter().map(|phase| bar(phase.name, phase.share)).collect());
+        let title =
+            format!("Time of {operation}, {proof} proof, depth {depth} ({samples} samples)");
+        panels.push(Panel { title, unit: percent, marks });
     }
     page.heading("Bytes and time by component");
-    page.text(format!(
-        "For {} at depth {}, on {}. Bytes are expected, and time is the sampled processor time of all threads.",
-        case.label(),
-        case.depth,
-        machine_of(case)
-    ));
+    page.text("Bytes are expected, and time is the sampled processor time of all threads.");
     page.figure(Figure {
         name: "components",
         about: "Bytes of a signature by part, and time by phase",
+        caption: conditions(case),
         panels,
     });
     Ok(())
