@@ -97,9 +97,10 @@ lane_kernels! {
     arithmetic::subtract(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::add_scaled(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
     arithmetic::add_outer(field: &Field<L>, sums: &mut [L], terms: &[L], factors: &[L]);
+    arithmetic::add_doublings(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
     arithmetic::dot(field: &Field<L>, left: &[L], right: &[L]) -> L;
-    arithmetic::centre(field: &Field<L>, values: &mut [L]);
+    arithmetic::centre(field: &Field<L>, values: (&[L], usize), rows: (&mut [L], usize));
     arithmetic::keep_uniform(field: &Field<L>, words: &mut [L], centred: bool) -> usize;
 
     product::mul_add(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]);

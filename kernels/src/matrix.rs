@@ -44,8 +44,10 @@ impl<L: Lane> Matrix<L> {
     /// A copy of a `table` with lines of this `width`, which is wiped on drop and so may be secret.
     #[doc(hidden)]
     pub fn secret(field: Field<L>, width: usize, table: &[L]) -> Result<Self, Exhausted> {
-        let matrix = Self::stored(field, table.chunks_exact(width).len(), width, Buffer::try_new)?;
-        Ok(matrix.filled(|number, row| row.copy_from_slice(&table[number * width..][..width])))
+        let mut matrix =
+            Self::stored(field, table.chunks_exact(width).len(), width, Buffer::try_new)?;
+        matrix.whole().write(table);
+        Ok(matrix)
     }
 
     fn stored(
@@ -71,11 +73,21 @@ impl<L: Lane> Matrix<L> {
 
     /// This matrix with the rows that `fill` writes, as in [`from_rows`](Self::from_rows).
     #[doc(hidden)]
-    pub fn filled(mut self, fill: impl FnMut(usize, &mut [L])) -> Self {
-        if let Some(mut whole) = self.panels_mut(self.rows.max(1)).next() {
-            whole.fill(fill);
+    pub fn filled(mut self, mut fill: impl FnMut(usize, &mut [L])) -> Self {
+        let mut row = vec![L::ZERO; self.columns];
+        for (number, mut panel) in self.panels_mut(1).enumerate() {
+            row.fill(L::ZERO);
+            fill(number, &mut row);
+            panel.write(&row);
         }
         self
+    }
+
+    /// All rows, to write them.
+    #[doc(hidden)]
+    pub fn whole(&mut self) -> PanelMut<'_, L> {
+        let entries = &mut self.entries[..self.rows * self.stride];
+        PanelMut { field: &self.field, columns: self.columns, stride: self.stride, entries }
     }
 
     /// A uniform matrix, drawn row by row as by [`Field::sample`].
@@ -178,19 +190,12 @@ impl<L: Lane> PanelMut<'_, L> {
         }
     }
 
-    /// Overwrites these rows with what `fill` writes, given each row's number among them.
+    /// Writes `values` into these rows, one row after another, as far as both reach. The entries
+    /// past them must be zeros, and stay so.
     #[doc(hidden)]
-    pub fn fill(&mut self, mut fill: impl FnMut(usize, &mut [L])) {
-        // Short rows are centred together, while they are still in the first-level cache.
-        let height = (4096 / self.stride).max(1);
-        for (first, rows) in
-            (0..).step_by(height).zip(self.entries.chunks_mut(height * self.stride))
-        {
-            for (number, row) in (first..).zip(rows.chunks_exact_mut(self.stride)) {
-                fill(number, &mut row[..self.columns]);
-            }
-            dispatch::centre(self.field.backend(), self.field, rows);
-        }
+    pub fn write(&mut self, values: &[L]) {
+        let (values, rows) = ((values, self.columns.max(1)), (&mut *self.entries, self.stride));
+        dispatch::centre(self.field.backend(), self.field, values, rows);
     }
 }
 

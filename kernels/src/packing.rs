@@ -23,11 +23,12 @@ impl<L: Lane> Field<L> {
     /// If `bytes` does not have the length that [`packed_len`](Self::packed_len) gives.
     pub fn pack(&self, values: &[L], bytes: &mut [u8]) {
         assert_eq!(bytes.len(), self.packed_len(values.len()), "wrong packed length");
+        if self.packs_as_is() {
+            return bytes.copy_from_slice(bytemuck::cast_slice(values));
+        }
         let (words, planes) = bytes.split_at_mut(self.word_bits() / 8 * values.len());
-        match (self.word_bits(), L::BITS) {
-            (0, _) => {}
-            (_, 16) => words.copy_from_slice(bytemuck::cast_slice(values)),
-            _ => dispatch::narrow(self.backend(), bytemuck::cast_slice(values), words),
+        if self.word_bits() > 0 {
+            dispatch::narrow(self.backend(), bytemuck::cast_slice(values), words);
         }
         let planes = planes.chunks_exact_mut(values.len().div_ceil(8).max(1));
         for (bit, plane) in (self.word_bits()..).zip(planes) {

@@ -50,6 +50,12 @@ impl<L: Lane> Field<L> {
         dispatch::add_outer(self.backend(), self, sums, terms, factors);
     }
 
+    /// Like [`add_outer`](Self::add_outer) for the factors 1, 2, 4 and so on, and faster.
+    #[doc(hidden)]
+    pub fn add_doublings(&self, sums: &mut [L], terms: &[L]) {
+        dispatch::add_doublings(self.backend(), self, sums, terms);
+    }
+
     /// Multiplies each of `products` by the factor in the same place.
     ///
     /// # Panics

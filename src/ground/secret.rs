@@ -56,7 +56,10 @@ pub(crate) fn declassify_equal<T: Copy + Into<u32>>(a: &[T], b: &[T]) -> bool {
 
 /// The sum of `values` mod q.
 pub(crate) fn total<L: Lane>(field: &Field<L>, values: &[L]) -> L {
-    field.reduce(values.iter().fold(0, |sum, value| sum.wrapping_add(value.get().into())))
+    // Sums of 32 bits fill a register twice as well as those of 64.
+    let sum = |run: &[L]| run.iter().fold(0u32, |sum, value| sum.wrapping_add(value.get()));
+    let runs = values.chunks(1 << (32 - field.bits()).min(16));
+    field.reduce(runs.fold(0, |all, run| all.wrapping_add(sum(run).into())))
 }
 
 #[cfg(test)]

@@ -174,9 +174,10 @@ pub(crate) fn par_transposed_mul_add<L: Lane>(
     }
 }
 
-/// The rows of `matrix` in one job, such that each thread gets a few.
+/// The rows of `matrix` in one job, such that each of several threads gets a few.
 fn share<L: Lane>(matrix: &Matrix<L>) -> usize {
-    let even = matrix.rows().div_ceil(4 * threads::count());
+    let jobs = if threads::count() == 1 { 1 } else { 4 * threads::count() };
+    let even = matrix.rows().div_ceil(jobs);
     even.max(SMALL / matrix.columns()).next_multiple_of(32)
 }
 

@@ -42,10 +42,10 @@ impl<L: Lane> Engine<L> {
         let seed = Hashes::strongest(backend).digest("setup", &[setup]);
         let encryption = Encryption::new(field, hashes, &seed, params, &dimensions);
         let mut key = || {
-            let (rows, len) = (rows(&encryption)?, encryption.samples());
-            let copy =
-                |number: usize, row: &mut [L]| row.copy_from_slice(&rows[number * len..][..len]);
-            Ok::<_, Error>(Matrix::try_zeros(field, dimensions.depth, len)?.filled(copy))
+            let rows = rows(&encryption)?;
+            let mut key = Matrix::try_zeros(field, dimensions.depth, encryption.samples())?;
+            key.whole().write(&rows);
+            Ok::<_, Error>(key)
         };
         Ok(Self {
             params: params.clone(),

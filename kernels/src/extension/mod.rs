@@ -160,17 +160,26 @@ impl<L: Lane> Extension<L> {
         Elements::from_planes(low.chunks_exact(count))
     }
 
-    /// `element` times 1, X, …, X^(σ−1). Its planes are the rows of the matrix that multiplies by it.
-    pub fn multiples(&self, element: &Elements<L>) -> Elements<L> {
-        let (field, mut multiple, mut list) =
-            (&self.field, element.clone(), self.zeros(self.degree));
-        for power in 0..self.degree {
-            list.planes_mut().zip(multiple.iter()).for_each(|(plane, &value)| plane[power] = value);
-            multiple.rotate_right(1);
-            multiple[1] = field.add(multiple[1], multiple[0]);
-            multiple[0] = field.mul(multiple[0], self.constant);
+    /// Each element of `list` in turn, times 1, X, …, X^(σ−1). For one element, its planes are the
+    /// rows of the matrix that multiplies by it.
+    pub fn multiples(&self, list: &Elements<L>) -> Elements<L> {
+        let (Self { field, degree, constant }, count) = (*self, list.count());
+        let (mut multiples, mut window) = (self.zeros(count * degree), Buffer::new(2 * degree));
+        for element in 0..count {
+            for (own, plane) in window[degree..].iter_mut().zip(list.planes()) {
+                *own = plane[element];
+            }
+            // Multiplying by X slides the window down by one, and X^σ = X + c.
+            for (power, start) in (1..=degree).rev().enumerate() {
+                for (plane, &value) in multiples.planes_mut().zip(&window[start..]) {
+                    plane[element * degree + power] = value;
+                }
+                let top = window[start + degree - 1];
+                window[start] = field.add(window[start], top);
+                window[start - 1] = field.mul(top, constant);
+            }
         }
-        list
+        multiples
     }
 
     fn check(&self, left: &Elements<L>, right: &Elements<L>) {

@@ -33,6 +33,14 @@ pub(crate) fn add_outer<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L], 
     }
 }
 
+pub(crate) fn add_doublings<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
+    let mut factor = L::ONE;
+    for sums in sums.chunks_exact_mut(terms.len()) {
+        add_scaled(field, sums, terms, factor);
+        factor = field.add(factor, factor);
+    }
+}
+
 pub(crate) fn multiply<L: Lane>(field: &Field<L>, products: &mut [L], factors: &[L]) {
     for (product, &factor) in products.iter_mut().zip(factors) {
         *product = field.mul(*product, factor);
@@ -48,9 +56,16 @@ pub(crate) fn dot<L: Lane>(field: &Field<L>, left: &[L], right: &[L]) -> L {
     })
 }
 
-pub(crate) fn centre<L: Lane>(field: &Field<L>, values: &mut [L]) {
-    for value in values {
-        *value = L::new(field.centred(*value) as u32);
+/// Writes the centred `values`, in lines of this `width`, to `rows` that are a `stride` apart.
+pub(crate) fn centre<L: Lane>(
+    field: &Field<L>,
+    (values, width): (&[L], usize),
+    (rows, stride): (&mut [L], usize),
+) {
+    for (row, line) in rows.chunks_exact_mut(stride).zip(values.chunks(width)) {
+        for (entry, &value) in row.iter_mut().zip(line) {
+            *entry = L::new(field.centred(value) as u32);
+        }
     }
 }
 

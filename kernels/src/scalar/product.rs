@@ -7,7 +7,7 @@ pub(crate) fn mul_add<L: Lane>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mu
     let mut centred = Buffer::<L>::new(panel.columns);
     for (vector, sums) in vectors.iter().zip(sums) {
         centred.copy_from_slice(vector);
-        super::arithmetic::centre(field, &mut centred);
+        centred.iter_mut().for_each(|value| *value = L::new(field.centred(*value) as u32));
         for (row, sum) in panel.entries.chunks_exact(panel.stride).zip(sums.iter_mut()) {
             for (row, centred) in row.chunks(terms).zip(centred.chunks(terms)) {
                 let products = row.iter().zip(centred).map(|(&a, &b)| product(a, b));

@@ -86,6 +86,24 @@ pub(crate) fn add_outer<S: Simd, L: Lane>(
 }
 
 #[inline(always)]
+pub(crate) fn add_doublings<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    sums: &mut [L],
+    terms: &[L],
+) {
+    let (modular, lanes) = (Modular::new(simd, field), S::lanes::<L>());
+    for first in (0..terms.len()).step_by(lanes) {
+        let mut term = simd.load_padded(&terms[first..]);
+        for sums in sums.chunks_exact_mut(terms.len()) {
+            let sums = &mut sums[first..];
+            simd.store_clipped(sums, modular.add(simd.load_padded(sums), term));
+            term = modular.add(term, term);
+        }
+    }
+}
+
+#[inline(always)]
 pub(crate) fn multiply<S: Simd, L: Lane>(
     simd: S,
     field: &Field<L>,
@@ -126,13 +144,27 @@ pub(crate) fn dot<S: Simd, L: Lane>(simd: S, field: &Field<L>, left: &[L], right
 }
 
 #[inline(always)]
-pub(crate) fn centre<S: Simd, L: Lane>(simd: S, field: &Field<L>, values: &mut [L]) {
-    let modular = Modular::new(simd, field);
-    let mut values = values.chunks_exact_mut(S::lanes::<L>());
-    for value in &mut values {
-        simd.store(value, modular.centre(field, simd.load(value)));
+pub(crate) fn centre<S: Simd, L: Lane>(
+    simd: S,
+    field: &Field<L>,
+    (mut values, width): (&[L], usize),
+    (rows, stride): (&mut [L], usize),
+) {
+    let (modular, lanes) = (Modular::new(simd, field), S::lanes::<L>());
+    let whole = width.next_multiple_of(lanes);
+    let mut rows = rows.chunks_exact_mut(stride);
+    // A line's last register reaches into the next line, and lands where no product counts it.
+    while let Some((line, row)) = values.get(..whole).and_then(|line| Some((line, rows.next()?))) {
+        for (entries, values) in row.chunks_exact_mut(lanes).zip(line.chunks_exact(lanes)) {
+            simd.store(entries, modular.centre(field, simd.load(values)));
+        }
+        values = &values[width..];
     }
-    scalar::centre(field, values.into_remainder());
+    for (row, line) in rows.zip(values.chunks(width)) {
+        for (entries, values) in row.chunks_exact_mut(lanes).zip(line.chunks(lanes)) {
+            simd.store(entries, modular.centre(field, simd.load_padded(values)));
+        }
+    }
 }
 
 #[inline(always)]

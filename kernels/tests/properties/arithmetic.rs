@@ -26,6 +26,9 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
             [plus(factor.get().into()), plus(0), plus(1), plus(0)].concat(),
             "{field:?}"
         );
+        let mut runs = a.repeat(4);
+        field.add_doublings(&mut runs, &b);
+        assert_eq!(runs, [1, 2, 4, 8].map(plus).concat(), "{field:?}");
     }
 
     for bit in [0, 1] {

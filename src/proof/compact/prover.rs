@@ -110,7 +110,7 @@ impl<L: Lane> Session<'_, L> {
         let (field, plan, salt_len) = (&self.field, &self.plan, self.hashes.seed_len);
         let leaf_len = self.columns.leaf_len(plan.column_len());
         let mut lower = Buffer::try_new(on_subgroup.len())?;
-        self.columns.domain.interpolation(0).apply_to(&on_subgroup, &mut lower);
+        self.columns.interpolation.apply_to(&on_subgroup, &mut lower);
 
         let mut leaves = Buffer::try_new(plan.columns() * leaf_len)?;
         let mut tree = Tree::default();
@@ -151,7 +151,7 @@ impl<L: Lane> Session<'_, L> {
         let lines =
             [batch(&committed.on_subgroup, width), batch(&committed.on_coset, width)].concat();
         let (interpolation, evaluation) =
-            (self.columns.domain.interpolation(0), self.columns.domain.evaluation(1));
+            (&self.columns.interpolation, self.columns.domain.evaluation(1));
 
         let tables = Pool::default();
         let lin_of = |set: usize, Table(table): &mut Table<L>| {

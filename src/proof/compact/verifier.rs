@@ -107,7 +107,7 @@ impl<L: Lane> Session<'_, L> {
                 let (evaluator, table) =
                     (Evaluator::new(self, columns), self.read_columns(root, columns, opened));
                 let values = self.responses_at(responses, columns, &evaluator);
-                (table, values, evaluator, self.columns.domain.interpolation(0))
+                (table, values, evaluator, &self.columns.interpolation)
             },
         );
         let (challenges, table, [low, lin, quad]) = (&challenges?, table?, values?);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io::Read;
 
-use fdgs_kernels::{Domain, Field, Lane, WideXof};
+use fdgs_kernels::{Domain, Field, Lane, Transform, WideXof};
 
 use super::{Code, merkle};
 use crate::Error;
@@ -26,6 +26,8 @@ pub(in crate::proof) struct Columns<L: Lane> {
     hashes: Hashes,
     code: Code,
     pub(in crate::proof) domain: Domain<L>,
+    /// From the values on H to coefficients.
+    pub(in crate::proof) interpolation: Transform<L>,
 }
 
 impl<L: Lane> Columns<L> {
@@ -34,12 +36,8 @@ impl<L: Lane> Columns<L> {
         hashes: Hashes,
         code: Code,
     ) -> Result<Self, Error> {
-        Ok(Self {
-            field,
-            hashes,
-            code,
-            domain: Domain::new(field, code.size).map_err(Error::malformed)?,
-        })
+        let domain = Domain::new(field, code.size).map_err(Error::malformed)?;
+        Ok(Self { field, hashes, code, interpolation: domain.interpolation(0), domain })
     }
 
     /// The width of a table with so many `lanes`: whole registers.

@@ -1,5 +1,7 @@
 //! Where each value of a witness lies in the rows.
 
+use std::ops::Range;
+
 use super::Shape;
 
 /// A witness on the first b points of H. Each point in turn takes the next bits and the next
@@ -26,6 +28,14 @@ impl Layout {
         self.bit_rows() + 3 * self.triple_rows()
     }
 
+    /// For the bits and for the triples, if there are any: where they lie in a witness, and how many
+    /// rows they take.
+    pub(in crate::proof) fn kinds(&self) -> impl Iterator<Item = (Range<usize>, usize)> + use<> {
+        let (bits, len) = (self.shape.bits, self.shape.len());
+        let kinds = [(0..bits, self.bit_rows()), (bits..len, 3 * self.triple_rows())];
+        kinds.into_iter().filter(|(_, rows)| *rows > 0)
+    }
+
     /// The bits and the triples of a witness, or of weights for one, at each point. Both run short
     /// towards the end, and then stay empty: those cells hold zeros.
     pub(in crate::proof) fn lines<'a, L>(
@@ -38,20 +48,12 @@ impl Layout {
         std::iter::repeat_with(move || [bits.next(), triples.next()].map(Option::unwrap_or_default))
     }
 
-    /// Writes what [`lines`](Self::lines) gives for one point into its `line` of a table.
-    pub(in crate::proof) fn writer<L: Copy>(&self) -> impl Fn([&[L]; 2], &mut [L]) + use<L> {
+    /// Writes `values` into a `table` of this `width`. Other cells stay as they are.
+    pub(in crate::proof) fn write<L: Copy>(&self, values: &[L], table: &mut [L], width: usize) {
         let bit_rows = self.bit_rows();
-        move |[bits, triples], line| {
+        for ([bits, triples], line) in self.lines(values).zip(table.chunks_exact_mut(width)) {
             line[..bits.len()].copy_from_slice(bits);
             line[bit_rows..][..triples.len()].copy_from_slice(triples);
         }
-    }
-
-    /// Writes `values` into a `table` of this `width`. Other cells stay as they are.
-    pub(in crate::proof) fn write<L: Copy>(&self, values: &[L], table: &mut [L], width: usize) {
-        let write = self.writer();
-        self.lines(values)
-            .zip(table.chunks_exact_mut(width))
-            .for_each(|(own, line)| write(own, line));
     }
 }

@@ -41,31 +41,31 @@ impl<L: Lane> Forms<L> {
                 terms.push(term);
             }
         }
-        let mut psi = extension.zeros(plan.code.size);
-        for (number, term) in terms.iter().enumerate() {
-            psi.write(number * plan.degree, &extension.multiples(term));
-        }
+        let (on_messages, mut psi) = (Elements::join(&terms), extension.zeros(plan.code.size));
+        psi.write(0, &extension.multiples(&on_messages));
         psi.write(plan.psi_pad().start, &extension.multiples(&one));
-        Self { phi, psi, on_messages: Elements::join(&terms) }
+        Self { phi, psi, on_messages }
     }
 }
 
-/// 1 − `element`.
-pub(super) fn complement<L: Lane>(extension: &Extension<L>, element: &Elements<L>) -> Elements<L> {
-    let mut difference = extension.lift(L::ONE);
-    extension.sub(&mut difference, element);
-    difference
+/// 1 − x, for each element x of `list`.
+pub(super) fn complement<L: Lane>(extension: &Extension<L>, list: &Elements<L>) -> Elements<L> {
+    let mut differences = extension.zeros(list.count());
+    differences[..list.count()].fill(L::ONE);
+    extension.sub(&mut differences, list);
+    differences
 }
 
-/// eq(a, b) = a·b + (1 − a)·(1 − b), for two elements.
+/// eq(a, b) = a·b + (1 − a)·(1 − b) = 1 − a − b + 2·a·b, for the elements in the same places.
 pub(super) fn eq<L: Lane>(
     extension: &Extension<L>,
     a: &Elements<L>,
     b: &Elements<L>,
 ) -> Elements<L> {
-    let mut sum = extension.product(a, b);
-    extension.add_scaled(&mut sum, &complement(extension, a), &complement(extension, b));
-    sum
+    let mut sums = complement(extension, a);
+    extension.sub(&mut sums, b);
+    extension.field().add_scaled(&mut sums, &extension.product(a, b), L::new(2));
+    sums
 }
 
 /// `list` times eq(`point`, x), for each x in turn. The first coordinate is the highest bit of x.

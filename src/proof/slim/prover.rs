@@ -22,6 +22,9 @@ use crate::proof::rows::{Opened, Relation};
 /// The nonces that a thread tries before it looks whether another has found one.
 const NONCE_BATCH: u64 = 256;
 
+/// The leaves that are packed at a time, to be hashed while in the first-level cache. K is a multiple.
+const LEAVES: usize = 32;
+
 /// What the prover commits to.
 pub(super) struct Secrets<L: Lane> {
     /// On H: the rows, the pad row, and the σ lanes of the mask.
@@ -142,7 +145,7 @@ impl<L: Lane> Session<L> {
     ) -> Result<Matrix<L>, Error> {
         let (code, columns, hashes) = (&self.plan.code, &self.columns, &self.hashes);
         let mut coefficients = Buffer::try_new(table.len())?;
-        columns.domain.interpolation(0).apply_to(table, &mut coefficients);
+        columns.interpolation.apply_to(table, &mut coefficients);
 
         let digests = tree.leaves(hashes, code.columns());
         let scratch = Pool::<(Buffer<L>, Buffer<u8>)>::default();
@@ -152,8 +155,15 @@ impl<L: Lane> Session<L> {
             scratch.with(|(values, leaves)| {
                 let values = values.try_reuse(coefficients.len())?;
                 evaluation.apply_to(&coefficients, values);
-                let leaves = leaves.try_reuse(code.size * columns.leaf_len(code.lanes))?;
-                columns.hash(salts, values, leaves, digests);
+                let leaves = leaves.try_reuse(LEAVES * columns.leaf_len(code.lanes))?;
+                let runs = salts
+                    .chunks(LEAVES * hashes.seed_len)
+                    .zip(values.chunks(LEAVES * self.width()));
+                for ((salts, lines), digests) in
+                    runs.zip(digests.chunks_mut(LEAVES * hashes.digest_len))
+                {
+                    columns.hash(salts, lines, leaves, digests);
+                }
                 Ok::<_, Error>(())
             })
         })?;

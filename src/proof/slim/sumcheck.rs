@@ -128,7 +128,7 @@ impl<L: Lane> Session<L> {
         tau: &Elements<L>,
     ) -> Elements<L> {
         let (extension, count) = (&self.extension, sums.count() / 2);
-        sums.chunks_exact_mut(count).for_each(|values| self.interpolate(values));
+        self.interpolate(&mut sums, count);
         let shifted = |first: usize| {
             Elements::join([&sums.part(first + 1..first + count), &extension.zeros(1)])
         };
@@ -146,18 +146,23 @@ impl<L: Lane> Session<L> {
         message
     }
 
-    /// From the values at 0, 1, 2 and so on to coefficients, by Newton's divided differences.
-    fn interpolate(&self, values: &mut [L]) {
+    /// From the values at 0, 1, … to coefficients, for each `count` of `all`, by Newton's divided
+    /// differences.
+    fn interpolate(&self, all: &mut [L], count: usize) {
         let field = &self.field;
-        for level in 1..values.len() {
+        for level in 1..count {
             let inverse = field.invert(L::new(level as u32));
-            for i in (level..values.len()).rev() {
-                values[i] = field.mul(field.sub(values[i], values[i - 1]), inverse);
+            for values in all.chunks_exact_mut(count) {
+                for i in (level..count).rev() {
+                    values[i] = field.mul(field.sub(values[i], values[i - 1]), inverse);
+                }
             }
         }
-        for node in (1..values.len() - 1).rev() {
-            for i in node..values.len() - 1 {
-                values[i] = field.sub(values[i], field.mul(L::new(node as u32), values[i + 1]));
+        for values in all.chunks_exact_mut(count) {
+            for node in (1..count - 1).rev() {
+                for i in node..count - 1 {
+                    values[i] = field.sub(values[i], field.mul(L::new(node as u32), values[i + 1]));
+                }
             }
         }
     }

@@ -130,19 +130,22 @@ impl<L: Lane> Session<L> {
         let (Plan { layout, degree, .. }, spares) = (self.plan, Pool::default());
         let (at_z, mut coordinates) = (forms.phi.part(0..layout.points), Vec::new());
         let fresh = || {
-            let table = Matrix::try_zeros(self.field, layout.points, layout.rows())?;
-            Ok::<_, Error>((Buffer::try_public(layout.shape.len())?, table))
+            let table = |(kind, rows)| {
+                Matrix::try_zeros(self.field, layout.points, rows).map(|it| (kind, it))
+            };
+            let tables: Vec<_> = layout.kinds().map(table).collect::<Result<_, _>>()?;
+            Ok::<_, Error>((Buffer::try_public(layout.shape.len())?, tables))
         };
         relation.draw(stream, degree, &mut |weigh| {
             coordinates = jobs::try_map(0..degree, |set| {
-                let (mut weights, table) = Option::map_or_else(spares.take(), fresh, Ok)?;
-                let sum = weigh(set, &mut weights);
-                let (mut lines, write) = (layout.lines(&weights), layout.writer());
-                let table =
-                    table.filled(move |_, line| write(lines.next().unwrap_or_default(), line));
-                let rows = self.combine_lines(&table, &at_z);
-                spares.give(Some((weights, table)));
-                Ok(([sum], rows))
+                let (mut weights, mut tables) = Option::map_or_else(spares.take(), fresh, Ok)?;
+                let (sum, mut rows) = (weigh(set, &mut weights), Vec::new());
+                for (kind, table) in &mut tables {
+                    table.whole().write(&weights[kind.clone()]);
+                    rows.push(self.combine_lines(table, &at_z));
+                }
+                spares.give(Some((weights, tables)));
+                Ok(([sum], Elements::join(&rows)))
             })?;
             Ok(())
         })?;
@@ -170,9 +173,9 @@ impl<L: Lane> Session<L> {
         });
         let mut defects = extension.product(&x, &y);
         extension.sub(&mut defects, &z);
-        (0..point.count()).fold(extension.dot(&batching.products, &defects), |sum, round| {
-            extension.product(&sum, &eq(extension, &batching.point.at(round), &point.at(round)))
-        })
+        let (sum, factors) =
+            (extension.dot(&batching.products, &defects), eq(extension, &batching.point, point));
+        (0..point.count()).fold(sum, |sum, round| extension.product(&sum, &factors.at(round)))
     }
 
     /// The whole leaves: each with v − Σ γᵢ·rowᵢ where the mask was left out. So they lie under the
@@ -198,7 +201,7 @@ impl<L: Lane> Session<L> {
                 .zip(plane)
                 .for_each(|(own, &value)| *own = value);
         }
-        columns.domain.interpolation(0).apply(&mut coefficients);
+        columns.interpolation.apply(&mut coefficients);
         let responses =
             self.evaluate(&Matrix::secret(self.field, narrow, &coefficients)?, &query.chosen);
 

@@ -20,14 +20,6 @@ use crate::proof::rows::Relation;
 #[derive(Debug, Default)]
 pub(super) struct Weights<L: Lane>(Vec<(Range<usize>, Matrix<L>)>);
 
-/// Copies one `block` of `values`, which may run short.
-fn pick<L: Lane>(values: &[L], block: usize, own: &mut [L]) {
-    let rest = values.get(block * own.len()..).unwrap_or_default();
-    let (head, tail) = own.split_at_mut(own.len().min(rest.len()));
-    head.copy_from_slice(&rest[..head.len()]);
-    tail.fill(L::ZERO);
-}
-
 impl<L: Lane> Weights<L> {
     /// Becomes ρᵀM, for a ρ from `stream`. It reuses the memory that it has.
     #[inline(never)] // `fdgs profile` finds it by name.
@@ -40,19 +32,11 @@ impl<L: Lane> Weights<L> {
         let (Session { field, plan, .. }, blocks) = (session, session.used_blocks());
         let (layout, len, spares) = (&plan.layout, plan.layout.shape.len(), Pool::default());
         if self.0.is_empty() {
-            let kinds = [
-                (0..layout.shape.bits, layout.bit_rows()),
-                (layout.shape.bits..len, 3 * layout.triple_rows()),
-            ];
             let zeros = |(kind, rows): (_, usize)| {
                 Matrix::try_zeros(*field, plan.degree * blocks, plan.code.size / BLOCKS * rows)
                     .map(|it| (kind, it))
             };
-            self.0 = kinds
-                .into_iter()
-                .filter(|(_, rows)| *rows > 0)
-                .map(zeros)
-                .collect::<Result<_, _>>()?;
+            self.0 = layout.kinds().map(zeros).collect::<Result<_, _>>()?;
         }
         relation.draw(stream, plan.degree, &mut |weigh| {
             let mut kinds: Vec<_> =
@@ -64,7 +48,7 @@ impl<L: Lane> Weights<L> {
                 let mut plane = Option::map_or_else(spares.take(), || Buffer::try_public(len), Ok)?;
                 weigh(set, &mut plane);
                 for (kind, mut panel) in panels {
-                    panel.fill(|block, row| pick(&plane[kind.clone()], block, row));
+                    panel.write(&plane[kind.clone()]);
                 }
                 spares.give(Some(plane));
                 Ok(())
@@ -81,9 +65,7 @@ impl<L: Lane> Weights<L> {
         let mut by_v = Buffer::new(blocks * session.plan.degree * blocks);
         for (kind, weights) in &self.0 {
             let mut values = Buffer::try_new(blocks * weights.columns())?;
-            for (block, own) in values.chunks_exact_mut(weights.columns()).enumerate() {
-                pick(&witness[kind.clone()], block, own);
-            }
+            values[..kind.len()].copy_from_slice(&witness[kind.clone()]);
             weights.mul_add(
                 &batch(&values, weights.columns()),
                 &mut batch_mut(&mut by_v, weights.rows()),

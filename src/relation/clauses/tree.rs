@@ -111,33 +111,32 @@ impl<L: Lane> Clause<Signing<'_, L>> for Tree {
 
     fn constraints<'a>(&'a self, public: &'a Signing<L>, sets: Sets<'a, L>) -> Weigh<'a, L> {
         let (Signing { hash, root, .. }, height) = (public, self.on_hash.len);
-        let (field, powers) = (&hash.field, gadget::powers_of_two(&hash.field));
+        let field = &hash.field;
         let through_a = products(sets, (self.on_hash, self.key.values.len), |vectors, sums| {
             hash.matrix.par_transposed_mul_add(vectors, sums)
         })?;
         Ok(Box::new(move |number, weights| {
             let (set, through_a) = (sets[number], &through_a[number]);
             let (on_hash, on_levels) = (&set[self.on_hash], &set[self.on_levels]);
-            field.add_outer(&mut weights[self.children], through_a, on_levels);
-            field.add_scaled(
-                &mut weights[self.key.values],
-                through_a,
-                on_levels[self.levels.len()],
-            );
+            let on_key = on_levels[self.levels.len()];
+            field.add_scaled(&mut weights[self.key.values], through_a, on_key);
 
             let on_y = &set[self.selection.on_y];
-            let (mut on_z, mut on_node) = (vec![L::ZERO; on_y.len()], vec![L::ZERO; height]);
-            let levels = weights[self.children].chunks_exact_mut(through_a.len());
-            let levels = levels.zip(on_y.chunks_exact(height)).zip(on_z.chunks_exact_mut(height));
-            for (((children, on_y), on_z), &below) in levels.zip(&on_levels[1..]) {
+            let mut on_z = vec![L::ZERO; on_y.len()];
+            let below: Vec<L> = on_levels[1..].iter().map(|&it| field.neg(it)).collect();
+            field.add_outer(&mut on_z, on_hash, &below);
+            let (mut on_left, mut on_right) = (on_z.clone(), vec![L::ZERO; on_y.len()]);
+            field.add_to(&mut on_left, on_y);
+            field.sub_from(&mut on_right, on_y);
+
+            let on_nodes = on_left.chunks_exact(height).zip(on_right.chunks_exact(height));
+            let levels = weights[self.children].chunks_exact_mut(through_a.len()).zip(on_levels);
+            for ((children, &on_level), (on_left, on_right)) in levels.zip(on_nodes) {
+                field.add_scaled(children, through_a, on_level);
+                // Gᵀ doubles its vector from each plane of bits to the next.
                 let (left, right) = children.split_at_mut(hash.node_bits());
-                field.add_scaled(on_z, on_hash, field.neg(below));
-                on_node.fill(L::ZERO);
-                field.sub_from(&mut on_node, on_y);
-                field.add_outer(right, &on_node, &powers);
-                on_node.copy_from_slice(on_y);
-                field.add_to(&mut on_node, on_z);
-                field.add_outer(left, &on_node, &powers);
+                field.add_doublings(left, on_left);
+                field.add_doublings(right, on_right);
             }
             self.selection.weigh(field, set, &on_z, weights);
             field.mul(on_levels[0], field.dot(on_hash, root))
