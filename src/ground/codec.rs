@@ -86,7 +86,7 @@ impl Kind {
     }
 
     /// Reads as much as [`of`](Self::of) needs, which stops short of any secret.
-    pub(crate) fn read_start(input: &mut impl Read) -> Result<Vec<u8>, Error> {
+    pub(crate) fn read_start(input: &mut dyn Read) -> Result<Vec<u8>, Error> {
         let mut start = Vec::new();
         input.take(Header::TEXT_MAGIC.len() as u64).read_to_end(&mut start)?;
         Ok(start)
@@ -208,10 +208,7 @@ impl Header {
     }
 
     /// Reads a header that must be of the `expected` kind and of a known version.
-    pub(crate) fn read_versioned(
-        input: &mut impl Read,
-        expected: Kind,
-    ) -> Result<Versioned, Error> {
+    pub(crate) fn read_versioned(input: &mut dyn Read, expected: Kind) -> Result<Versioned, Error> {
         let magic = input.array::<4>()?;
         if Self::TEXT_MAGIC.as_bytes().starts_with(&magic) {
             return Err(Error::WrongKind { expected, found: Kind::MemberPublicKey });
@@ -234,7 +231,7 @@ impl Header {
     }
 
     /// Reads a header that must be of the `expected` kind and of the first version.
-    pub(crate) fn read(input: &mut impl Read, expected: Kind) -> Result<Self, Error> {
+    pub(crate) fn read(input: &mut dyn Read, expected: Kind) -> Result<Self, Error> {
         match Self::read_versioned(input, expected)? {
             Versioned { header, version: VERSION } => Ok(header),
             _ if expected.is_secret() => Err(Error::Sealed(expected)),
@@ -245,7 +242,7 @@ impl Header {
     }
 
     /// Reads a header that must equal this one.
-    pub(crate) fn expect(self, input: &mut impl Read) -> Result<(), Error> {
+    pub(crate) fn expect(self, input: &mut dyn Read) -> Result<(), Error> {
         self.id.check(self.kind, Self::read(input, self.kind)?.id)
     }
 }
@@ -267,9 +264,9 @@ pub(crate) trait ReadFields: Read {
     }
 
     /// Appends `len` bytes to `bytes`. The length must come from validated parameters.
-    fn append(&mut self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Error> {
+    fn append(mut self: &mut Self, bytes: &mut Vec<u8>, len: usize) -> Result<(), Error> {
         memory::reserve(bytes, len)?;
-        let read = Read::take(self, len as u64).read_to_end(bytes)?;
+        let read = (&mut self as &mut dyn Read).take(len as u64).read_to_end(bytes)?;
         if read == len { Ok(()) } else { Err(Error::Truncated) }
     }
 

@@ -42,7 +42,7 @@ impl Params {
     }
 
     /// Reads exactly one binary form and validates it. Only what `encode` writes is accepted.
-    pub(crate) fn decode(input: &mut impl Read) -> Result<Self, Error> {
+    pub(crate) fn decode(input: &mut dyn Read) -> Result<Self, Error> {
         let [name_length] = take(input)?;
         let name = &mut [0; u8::MAX as usize][..name_length.into()];
         input.read_exact(name)?;
@@ -90,7 +90,7 @@ impl Params {
     }
 }
 
-fn take<const N: usize>(input: &mut impl Read) -> std::io::Result<[u8; N]> {
+fn take<const N: usize>(input: &mut dyn Read) -> std::io::Result<[u8; N]> {
     let mut bytes = [0; N];
     input.read_exact(&mut bytes)?;
     Ok(bytes)

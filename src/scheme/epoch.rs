@@ -39,7 +39,7 @@ impl From<u64> for Heading {
 
 impl Heading {
     /// Reads what follows a header with this `version`.
-    pub(crate) fn read(version: u8, input: &mut impl Read) -> Result<Self, Error> {
+    pub(crate) fn read(version: u8, input: &mut dyn Read) -> Result<Self, Error> {
         let number = input.u64()?;
         if version != DATED_VERSION {
             return Ok(number.into());
@@ -110,7 +110,7 @@ impl Epoch {
     pub(super) fn read_start(
         group: &GroupKey,
         kind: Kind,
-        input: &mut impl Read,
+        input: &mut dyn Read,
     ) -> Result<Self, Error> {
         let Versioned { header, version } = Header::read_versioned(input, kind)?;
         group.id().check(kind, header.id)?;

@@ -94,7 +94,7 @@ impl Membership {
         Ok(Self { leaf: leaf.into(), path, children })
     }
 
-    pub(super) fn read(epoch: &Epoch, kind: Kind, input: &mut impl Read) -> Result<Self, Error> {
+    pub(super) fn read(epoch: &Epoch, kind: Kind, input: &mut dyn Read) -> Result<Self, Error> {
         let (index, len) = (input.u32()?, epoch.group().hasher().node_len());
         let mut nodes = Buffer::new((1 + epoch.group().depth() as usize) * len);
         input.read_exact(&mut nodes)?;

@@ -163,7 +163,7 @@ impl TracerPublicKey {
     pub(super) fn read_body(
         backend: Backend,
         version: u8,
-        input: &mut impl Read,
+        input: &mut dyn Read,
     ) -> Result<Self, Error> {
         let (params, [depth]) = (Params::decode(input)?, input.array()?);
         let (noise, expected) = (params.noise().kind(), params.format_version());

@@ -14,7 +14,7 @@ use crate::proof::{Binding, Outline, Provable};
 use crate::{Dearmor, Error, GroupId, Kind, ProofSystem};
 
 /// Reads the bytes before a proof: its statement's id, and its proof system.
-pub(crate) fn read_preamble(input: &mut impl Read) -> Result<(GroupId, ProofSystem), Error> {
+pub(crate) fn read_preamble(input: &mut dyn Read) -> Result<(GroupId, ProofSystem), Error> {
     let id = Header::read_versioned(input, Kind::Proof)?.header.id;
     Ok((id, ProofSystem::from_byte(input.array::<1>()?[0])?))
 }

@@ -58,7 +58,7 @@ impl Changes {
     }
 
     /// Reads the one encoding of some changes. Memory is taken only as bytes arrive.
-    pub(super) fn read(group: &GroupKey, input: &mut impl Read) -> Result<Self, Error> {
+    pub(super) fn read(group: &GroupKey, input: &mut dyn Read) -> Result<Self, Error> {
         let (hasher, count, capacity) = (group.hasher(), input.u64()?, 1u64 << group.depth());
         if count > capacity {
             return Err(Error::malformed("it counts more changes than its tree has leaves"));

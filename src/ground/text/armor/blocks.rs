@@ -43,9 +43,9 @@ const ESCAPED: &str = "its armor has escapes of HTML, JSON, a URL or quoted-prin
                        cannot be read; save it as plain text";
 
 /// The blocks of armor in a text, one after another.
-pub(super) struct Blocks<R> {
-    text: Text<R>,
+pub(super) struct Blocks<R: ?Sized> {
     current: Option<Block>,
+    pub(super) text: Text<R>,
 }
 
 #[derive(Default)]
@@ -70,12 +70,13 @@ enum Stop {
     Other,
 }
 
-impl<R: Read> Blocks<R> {
-    /// For the text that consists of `start` and then `input`.
-    pub(super) fn new(start: &[u8], input: R) -> Self {
-        Self { text: Text::new(start, input), current: None }
+impl<R> Blocks<R> {
+    pub(super) fn new(input: R) -> Self {
+        Self { current: None, text: Text::new(input) }
     }
+}
 
+impl Blocks<dyn Read + '_> {
     /// Goes on to the next block, and gives the start of its file.
     pub(super) fn next(&mut self) -> Result<Option<Vec<u8>>, Error> {
         while let Some(block) = &mut self.current
@@ -121,7 +122,12 @@ impl<R: Read> Blocks<R> {
 impl Block {
     /// Collects digits until there are at least `enough`, or they stop. Each makes `room` for more
     /// text.
-    fn collect(&mut self, text: &mut Text<impl Read>, enough: usize, room: u64) -> io::Result<()> {
+    fn collect(
+        &mut self,
+        text: &mut Text<dyn Read + '_>,
+        enough: usize,
+        room: u64,
+    ) -> io::Result<()> {
         while self.stop.is_none() && self.digits.len() < enough {
             let ahead = text.peek()?;
             let line = &ahead[..ahead.len().min(LINE)];
@@ -160,7 +166,7 @@ impl Block {
     }
 
     /// Takes the escape that `text` is at, or else stops.
-    fn push_escape(&mut self, text: &mut Text<impl Read>) -> io::Result<()> {
+    fn push_escape(&mut self, text: &mut Text<dyn Read + '_>) -> io::Result<()> {
         let first = text.peek()?.first().copied();
         let escape = text.look(MAX_ESCAPE, unescape)?;
         match escape {
@@ -181,7 +187,7 @@ impl Block {
     }
 
     /// Finds the END line, which must be next.
-    fn close(&mut self, text: &mut Text<impl Read>) -> Result<(), Error> {
+    fn close(&mut self, text: &mut Text<dyn Read + '_>) -> Result<(), Error> {
         if self.stop == Some(Stop::EndLine) {
             self.end = Some(text.position);
             return Ok(());

@@ -6,8 +6,9 @@ use std::ops::Range;
 use super::MAX_LEAD;
 
 /// An input that is read only so far, so that one without end is refused.
-pub(super) struct Text<R> {
-    input: R,
+///
+/// All work is done on a `Text<dyn Read>`, so that it is compiled once and not for each reader.
+pub(super) struct Text<R: ?Sized> {
     /// How many more bytes may be read.
     pub(super) room: u64,
     pub(super) is_over: bool,
@@ -16,14 +17,23 @@ pub(super) struct Text<R> {
     unread: Range<usize>,
     /// How many bytes have been consumed.
     pub(super) position: usize,
+    pub(super) input: R,
 }
 
-impl<R: Read> Text<R> {
-    pub(super) fn new(start: &[u8], input: R) -> Self {
-        let mut buffer = vec![0; 1 << 16].into_boxed_slice();
-        buffer[..start.len()].copy_from_slice(start);
-        let unread = 0..drop_zeros(&mut buffer[..start.len()]);
-        Self { input, room: MAX_LEAD, is_over: false, buffer, unread, position: 0 }
+impl<R> Text<R> {
+    /// Nothing is read, and no buffer taken, until it is [started](Text::start).
+    pub(super) fn new(input: R) -> Self {
+        let buffer = Box::default();
+        Self { room: MAX_LEAD, is_over: false, buffer, unread: 0..0, position: 0, input }
+    }
+}
+
+impl Text<dyn Read + '_> {
+    /// Begins with the bytes that were read from the input already.
+    pub(super) fn start(&mut self, start: &[u8]) {
+        self.buffer = vec![0; 1 << 16].into_boxed_slice();
+        self.buffer[..start.len()].copy_from_slice(start);
+        self.unread = 0..drop_zeros(&mut self.buffer[..start.len()]);
     }
 
     pub(super) fn ahead(&self) -> &[u8] {
@@ -66,7 +76,7 @@ impl<R: Read> Text<R> {
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
         let free = &mut self.buffer[self.unread.end..];
-        match self.input.by_ref().take(self.room).read(free) {
+        match (&mut self.input).take(self.room).read(free) {
             Ok(len) => {
                 (self.room, self.is_over) = (self.room - len as u64, len == 0);
                 self.unread.end += drop_zeros(&mut free[..len]);

@@ -20,14 +20,17 @@ use crate::{Error, Kind};
 /// which a proof follows another kind of file is refused, unless that file is a signature.
 ///
 /// A fault in the armor converts to [`Error::Malformed`] or [`Error::Truncated`].
-pub struct Dearmor<R> {
+pub struct Dearmor<R>(Decoder<R>);
+
+struct Decoder<R: ?Sized> {
     wanted: Wanted,
-    state: State<R>,
+    state: State,
     /// Bytes of the file, of which the first `handed` have been read.
     ready: Vec<u8>,
     handed: usize,
     /// The search for armor in a file that is itself text, which a verifier would read in its place.
     nested: Option<Opening>,
+    blocks: Blocks<R>,
 }
 
 /// Which block of a text is read.
@@ -39,11 +42,12 @@ enum Wanted {
     FirstOf(Kind),
 }
 
-enum State<R> {
-    Unread(R),
-    Bare(R),
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Unread,
+    Bare,
     /// Within the block of a file of this kind.
-    Armor(Blocks<R>, Option<Kind>),
+    Armor(Option<Kind>),
     Ended,
 }
 
@@ -65,7 +69,12 @@ impl<R: Read> Dearmor<R> {
     }
 
     fn wanting(wanted: Wanted, input: R) -> Self {
-        Self { wanted, state: State::Unread(input), ready: Vec::new(), handed: 0, nested: None }
+        let (state, blocks) = (State::Unread, Blocks::new(input));
+        Self(Decoder { wanted, state, ready: Vec::new(), handed: 0, nested: None, blocks })
+    }
+
+    fn decoder(&mut self) -> &mut Decoder<dyn Read + '_> {
+        &mut self.0
     }
 
     /// Copies the whole file to `output`. Anything but a public file or a proof is refused.
@@ -78,10 +87,10 @@ impl<R: Read> Dearmor<R> {
 
     /// Whether the input is a file as it stands. Only its start is read.
     pub(crate) fn is_bare(&mut self) -> Result<bool, Error> {
-        if let State::Unread(_) = self.state {
-            self.advance()?;
+        if self.0.state == State::Unread {
+            self.decoder().advance()?;
         }
-        Ok(matches!(self.state, State::Bare(_)))
+        Ok(self.0.state == State::Bare)
     }
 
     /// The whole file if it is in armor, for an input that is in memory already.
@@ -89,50 +98,53 @@ impl<R: Read> Dearmor<R> {
         if self.is_bare()? {
             return Ok(None);
         }
-        let mut file = Vec::new();
+        let (decoder, mut file) = (self.decoder(), Vec::new());
         loop {
-            memory::reserve(&mut file, self.ready.len())?;
-            file.append(&mut self.ready);
-            if let State::Ended = self.state {
+            memory::reserve(&mut file, decoder.ready.len())?;
+            file.append(&mut decoder.ready);
+            if decoder.state == State::Ended {
                 return Ok(Some(file));
             }
-            self.advance()?;
+            decoder.advance()?;
         }
     }
+}
 
+impl Decoder<dyn Read + '_> {
     /// Makes more bytes ready, or moves on to the next state.
     fn advance(&mut self) -> Result<(), Error> {
-        if let State::Armor(blocks, _) = &mut self.state
-            && let Some(bytes) = blocks.more()?
+        if let State::Armor(_) = self.state
+            && let Some(bytes) = self.blocks.more()?
         {
             (self.ready, self.handed) = (bytes, 0);
             return Ok(());
         }
         let mut start = Vec::new();
-        if let State::Unread(input) = &mut self.state {
-            input.take(6).read_to_end(&mut start)?;
+        if self.state == State::Unread {
+            (&mut self.blocks.text.input).take(6).read_to_end(&mut start)?;
         }
         match mem::replace(&mut self.state, State::Ended) {
-            State::Unread(input) => self.begin(start, input),
-            State::Armor(blocks, kind) if self.wanted == Wanted::Unambiguous => {
-                refuse_later_proofs(blocks, kind)
+            State::Unread => self.begin(start),
+            State::Armor(kind) if self.wanted == Wanted::Unambiguous => {
+                refuse_later_proofs(&mut self.blocks, kind)
             }
             _ => Ok(()),
         }
     }
 
-    fn begin(&mut self, start: Vec<u8>, input: R) -> Result<(), Error> {
+    fn begin(&mut self, start: Vec<u8>) -> Result<(), Error> {
         let takes_any = !matches!(self.wanted, Wanted::FirstOf(_));
         let watch = |start: &[u8]| (takes_any && !is_binary(start)).then(Opening::default);
         if is_binary(&start) || (takes_any && start == Header::TEXT_MAGIC.as_bytes()[..6]) {
-            (self.state, self.nested, self.ready) = (State::Bare(input), watch(&start), start);
+            (self.state, self.nested, self.ready) = (State::Bare, watch(&start), start);
             return Ok(());
         }
-        let (mut blocks, mut other) = (Blocks::new(&start, input), None);
-        while let Some(header) = blocks.next()? {
+        self.blocks.text.start(&start);
+        let mut other = None;
+        while let Some(header) = self.blocks.next()? {
             let kind = Kind::of(&header);
             if takes_any || kind.map(Wanted::FirstOf) == Some(self.wanted) {
-                (self.state, self.nested) = (State::Armor(blocks, kind), watch(&header));
+                (self.state, self.nested) = (State::Armor(kind), watch(&header));
                 return Ok(());
             }
             other.get_or_insert(header);
@@ -146,15 +158,15 @@ impl<R: Read> Dearmor<R> {
 
     fn read_file(&mut self, bytes: &mut [u8]) -> Result<usize, Error> {
         let len = loop {
-            match &mut self.state {
+            match self.state {
                 _ if self.handed < self.ready.len() => {
                     let len = (&self.ready[self.handed..]).read(bytes)?;
                     self.handed += len;
                     break len;
                 }
-                State::Bare(input) => break input.read(bytes).map_err(Error::Io)?,
+                State::Bare => break self.blocks.text.input.read(bytes).map_err(Error::Io)?,
                 State::Ended => return Ok(0),
-                State::Unread(_) | State::Armor(..) => self.advance()?,
+                State::Unread | State::Armor(_) => self.advance()?,
             }
         };
         if let Some(opening) = &mut self.nested {
@@ -172,7 +184,7 @@ impl<R: Read> Dearmor<R> {
 
 impl<R: Read> Read for Dearmor<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.read_file(bytes).map_err(|error| match error {
+        self.decoder().read_file(bytes).map_err(|error| match error {
             Error::Io(error) => error,
             fault => io::Error::new(ErrorKind::InvalidData, fault),
         })
@@ -181,13 +193,16 @@ impl<R: Read> Read for Dearmor<R> {
 
 impl<R> fmt::Debug for Dearmor<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Dearmor").field("wanted", &self.wanted).finish_non_exhaustive()
+        f.debug_struct("Dearmor").field("wanted", &self.0.wanted).finish_non_exhaustive()
     }
 }
 
 /// A verifier passes over the `first` file of a text to reach its proof. Whoever replays the proof
 /// could vary that file at will, so it must not be taken for what was verified.
-fn refuse_later_proofs(mut blocks: Blocks<impl Read>, first: Option<Kind>) -> Result<(), Error> {
+fn refuse_later_proofs(
+    blocks: &mut Blocks<dyn Read + '_>,
+    first: Option<Kind>,
+) -> Result<(), Error> {
     while first != Some(Kind::Signature)
         && let Some(header) = blocks.next()?
     {
@@ -212,8 +227,9 @@ pub(crate) struct Enclosure {
 /// HTML part says everything twice, so there a file counts once.
 pub(crate) fn enclosures(kind: Kind, text: &[u8]) -> Result<Vec<Enclosure>, Error> {
     let has_html = text.windows(9).any(|word| word.eq_ignore_ascii_case(b"text/html"));
-    let (mut blocks, mut found, mut seen) = (Blocks::new(&[], text), Vec::new(), BTreeSet::new());
-    let (mut line, mut counted) = (1, 0);
+    let blocks: &mut Blocks<dyn Read> = &mut Blocks::new(text);
+    blocks.text.start(&[]);
+    let (mut found, mut seen, mut line, mut counted) = (Vec::new(), BTreeSet::new(), 1, 0);
     while let Some(header) = blocks.next()? {
         if Kind::of(&header) != Some(kind) {
             continue;
