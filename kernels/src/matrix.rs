@@ -190,8 +190,8 @@ impl<L: Lane> PanelMut<'_, L> {
         }
     }
 
-    /// Writes `values` into these rows, one row after another, as far as both reach. The entries
-    /// past them must be zeros, and stay so.
+    /// Writes `values` into these rows, one row after another, as far as both reach. If they end
+    /// early, the entries after them must be zeros already.
     #[doc(hidden)]
     pub fn write(&mut self, values: &[L]) {
         let (values, rows) = ((values, self.columns.max(1)), (&mut *self.entries, self.stride));

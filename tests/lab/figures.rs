@@ -35,6 +35,7 @@ fn list_has_a_row_for_each_set_and_depth_in_every_format() {
     assert_eq!((lines.len(), lines[1][0], lines[1].last()), (5, AWKWARD, Some(&"")));
     for (path, field) in lines[0].iter().zip(&lines[4]) {
         match path.split('.').fold(&listed[3], |value, key| &value[key]) {
+            Value::Null => assert_eq!((*path, *field), ("noise.sigma", "")),
             Value::String(text) => assert_eq!(text, field),
             value => {
                 assert!((value.as_f64().unwrap() - field.parse::<f64>().unwrap()).abs() < 1e-9)

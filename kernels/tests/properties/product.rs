@@ -22,8 +22,9 @@ fn check<L: Lane>(
         .map(|vector| (0..rows.len()).map(|row| entry(vector, row)).collect())
         .collect();
 
-    let direct =
-        Matrix::from_rows(field, rows.len(), columns, |i, row| row.copy_from_slice(&rows[i]));
+    // Written in one run, a row is followed in memory by the start of the next, which must not count.
+    let mut direct = Matrix::zeros(field, rows.len(), columns);
+    direct.whole().write(&rows.concat());
     assert!(rows.iter().enumerate().all(|(i, row)| direct.row(i).eq(row.iter().copied())));
     let transposed = Matrix::from_rows(field, columns, rows.len(), |j, column| {
         column.iter_mut().zip(rows).for_each(|(entry, row)| *entry = row[j]);

@@ -13,7 +13,7 @@ use crate::sizes::Model;
 use crate::{Error, Kind, Params, ProofSystem};
 
 /// The columns in CSV. Each is the path to a value in the JSON of a [`Summary`].
-const COLUMNS: [&str; 21] = [
+const COLUMNS: [&str; 24] = [
     "label",
     "params_id",
     "security",
@@ -22,6 +22,9 @@ const COLUMNS: [&str; 21] = [
     "modulus",
     "hash_dimension",
     "encryption_dimension",
+    "noise.kind",
+    "noise.bound",
+    "noise.sigma",
     "weakest_bits",
     "required_bits",
     "lwe.core_svp_bits",

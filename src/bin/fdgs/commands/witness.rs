@@ -36,7 +36,7 @@ pub struct TakeWitness {
     #[arg(long, value_name = "FILE", group = "who")]
     witness: Option<PathBuf>,
 
-    /// Do not check the whole roster, and so take the size of the crowd on trust
+    /// Do not check the whole roster, and so take the size of the anonymity set on trust
     #[arg(long)]
     no_check: bool,
 
