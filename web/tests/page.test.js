@@ -55,13 +55,15 @@ async function visit(context, { prepare, within = browser, ...options } = {}) {
     await press("Found the group", "found", /^Founded group [0-9a-f]{32}/);
     await admit(names, /epoch 1/);
   };
+  const vote = (voter, answer, expected) =>
+    page.selectOption("#voter", voter).then(() => press(`Vote ${answer}`, "poll", expected));
   const named = (state) => page.locator(`#tree .${state} .name`).allTextContents();
-  return { page, button, says, press, admit, found, named };
+  return { page, button, says, press, admit, found, vote, named };
 }
 
 test("a visitor runs a group from founding to revocation", async (context) => {
   const complaints = [];
-  const { page, press, admit, named } = await visit(context, {
+  const { page, press, admit, vote, named } = await visit(context, {
     viewport: { width: 1280, height: 900 },
     deviceScaleFactor: 1.5,
     prepare(page) {
@@ -92,6 +94,9 @@ test("a visitor runs a group from founding to revocation", async (context) => {
   await press("Deny", "trace", /Bob did not sign/);
   await press("Trace the signer", "trace", /Carol signed/);
   assert.deepEqual([await named("signer"), await named("cleared")], [["Carol"], ["Bob"]]);
+  await vote("Alice", "yes", /^Ballot 1 is counted/);
+  await vote("Dave", "no", /^Ballot 2 is counted/);
+  await vote("Alice", "no", /^Ballot 3 is a second vote/);
   if (process.env.FDGS_PICTURE)
     await page.screenshot({ path: process.env.FDGS_PICTURE, fullPage: true });
 
@@ -163,11 +168,9 @@ test("a verdict is about what is on the screen", async (context) => {
 });
 
 test("a poll catches a second vote by its tag, and names nobody", async (context) => {
-  const { page, button, says, press, admit, found } = await visit(context);
+  const { page, button, says, press, admit, found, vote } = await visit(context);
   const column = (at) => page.locator(`#ballots td:nth-child(${at})`).allTextContents();
   const voters = () => page.locator("#voter option").allTextContents();
-  const vote = (voter, answer, expected) =>
-    page.selectOption("#voter", voter).then(() => press(`Vote ${answer}`, "poll", expected));
   assert.ok(await button("Vote yes").isDisabled());
   await found("Alice, Bob, Carol");
 
