@@ -150,8 +150,7 @@ impl<L: Lane> Session<'_, L> {
         let (plan, width) = (&self.plan, self.columns.width(self.plan.column_len()));
         let lines =
             [batch(&committed.on_subgroup, width), batch(&committed.on_coset, width)].concat();
-        let (interpolation, evaluation) =
-            (&self.columns.interpolation, self.columns.domain.evaluation(1));
+        let evaluation = self.columns.domain.evaluation(1);
 
         let tables = Pool::default();
         let lin_of = |set: usize, Table(table): &mut Table<L>| {
@@ -161,7 +160,7 @@ impl<L: Lane> Session<'_, L> {
                 pairs.map(|(weights, line)| self.lin_at(set, weights, line)).collect()
             };
             let on_subgroup = at(weights, &lines[..plan.size]);
-            interpolation.apply(weights);
+            self.columns.interpolation.apply(weights);
             evaluation.apply(weights);
             Ok([on_subgroup, at(weights, &lines[plan.size..])].concat())
         };

@@ -101,13 +101,13 @@ impl<L: Lane> Session<'_, L> {
         opened: &Opened,
     ) -> Result<(), Error> {
         let (plan, sets) = (&self.plan, self.plan.sets);
-        let (challenges, (table, values, evaluator, interpolation)) = jobs::join(
+        let (challenges, (table, values, evaluator)) = jobs::join(
             || self.challenges(digest),
             || {
                 let (evaluator, table) =
                     (Evaluator::new(self, columns), self.read_columns(root, columns, opened));
                 let values = self.responses_at(responses, columns, &evaluator);
-                (table, values, evaluator, &self.columns.interpolation)
+                (table, values, evaluator)
             },
         );
         let (challenges, table, [low, lin, quad]) = (&challenges?, table?, values?);
@@ -123,7 +123,7 @@ impl<L: Lane> Session<'_, L> {
         let lin_of = |set: usize| {
             let mut table = evaluator.tables.take();
             let weights = self.weights_on_subgroup(challenges, set, &mut table.0)?;
-            interpolation.apply(weights);
+            self.columns.interpolation.apply(weights);
             let values =
                 evaluator.evaluate(weights, |rank, weights| self.lin_at(set, weights, lines[rank]));
             evaluator.tables.give(table);
