@@ -4,10 +4,9 @@ use crate::{Buffer, Lane, Panel};
 
 pub(crate) fn mul_add<L: Lane>(panel: &Panel<'_, L>, vectors: &[&[L]], sums: &mut [&mut [L]]) {
     let (field, terms) = (panel.field, panel.wide_terms());
-    let mut centred = Buffer::<L>::new(panel.columns);
+    let (mut centred, width) = (Buffer::<L>::new(panel.columns), panel.columns.max(1));
     for (vector, sums) in vectors.iter().zip(sums) {
-        centred.copy_from_slice(vector);
-        centred.iter_mut().for_each(|value| *value = L::new(field.centred(*value) as u32));
+        super::arithmetic::centre(field, (vector, width), (&mut centred, width));
         for (row, sum) in panel.entries.chunks_exact(panel.stride).zip(sums.iter_mut()) {
             for (row, centred) in row.chunks(terms).zip(centred.chunks(terms)) {
                 let products = row.iter().zip(centred).map(|(&a, &b)| product(a, b));

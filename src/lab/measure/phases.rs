@@ -39,7 +39,6 @@ pub(super) const WORK: &[(&str, &[&str])] = &[
         "vector arithmetic",
         &[
             "lanes::add",
-            "add_outer",
             "lanes::centre",
             "::subtract",
             "::multiply",
