@@ -46,6 +46,11 @@ impl<L: Lane> Expanded<'_, L> {
         self.0.transposed_mul_add(vectors, sums);
     }
 
+    /// [`mul_add`](Self::mul_add) with only the first so many `columns` of M.
+    pub(super) fn leading_mul_add(&self, columns: usize, vectors: &[&[L]], sums: &mut [&mut [L]]) {
+        self.0.panel(0..columns).transposed_mul_add(vectors, sums);
+    }
+
     /// Adds Mᵀ·v to the sum that goes with each vector v, on this thread.
     pub(crate) fn transposed_mul_add(&self, vectors: &[&[L]], sums: &mut [&mut [L]]) {
         self.0.mul_add(vectors, sums);

@@ -11,6 +11,7 @@ on_both_widths!(
     every_product_is_that_of_the_specified_matrix,
     the_hash_is_bin_of_a_times_its_input,
     tables_give_the_same_hashes_as_products,
+    a_lone_left_child_needs_only_half_of_a,
     random_combinations_catch_one_wrong_parent,
     a_node_is_canonical_if_its_values_are_below_q,
     a_commitment_is_c_times_digest_and_blinder,
@@ -127,6 +128,23 @@ fn tables_give_the_same_hashes_as_products<L: Width>() {
             let [mut due, mut found] = [0, 1].map(|byte| vec![byte; children.len() / 2]);
             hash.hash_pairs(&children, &mut due).unwrap();
             pool.install(|| hash.hash_pairs_vartime(&children, &mut found)).unwrap();
+            assert_eq!(found, due);
+        }
+    }
+}
+
+fn a_lone_left_child_needs_only_half_of_a<L: Width>() {
+    let ((field, hashes), mut rng) = (setting::<L>(), Seeded::new(5));
+    // A product takes two columns at a time, and this modulus gives a node an odd number of bits.
+    let odd = Field::new(32257, field.backend()).unwrap();
+    for field in [field, odd] {
+        let hash = SisHash::<L>::new(field, hashes, b"seed", 5);
+        let len = hash.node_len();
+        for last in [0, 1] {
+            let children = [rng.bytes(len), vec![0; len - 1], vec![last]].concat();
+            let [mut due, mut found] = [0, 1].map(|byte| vec![byte; len]);
+            hash.hash_pairs(&children, &mut due).unwrap();
+            hash.hash_pairs_vartime(&children, &mut found).unwrap();
             assert_eq!(found, due);
         }
     }

@@ -262,7 +262,9 @@ fn digest(backend: Backend, body: &[u8]) -> Buffer<u8> {
 fn encode<L: Lane>(setup: &[u8], engine: &Engine<L>) -> Vec<u8> {
     let mut body = setup.to_vec();
     for key in &engine.keys {
-        engine.pack(&(0..key.rows()).flat_map(|row| key.row(row)).collect::<Vec<_>>(), &mut body);
+        let mut entries = Vec::with_capacity(key.rows() * key.columns());
+        (0..key.rows()).for_each(|row| entries.extend(key.row(row)));
+        engine.pack(&entries, &mut body);
     }
     body
 }

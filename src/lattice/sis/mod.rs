@@ -91,11 +91,13 @@ impl<L: Lane> SisHash<L> {
         Ok(())
     }
 
+    /// `children` has a pair of nodes for each parent, or only the left one if all others are zero.
     fn hash_batch(&self, matrix: Expanded<'_, L>, children: &[u8], parents: &mut [u8]) {
         let (mut bits, dimension) = (self.bits(children), self.matrix.rows());
-        let mut values = Buffer::new(parents.len() / self.node_len() * dimension);
-        matrix
-            .mul_add(&batch(&bits, self.matrix.columns()), &mut batch_mut(&mut values, dimension));
+        let count = parents.len() / self.node_len();
+        let (columns, mut values) = (bits.len() / count, Buffer::new(count * dimension));
+        let mut sums = batch_mut(&mut values, dimension);
+        matrix.leading_mul_add(columns, &batch(&bits, columns), &mut sums);
         self.write_nodes(&values, &mut bits[..self.node_bits()], parents);
     }
 

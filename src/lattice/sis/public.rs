@@ -1,4 +1,4 @@
-//! Making and checking many hashes of public nodes, whose bits may decide addresses.
+//! Making and checking hashes of public nodes, whose bits may decide addresses.
 
 use fdgs_kernels::{Lane, memory};
 
@@ -15,12 +15,17 @@ const FEWEST: usize = if cfg!(test) { 2 } else { 1024 };
 const MOST: usize = if cfg!(test) { 64 } else { 4096 };
 
 impl<L: Lane> SisHash<L> {
-    /// [`hash_pairs`](Self::hash_pairs) for public nodes, which is faster for many.
+    /// [`hash_pairs`](Self::hash_pairs) for public nodes, which is often faster.
     pub(crate) fn hash_pairs_vartime(
         &self,
         children: &[u8],
         parents: &mut [u8],
     ) -> Result<(), Error> {
+        // In a tree that is far from full, each upper level has one node, with no right child.
+        let (left, right) = children.split_at(parents.len());
+        if left.len() == self.node_len() && right.iter().all(|&byte| byte == 0) {
+            return self.matrix.expand().map(|matrix| self.hash_batch(matrix, left, parents));
+        }
         // Tables are twice as fast as the product on AVX2, and AVX-512 doubles its width.
         let share = self.share(parents).filter(|_| self.field.backend().name() != "avx512");
         let Some(share) = share else { return self.hash_pairs(children, parents) };
