@@ -326,6 +326,13 @@ static void stored_files(void) {
     REFUSED(WRONG_GROUP, fdgs_verifier_verify(stern, foreign, &yes, &vote, NULL, &verified));
     FAILS(FDGS_BAD_ARGUMENT, "scope belongs", fdgs_verifier_verify(verifier, foreign, &yes, &vote, NULL, &verified));
 
+    /* The key of a group with binomial noise has format version 3. */
+    OK(fdgs_group_read(stored("binomial/club/group.pub"), &other));
+    OK(fdgs_epoch_read(other, stored("binomial/e1.epoch"), &epoch));
+    FdgsVerifier *slim = verifier_of(epoch, FDGS_ACCEPT_SLIM);
+    OK(fdgs_verifier_verify(slim, NULL, &message, stored("binomial/slim.sig"), NULL, &verified));
+    fdgs_verifier_free(slim), fdgs_epoch_free(epoch), fdgs_group_free(other);
+
     /* The proof of a statement, whose kind is 15, can be sent as text, and is nothing else here. */
     const FdgsSource *proof = stored("v3/slim.proof");
     uint64_t len;

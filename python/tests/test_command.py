@@ -49,6 +49,25 @@ def test_files_pass_both_ways(command, proof):
     command(f"judge-denial {G} --epoch e2.epoch {denial} message")
 
 
+def test_a_set_with_binomial_noise_passes_both_ways(command):
+    path = Path(__file__).parents[2] / "tests/vectors/binomial.toml"
+    params = fdgs.Params.load(path)
+    Path("set.toml").write_text(params.to_toml())
+    shown = json.loads(command("params show set.toml --json"))
+    assert (params.summary(), shown["noise"]["kind"]) == (shown, "binomial")
+
+    tracer = fdgs.TracerKey.generate(params, depth=3)
+    Path("tracer.pub").write_bytes(tracer.public.to_bytes())
+    command("group init club --tracer tracer.pub")
+    with fdgs.Store.open("club") as store:
+        alice = fdgs.MemberKey.generate(store.group)
+        store.join([alice.public])
+        store.write_roster(store.publish().number, "e1.roster")
+        roster = fdgs.Roster.open(store.group, "e1.roster")
+    signature = alice.sign(roster.witness(0), b"hello", proof="slim")
+    assert tracer.trace(roster, b"hello", signature).member.key == alice.public
+
+
 def test_scoped_signatures_and_their_facts_are_the_commands(command, club):
     club.alice.save("alice.key")
     dated = club.manager.publish(valid_for=timedelta(hours=1))

@@ -56,7 +56,7 @@ test("it is at most 400 kB to download", () => {
   assert.ok(length <= 400_000, `${length} bytes with Brotli`);
 });
 
-for (const set of ["toy", "odd", "lp-toy", "lp-odd"]) {
+for (const set of ["toy", "odd", "lp-toy", "lp-odd", "binomial"]) {
   test(`known answers of ${set}`, (context) => {
     const [known, slim] = [read(set), read(`slim/${set}`)];
     const files = answers(found(context, known));
