@@ -5,7 +5,7 @@ use std::io::Read;
 use super::key::Key;
 use super::{Noise, Params, Samples, refusal};
 use crate::Error;
-use crate::ground::codec::{BINOMIAL_VERSION, VERSION};
+use crate::ground::codec::{BINOMIAL_VERSION, ReadFields, VERSION};
 
 impl Params {
     /// The format version of a file that holds this set: the first whose readers know its noise.
@@ -43,18 +43,18 @@ impl Params {
 
     /// Reads exactly one binary form and validates it. Only what `encode` writes is accepted.
     pub(crate) fn decode(input: &mut dyn Read) -> Result<Self, Error> {
-        let [name_length] = take(input)?;
+        let [name_length] = input.array()?;
         let name = &mut [0; u8::MAX as usize][..name_length.into()];
         input.read_exact(name)?;
-        let security = u16::from_le_bytes(take(input)?).into();
-        let modulus = u32::from_le_bytes(take(input)?);
-        let hash_dimension = u32::from_le_bytes(take(input)?);
-        let encryption_dimension = u32::from_le_bytes(take(input)?);
-        let [samples, noise] = take(input)?;
-        let bound = u32::from_le_bytes(take(input)?);
-        let sigma = f64::from_le_bytes(take(input)?);
-        let piece = u32::from_le_bytes(take(input)?);
-        let opening_piece = u32::from_le_bytes(take(input)?);
+        let security = u16::from_le_bytes(input.array()?).into();
+        let modulus = input.u32()?;
+        let hash_dimension = input.u32()?;
+        let encryption_dimension = input.u32()?;
+        let [samples, noise] = input.array()?;
+        let bound = input.u32()?;
+        let sigma = f64::from_le_bytes(input.array()?);
+        let piece = input.u32()?;
+        let opening_piece = input.u32()?;
 
         let unknown = |key: Key, code| refusal(key.path(), format!("unknown code {code}"));
         let name = str::from_utf8(name).map_err(|_| refusal(Key::Name.path(), "is not UTF-8"))?;
@@ -88,12 +88,6 @@ impl Params {
         }
         .validated()
     }
-}
-
-fn take<const N: usize>(input: &mut dyn Read) -> std::io::Result<[u8; N]> {
-    let mut bytes = [0; N];
-    input.read_exact(&mut bytes)?;
-    Ok(bytes)
 }
 
 #[cfg(test)]
