@@ -91,7 +91,7 @@ impl<L: Lane> SisHash<L> {
         Ok(())
     }
 
-    /// `children` has a pair of nodes for each parent, or only the left one if all others are zero.
+    /// `children` has both children of each parent, or only the left ones if every right one is zero.
     fn hash_batch(&self, matrix: Expanded<'_, L>, children: &[u8], parents: &mut [u8]) {
         let (mut bits, dimension) = (self.bits(children), self.matrix.rows());
         let count = parents.len() / self.node_len();
