@@ -41,12 +41,12 @@ pub fn compact(options: &Options) -> Result<()> {
 
 fn signing(options: &Options, proof: &'static str) -> Result<()> {
     heading(&format!("Signing and verifying, {proof}"));
-    SETS.iter().try_for_each(|set| against(options, Case::new(set, proof, 1), SIGNING))
+    SETS.iter().try_for_each(|set| against(options, options.case(set, proof, 1), SIGNING))
 }
 
 /// The time for each signature of a batch. A build that cannot time one verifies them singly.
 pub fn many(options: &Options) -> Result<()> {
-    let (case, [theirs, ours]) = (Case::new("lp-128", "slim", 1), options.both()?);
+    let (case, [theirs, ours]) = (options.case("lp-128", "slim", 1), options.both()?);
     let operations = [[batched(theirs)], [batched(ours)]];
     heading(&format!("Each of many: {} against {}", operations[1][0], operations[0][0]));
     compare(options, [(theirs, case, &operations[0]), (ours, case, &operations[1])])
@@ -55,18 +55,20 @@ pub fn many(options: &Options) -> Result<()> {
 /// Every operation on two threads.
 pub fn others(options: &Options) -> Result<()> {
     heading("Every operation");
-    against(options, Case::new("lp-128", "slim", 2), &["setup", "update"])?;
+    against(options, options.case("lp-128", "slim", 2), &["setup", "update"])?;
     let operations = ["sign", "verify", "trace", "judge", "deny", "judge-denial"];
-    PROOFS.iter().try_for_each(|proof| against(options, Case::new("lp-128", proof, 2), &operations))
+    PROOFS
+        .iter()
+        .try_for_each(|proof| against(options, options.case("lp-128", proof, 2), &operations))
 }
 
 /// Each back end that the other parts leave out.
 pub fn backends(options: &Options) -> Result<()> {
     heading("The other back ends");
-    for backend in Backend::available().into_iter().filter(|&it| it != Backend::best()) {
+    for backend in Backend::available().into_iter().filter(|&it| it != options.backend) {
         for proof in ["stern", "slim"] {
             let options = Options { turns: options.turns.or(Some(3)), ..options.clone() };
-            against(&options, Case { backend, ..Case::new("lp-128", proof, 2) }, SIGNING)?;
+            against(&options, Case { backend, ..options.case("lp-128", proof, 2) }, SIGNING)?;
         }
     }
     Ok(())
@@ -83,7 +85,7 @@ pub fn whole(options: &Options) -> Result<()> {
             .iter()
             .map(|club| -> Contender<'_> { (String::new(), Box::new(|| club.verify(proof))) });
         let results = race(20 * options.turns() + 1, contenders.collect())?;
-        print(&Case::new(set, proof, 2).name(), &[0, 1].map(|build| results[build].1.clone()));
+        print(&options.case(set, proof, 2).name(), &[0, 1].map(|build| results[build].1.clone()));
     }
     Ok(())
 }
@@ -91,7 +93,7 @@ pub fn whole(options: &Options) -> Result<()> {
 /// Peak memory, which needs no turns.
 pub fn memory(options: &Options) -> Result<()> {
     println!("\n{:<48}{:>13}{:>13}", "Peak memory of a whole process", "other", "this");
-    for case in SETS.into_iter().flat_map(|set| PROOFS.map(|proof| Case::new(set, proof, 2))) {
+    for case in SETS.into_iter().flat_map(|set| PROOFS.map(|proof| options.case(set, proof, 2))) {
         let peaks = |program| case.bench(program, SIGNING, &[], "peak_memory_bytes");
         let [theirs, ours] = options.both()?.map(peaks);
         for ((operation, theirs), ours) in SIGNING.iter().zip(theirs?).zip(ours?) {
@@ -107,7 +109,7 @@ pub fn threads(options: &Options) -> Result<()> {
     columns("Two threads against one", ["one", "two"]);
     let slim = ["sign", "verify", batched(&options.ours)];
     for (proof, operations) in [("stern", SIGNING), ("slim", &slim)] {
-        let entry = |threads| (&*options.ours, Case::new("lp-128", proof, threads), operations);
+        let entry = |threads| (&*options.ours, options.case("lp-128", proof, threads), operations);
         compare(options, [1, 2].map(entry))?;
     }
     Ok(())
@@ -168,11 +170,13 @@ pub fn print(name: &str, [first, second]: &[Vec<f64>; 2]) {
     println!("  {name:<46}{first:10.3} ms{second:10.3} ms {ratio:8.2}x ({least:.2} to {most:.2})");
 }
 
-impl Case {
-    fn new(set: &'static str, proof: &'static str, threads: usize) -> Self {
-        Self { set, proof, threads, backend: Backend::best() }
+impl Options {
+    fn case(&self, set: &'static str, proof: &'static str, threads: usize) -> Case {
+        Case { set, proof, threads, backend: self.backend }
     }
+}
 
+impl Case {
     fn name(self) -> String {
         let Self { set, proof, threads, backend } = self;
         format!("{set}, {proof}, {threads} x {backend}")

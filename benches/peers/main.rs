@@ -5,14 +5,15 @@
 //! Those libraries need `python3` and `openssl`; numpy and python-flint are installed under `target/`.
 //!
 //! With `--against`, these parts compare that build with this one, or with the one that `--this` names.
-//! Each build has 5 turns by default, or 3 in `backends` and `tree`.
+//! Each build has 5 turns by default, or 3 in `backends` and `tree`. Both use the back end that
+//! `FDGS_BACKEND` names, or else the best.
 //!
 //! | Part | What it compares | Threads |
 //! |---|---|---|
 //! | `slim`, `stern`, `compact` | Signing and verifying with that proof, on `lp-128` and `lattice-128` | 1 |
 //! | `many` | The time for each slim signature of a batch, on `lp-128` | 1 |
 //! | `others` | Every default operation on `lp-128`, with each proof | 2 |
-//! | `backends` | Stern and slim signing and verifying on `lp-128`, on each back end but the best | 2 |
+//! | `backends` | Stern and slim signing and verifying on `lp-128`, on each other back end | 2 |
 //! | `whole` | `fdgs verify` as a whole process | 2 |
 //! | `memory` | The peak memory of signing and verifying | 2 |
 //! | `tree` | `group publish`, `export` and `check`, and `witness`, in a full group of depth `--tree-depth`, by default 20. It fails if the builds write different bytes. It needs Linux, and 3 GB in the temporary folder. | 2 |
@@ -34,6 +35,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
+
+use fdgs::Backend;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -68,6 +71,8 @@ struct Options {
     /// The `fdgs` to time: this build's, unless `--this` names another.
     ours: PathBuf,
     theirs: Option<PathBuf>,
+    /// The back end that the command takes in this environment.
+    backend: Backend,
     /// The turns of each build, if they are given. Quick parts take a multiple.
     turns: Option<usize>,
     /// The depth of the full group in the part `tree`.
@@ -101,6 +106,7 @@ fn run() -> Result<()> {
     let mut options = Options {
         ours: env!("CARGO_BIN_EXE_fdgs").into(),
         theirs: None,
+        backend: std::env::var("FDGS_BACKEND").as_deref().unwrap_or("auto").parse()?,
         turns: None,
         tree_depth: 20,
     };
