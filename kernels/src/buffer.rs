@@ -6,9 +6,13 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 
 use crate::memory::{self, Exhausted};
+use crate::secrecy::conceal;
 
 /// The bytes in a cache line, and in the widest vector register.
 pub(crate) const LINE: usize = 64;
+
+/// The bytes up to which glibc caches blocks for each thread. `malloc` uses that cache, and `calloc` may not.
+const SMALL: usize = 1024;
 
 /// A slice on the heap that starts on a cache line, is wiped on drop and hidden from `Debug`.
 ///
@@ -29,7 +33,15 @@ impl<T: Pod> Buffer<T> {
 
     /// `len` zeros.
     pub fn new(len: usize) -> Self {
-        Self::aligned(bytemuck::zeroed_vec(len.saturating_add(Self::SLACK)), len)
+        let total = len.saturating_add(Self::SLACK);
+        if total.saturating_mul(size_of::<T>()) > SMALL {
+            return Self::aligned(bytemuck::zeroed_vec(total), len);
+        }
+        let mut storage = Vec::with_capacity(total);
+        // The optimiser would turn these two steps back into `calloc`.
+        conceal(&mut storage);
+        storage.resize(total, T::zeroed());
+        Self::aligned(storage, len)
     }
 
     /// Like [`new`](Self::new), where memory may run out.
