@@ -73,15 +73,19 @@ impl Tree {
 /// The height and position of each node in the multi-proof for ascending `positions`: the siblings
 /// that cannot be computed, from the leaves upwards and from left to right.
 pub(crate) fn siblings(positions: &[usize], depth: usize) -> Vec<(usize, usize)> {
-    let (mut known, mut needed) = (positions.to_vec(), Vec::new());
+    let (mut known, mut needed) = (positions.to_vec(), Vec::with_capacity(depth * positions.len()));
     for height in 0..depth {
         let families = known.chunk_by(|a, b| a / 2 == b / 2);
-        needed.extend(
-            families.clone().filter(|family| family.len() == 1).map(|only| (height, only[0] ^ 1)),
-        );
-        known = families.map(|family| family[0] / 2).collect();
+        needed.extend(families.filter(|it| it.len() == 1).map(|only| (height, only[0] ^ 1)));
+        climb(&mut known);
     }
     needed
+}
+
+/// Replaces ascending `positions` by those of their parents.
+fn climb(positions: &mut Vec<usize>) {
+    positions.iter_mut().for_each(|position| *position /= 2);
+    positions.dedup();
 }
 
 /// The root that the leaves with these `digests`, at ascending `positions`, and their `proof` imply.
@@ -94,8 +98,10 @@ pub(super) fn root(
 ) -> Result<Vec<u8>, Error> {
     let (len, mut known) = (hashes.digest_len, positions.to_vec());
     let short = || Error::Rejected("its Merkle path has the wrong length");
+    let mut children = Vec::with_capacity(2 * digests.len());
     for _ in 0..depth {
-        let (mut children, mut computed) = (Vec::new(), &digests[..]);
+        let mut computed = &digests[..];
+        children.clear();
         for family in known.chunk_by(|a, b| a / 2 == b / 2) {
             for child in [family[0] & !1, family[0] | 1] {
                 let node = if family.contains(&child) {
@@ -106,7 +112,7 @@ pub(super) fn root(
                 children.extend_from_slice(node.ok_or_else(short)?);
             }
         }
-        known = known.chunk_by(|a, b| a / 2 == b / 2).map(|family| family[0] / 2).collect();
+        climb(&mut known);
         digests.truncate(known.len() * len);
         hash_pairs(hashes, &children, &mut digests);
     }
