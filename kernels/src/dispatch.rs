@@ -4,7 +4,7 @@
 use std::any::Any;
 
 use crate::backend::{Backend, Isa};
-use crate::operand::{Direction, State, Step, SwapLog};
+use crate::operand::{Direction, LANES, State, Step, SwapLog};
 use crate::{Field, Lane, Panel};
 
 /// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
@@ -80,6 +80,7 @@ fn table<L: Lane>() -> &'static Table<L> {
 
 kernels! {
     keccak::keccak(state: &mut State);
+    keccak::first_words(state: &State, words: &mut [u64; LANES]);
     keccak::absorb_blocks(state: &mut State, rate: usize, blocks: &[u8]);
     keccak::squeeze_blocks(state: &mut State, rate: usize, blocks: &mut [u8]);
     keccak::hash_each(rate: usize, domain: u8, messages: (&[u8], usize), digests: (&mut [u8], usize));
@@ -97,7 +98,7 @@ lane_kernels! {
     arithmetic::subtract(field: &Field<L>, sums: &mut [L], terms: &[L]);
     arithmetic::add_scaled(field: &Field<L>, sums: &mut [L], terms: &[L], factor: L);
     arithmetic::add_outer(field: &Field<L>, sums: &mut [L], terms: &[L], factors: &[L]);
-    arithmetic::add_doublings(field: &Field<L>, sums: &mut [L], terms: &[L]);
+    arithmetic::scale_and_double(field: &Field<L>, sums: &mut [L], scaled: (&[L], L), doubled: &[L]);
     arithmetic::multiply(field: &Field<L>, products: &mut [L], factors: &[L]);
     arithmetic::dot(field: &Field<L>, left: &[L], right: &[L]) -> L;
     arithmetic::centre(field: &Field<L>, values: (&[L], usize), rows: (&mut [L], usize));

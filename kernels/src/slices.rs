@@ -50,10 +50,16 @@ impl<L: Lane> Field<L> {
         dispatch::add_outer(self.backend(), self, sums, terms, factors);
     }
 
-    /// Like [`add_outer`](Self::add_outer) for the factors 1, 2, 4 and so on, and faster.
+    /// Overwrites `sums` with `factor` times `terms`, plus `doubled` on the first run, twice that on
+    /// the next, then four times, and so on.
+    ///
+    /// # Panics
+    /// Unless `sums` and `terms` are the same whole number of runs.
     #[doc(hidden)]
-    pub fn add_doublings(&self, sums: &mut [L], terms: &[L]) {
-        dispatch::add_doublings(self.backend(), self, sums, terms);
+    pub fn scale_and_double(&self, sums: &mut [L], (terms, factor): (&[L], L), doubled: &[L]) {
+        let fit = sums.len() == terms.len() && sums.len().is_multiple_of(doubled.len());
+        assert!(fit, "lengths differ");
+        dispatch::scale_and_double(self.backend(), self, sums, (terms, factor), doubled);
     }
 
     /// Multiplies each of `products` by the factor in the same place.

@@ -41,22 +41,21 @@ impl Puzzle {
 
     /// Whether `nonce` solves it.
     pub fn is_solved_by(&self, nonce: u64) -> bool {
-        self.try_eight(&mut State::new(), nonce) == Some(0)
+        self.try_eight(nonce) == Some(0)
     }
 
     /// The least of these `nonces` that solves it.
     #[inline(never)] // `fdgs profile` finds it by name.
     pub fn solve(&self, nonces: Range<u64>) -> Option<u64> {
-        let (mut state, mut firsts) = (State::new(), nonces.clone().step_by(LANES));
-        let found = firsts.find_map(|first| first.checked_add(self.try_eight(&mut state, first)?));
+        let mut firsts = nonces.clone().step_by(LANES);
+        let found = firsts.find_map(|first| first.checked_add(self.try_eight(first)?));
         found.filter(|nonce| nonces.contains(nonce))
     }
 
     /// How far the least solution is from `first`, if it is among the next eight.
-    fn try_eight(&self, state: &mut State, first: u64) -> Option<u64> {
-        state.0 = self.padded.0;
-        state.0[0] = std::array::from_fn(|lane| first.wrapping_add(lane as u64));
-        dispatch::keccak(self.backend, state);
-        state.0[0].iter().position(|word| word & self.mask == 0).map(|lane| lane as u64)
+    fn try_eight(&self, first: u64) -> Option<u64> {
+        let mut words = std::array::from_fn(|lane| first.wrapping_add(lane as u64));
+        dispatch::first_words(self.backend, &self.padded, &mut words);
+        words.iter().position(|word| word & self.mask == 0).map(|lane| lane as u64)
     }
 }

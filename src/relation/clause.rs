@@ -44,7 +44,7 @@ type Apply<'a, L> = Box<dyn Fn(&[&[L]], &mut [&mut [L]]) + Sync + 'a>;
 pub(super) type Rows<'a, L> = Result<Apply<'a, L>, Error>;
 
 /// For the set ρ with this number, adds a clause's share of ρᵀM to the weights, and returns its
-/// share of ρ·u.
+/// share of ρ·u. A clause may overwrite the weights of its own places, which no earlier clause knows.
 pub(super) type Weigh<'a, L> = Result<Box<dyn Fn(usize, &mut [L]) -> L + Send + Sync + 'a>, Error>;
 
 /// A witness in the making.

@@ -33,11 +33,17 @@ pub(crate) fn add_outer<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L], 
     }
 }
 
-pub(crate) fn add_doublings<L: Lane>(field: &Field<L>, sums: &mut [L], terms: &[L]) {
-    let mut factor = L::ONE;
-    for sums in sums.chunks_exact_mut(terms.len()) {
-        add_scaled(field, sums, terms, factor);
-        factor = field.add(factor, factor);
+pub(crate) fn scale_and_double<L: Lane>(
+    field: &Field<L>,
+    sums: &mut [L],
+    (terms, factor): (&[L], L),
+    doubled: &[L],
+) {
+    for (first, mut double) in doubled.iter().copied().enumerate() {
+        for at in (first..sums.len()).step_by(doubled.len()) {
+            sums[at] = field.add(field.mul(terms[at], factor), double);
+            double = field.add(double, double);
+        }
     }
 }
 

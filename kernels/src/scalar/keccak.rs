@@ -19,6 +19,14 @@ pub(crate) fn keccak(state: &mut State) {
     wipe(&mut words);
 }
 
+/// Permutes a copy of `state` whose first words are `words`, and leaves its new first words there.
+pub(crate) fn first_words(state: &State, words: &mut [u64; LANES]) {
+    let mut state = state.clone();
+    state.0[0] = *words;
+    keccak(&mut state);
+    *words = state.0[0];
+}
+
 pub(crate) fn absorb_blocks(state: &mut State, rate: usize, blocks: &[u8]) {
     for block in blocks.chunks_exact(rate * LANES * 8) {
         for (state, byte) in state.bytes().iter_mut().zip(block) {

@@ -86,19 +86,27 @@ pub(crate) fn add_outer<S: Simd, L: Lane>(
 }
 
 #[inline(always)]
-pub(crate) fn add_doublings<S: Simd, L: Lane>(
+pub(crate) fn scale_and_double<S: Simd, L: Lane>(
     simd: S,
     field: &Field<L>,
     sums: &mut [L],
-    terms: &[L],
+    (terms, factor): (&[L], L),
+    doubled: &[L],
 ) {
-    let (modular, lanes) = (Modular::new(simd, field), S::lanes::<L>());
-    for first in (0..terms.len()).step_by(lanes) {
-        let mut term = simd.load_padded(&terms[first..]);
-        for sums in sums.chunks_exact_mut(terms.len()) {
-            let sums = &mut sums[first..];
-            simd.store_clipped(sums, modular.add(simd.load_padded(sums), term));
-            term = modular.add(term, term);
+    let (modular, lanes, len) = (Modular::new(simd, field), S::lanes::<L>(), doubled.len());
+    if len < lanes {
+        return scalar::scale_and_double(field, sums, (terms, factor), doubled);
+    }
+    let factor = modular.factor(field, factor);
+    for first in (0..len).step_by(lanes) {
+        // The last register overlaps the one before it.
+        let mut at = first.min(len - lanes);
+        let mut double = simd.load(&doubled[at..]);
+        while let (Some(sum), Some(term)) =
+            (sums.get_mut(at..at + lanes), terms.get(at..at + lanes))
+        {
+            simd.store(sum, modular.add(modular.mul(simd.load(term), factor), double));
+            (double, at) = (modular.add(double, double), at + len);
         }
     }
 }

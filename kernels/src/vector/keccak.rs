@@ -165,6 +165,16 @@ pub(crate) fn keccak<S: Simd>(simd: S, state: &mut State) {
     }
 }
 
+#[inline(always)]
+pub(crate) fn first_words<S: Simd>(simd: S, state: &State, firsts: &mut [u64; LANES]) {
+    for lane in (0..LANES).step_by(S::lanes::<u64>()) {
+        let mut words = Words::load(simd, state, lane);
+        words.0[0] = simd.load(&firsts[lane..]);
+        words.permute_for(simd, true);
+        simd.store(&mut firsts[lane..], words.0[0]);
+    }
+}
+
 /// Each register's worth of lanes goes through all blocks, so that it is loaded and stored once.
 #[inline(always)]
 pub(crate) fn absorb_blocks<S: Simd>(simd: S, state: &mut State, rate: usize, blocks: &[u8]) {

@@ -26,9 +26,13 @@ fn check_slices<L: Lane>(field: Field<L>, len: usize, seed: u64) {
             [plus(factor.get().into()), plus(0), plus(1), plus(0)].concat(),
             "{field:?}"
         );
-        let mut runs = a.repeat(4);
-        field.add_doublings(&mut runs, &b);
-        assert_eq!(runs, [1, 2, 4, 8].map(plus).concat(), "{field:?}");
+        let terms = source.residues(&field, 4 * len);
+        field.scale_and_double(&mut runs, (&terms, factor), &b);
+        for (at, (sum, term)) in runs.iter().zip(&terms).enumerate() {
+            let [sum, term, factor, b] =
+                [*sum, *term, factor, b[at % len]].map(|it| u64::from(it.get()));
+            assert_eq!(sum, (term * factor + (b << (at / len))) % q, "{field:?}");
+        }
     }
 
     for bit in [0, 1] {

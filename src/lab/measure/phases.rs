@@ -40,6 +40,7 @@ pub(super) const WORK: &[(&str, &[&str])] = &[
         &[
             "lanes::add",
             "lanes::centre",
+            "lanes::scale_and_double",
             "::subtract",
             "::multiply",
             "::dot",

@@ -132,11 +132,11 @@ impl<L: Lane> Clause<Signing<'_, L>> for Tree {
             let on_nodes = on_left.chunks_exact(height).zip(on_right.chunks_exact(height));
             let levels = weights[self.children].chunks_exact_mut(through_a.len()).zip(on_levels);
             for ((children, &on_level), (on_left, on_right)) in levels.zip(on_nodes) {
-                field.add_scaled(children, through_a, on_level);
                 // Gᵀ doubles its vector from each plane of bits to the next.
                 let (left, right) = children.split_at_mut(hash.node_bits());
-                field.add_doublings(left, on_left);
-                field.add_doublings(right, on_right);
+                let (through_left, through_right) = through_a.split_at(hash.node_bits());
+                field.scale_and_double(left, (through_left, on_level), on_left);
+                field.scale_and_double(right, (through_right, on_level), on_right);
             }
             self.selection.weigh(field, set, &on_z, weights);
             field.mul(on_levels[0], field.dot(on_hash, root))
