@@ -4,7 +4,7 @@
 use std::any::Any;
 
 use crate::backend::{Backend, Isa};
-use crate::operand::{Direction, LANES, State, Step, SwapLog};
+use crate::operand::{Direction, LANES, State, Step, Strip, SubsetTables, SwapLog};
 use crate::{Field, Lane, Panel};
 
 /// Defines `fn name(backend, arguments…)`. The nested functions give profiles names such as
@@ -90,6 +90,8 @@ kernels! {
 
     shuffle::sort(keys: &mut [u32], log: &mut SwapLog);
     shuffle::replay(values: &mut [u32], log: &mut SwapLog, direction: Direction);
+
+    subsets::add_subsets(tables: &mut SubsetTables, columns: &[Strip; 64], words: &[[u8; 8]], sums: &mut [Strip]);
 }
 
 lane_kernels! {

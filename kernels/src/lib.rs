@@ -38,6 +38,8 @@ mod shuffle;
 mod slices;
 mod sponge;
 #[doc(hidden)]
+pub mod subsets;
+#[doc(hidden)]
 pub mod work;
 
 pub use backend::Backend;

@@ -12,3 +12,4 @@ pub(crate) mod ntt;
 pub(crate) mod packing;
 pub(crate) mod product;
 pub(crate) mod shuffle;
+pub(crate) mod subsets;

@@ -8,6 +8,7 @@ mod packing;
 mod product;
 mod shuffle;
 mod sponge;
+mod subsets;
 
 use fdgs_kernels::{Backend, Error, Field, Lane};
 use proptest::prelude::*;

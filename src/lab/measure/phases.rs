@@ -33,7 +33,7 @@ pub(super) const WORK: &[(&str, &[&str])] = &[
         "hashing",
         &["absorb_blocks", "WideHash", "hash_each", "dispatch::keccak", "Hashes::", "turboshake::"],
     ),
-    ("matrix products", &["mul_add", "product::"]),
+    ("matrix products", &["mul_add", "product::", "subsets"]),
     ("packing", &["pack", "match_plane", "add_plane", "::narrow", "::widen", "all_below"]),
     (
         "vector arithmetic",

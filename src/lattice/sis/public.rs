@@ -1,9 +1,10 @@
 //! Making and checking hashes of public nodes, whose bits may decide addresses.
 
+use fdgs_kernels::subsets::HEIGHT;
 use fdgs_kernels::{Lane, memory};
 
 use super::SisHash;
-use super::subset_sums::{HEIGHT, SubsetSums};
+use super::subset_sums::SubsetSums;
 use crate::Error;
 use crate::ground::{jobs, threads};
 use crate::lattice::{batch, batch_mut};
@@ -26,9 +27,7 @@ impl<L: Lane> SisHash<L> {
         if left.len() == self.node_len() && right.iter().all(|&byte| byte == 0) {
             return self.matrix.expand().map(|matrix| self.hash_batch(matrix, left, parents));
         }
-        // Tables are twice as fast as the product on AVX2, and AVX-512 doubles its width.
-        let share = self.share(parents).filter(|_| self.field.backend().name() != "avx512");
-        let Some(share) = share else { return self.hash_pairs(children, parents) };
+        let Some(share) = self.share(parents) else { return self.hash_pairs(children, parents) };
         let matrix = self.subset_sums()?;
         let hash = |(children, parents): (&[u8], &mut [u8])| {
             let values = matrix.mul_vartime(&self.field, children)?;
