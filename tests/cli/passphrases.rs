@@ -135,13 +135,14 @@ fn the_terminal_is_asked_twice_for_a_new_passphrase_and_once_for_an_old_one() {
 #[test]
 fn a_signal_at_the_prompt_brings_the_echo_back() {
     let harness = Harness::founded(2);
-    if !harness.can("make a terminal", "script -qec true /dev/null") {
+    if !harness.can("make a terminal", "script -qec 'env --default-signal true' /dev/null") {
         return;
     }
+    // Under `nohup`, the command would otherwise ignore SIGHUP and wait for ever.
     harness.write(
         "session",
         "for signal in TERM HUP; do
-            fdgs member keygen $G --out alice --passphrase --threads 4 &
+            env --default-signal=$signal fdgs member keygen $G --out alice --passphrase --threads 4 &
             until stty -a | grep -q -e ' -echo '; do kill -0 $!; sleep 0.05; done
             kill -$signal $!; wait $! || echo status $?
             stty -a | grep -q ' echo '
